@@ -1,0 +1,76 @@
+"""Closed testing of one-sided hypotheses with the weighted signed Wald test.
+
+The method is that of Pipper, Nordland and Holst (2025), arXiv:2511.07096. The names in `__all__`
+are the public interface and keep working in every later release; the submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "1.0.0"
+
+# Names load on first use, so that `signed-wald --help` does not wait for NumPy and SciPy.
+_HOMES = {
+    "Analysis": "analysis",
+    "Design": "inputs.design",
+    "Difference": "data.endpoints",
+    "Estimates": "inputs.estimates",
+    "InputError": "inputs.errors",
+    "Plan": "inputs.plan",
+    "TerminalScore": "data.endpoints",
+    "TerminalTrial": "planning.terminal_trial",
+    "closed_power": "planning.power",
+    "closed_test": "inference.closure",
+    "estimate_effects": "data.effects",
+    "intersection_power": "planning.power",
+    "intersection_test": "inference.closure",
+    "optimal_weights": "planning.weights",
+    "read_table": "data.tables",
+    "sample_size": "planning.sizing",
+    "simulate_power": "planning.simulation",
+}
+
+__all__ = [
+    "Analysis",
+    "Design",
+    "Difference",
+    "Estimates",
+    "InputError",
+    "Plan",
+    "TerminalScore",
+    "TerminalTrial",
+    "closed_power",
+    "closed_test",
+    "estimate_effects",
+    "intersection_power",
+    "intersection_test",
+    "optimal_weights",
+    "read_table",
+    "sample_size",
+    "simulate_power",
+]
+
+if TYPE_CHECKING:
+    from swcore.analysis import Analysis
+    from swcore.data.effects import estimate_effects
+    from swcore.data.endpoints import Difference, TerminalScore
+    from swcore.data.tables import read_table
+    from swcore.inference.closure import closed_test, intersection_test
+    from swcore.inputs.design import Design
+    from swcore.inputs.errors import InputError
+    from swcore.inputs.estimates import Estimates
+    from swcore.inputs.plan import Plan
+    from swcore.planning.power import closed_power, intersection_power
+    from swcore.planning.simulation import simulate_power
+    from swcore.planning.sizing import sample_size
+    from swcore.planning.terminal_trial import TerminalTrial
+    from swcore.planning.weights import optimal_weights
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'swcore' has no attribute {name!r}")
+        return getattr(import_module(f"swcore.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Reading files and pasted text, and estimating effects from subject data."""

@@ -1,0 +1,1 @@
+"""Intersection tests, their null distributions and the closed test."""

@@ -1,0 +1,1 @@
+"""What the user supplies: frozen values, checked once on construction."""

@@ -1,0 +1,1 @@
+"""Power, sample size, weights and trial simulation."""
