@@ -63,9 +63,7 @@ def option(value: object, what: str, allowed: Sequence[_Option]) -> _Option:
 
 def is_list(value: object) -> bool:
     """Whether `value` holds several entries rather than being one."""
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
-    )
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 def entries(values: Any, what: str) -> list[Any]:
@@ -98,14 +96,10 @@ def hypothesis_names(names: object, count: int, limit: int = MAX_HYPOTHESES) -> 
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"Hypothesis {place} has no name (it is {shown(name)}). Give it a name in text.")
         if len(name) > MAX_NAME_LENGTH:
-            raise InputError(
-                f"The name of hypothesis {place} is too long. Keep it to {MAX_NAME_LENGTH} characters."
-            )
+            raise InputError(f"The name of hypothesis {place} is too long. Keep it to {MAX_NAME_LENGTH} characters.")
         first = seen.setdefault(name.strip(), place)
         if first != place:
-            raise InputError(
-                f"Hypotheses {first} and {place} are both named {shown(name)}. Rename one of them."
-            )
+            raise InputError(f"Hypotheses {first} and {place} are both named {shown(name)}. Rename one of them.")
     return tuple(str(name) for name in given)
 
 
@@ -115,9 +109,7 @@ def named_vector(
     """A read-only vector with one finite `what` for each hypothesis, and the hypotheses' names."""
     given = entries(values, f"The {what}s") if is_list(values) else [values]
     checked = hypothesis_names(names, len(given), limit)
-    vector = [
-        number(value, f"The {what} of {shown(name)}") for value, name in zip(given, checked, strict=True)
-    ]
+    vector = [number(value, f"The {what} of {shown(name)}") for value, name in zip(given, checked, strict=True)]
     return read_only(np.array(vector)), checked
 
 

@@ -50,9 +50,7 @@ def checked_covariance(values: object, names: Sequence[str]) -> tuple[Floats, tu
     for j, (name, variance) in enumerate(zip(names, np.diag(matrix), strict=True)):
         if not 1e-150 < variance < 1e150:
             mend = "A variance must be above 0." if variance <= 0 else "Express it in a less extreme unit."
-            raise InputError(
-                f"The variance of {shown(name)} (row {j + 1}, column {j + 1}) is {variance:g}. {mend}"
-            )
+            raise InputError(f"The variance of {shown(name)} (row {j + 1}, column {j + 1}) is {variance:g}. {mend}")
     matrix, notes = _symmetric(matrix, names)
     corr = correlation(matrix)
     smallest = np.linalg.eigvalsh(corr)[0]
@@ -129,9 +127,7 @@ def _why_impossible(corr: Floats, names: Sequence[str]) -> str:
             break
         members = smaller[int(np.argmin(lowest))]
     *rest, i, j = members
-    explained = (
-        corr[np.ix_([i, j], rest)] @ np.linalg.pinv(corr[np.ix_(rest, rest)]) @ corr[np.ix_(rest, [i, j])]
-    )
+    explained = corr[np.ix_([i, j], rest)] @ np.linalg.pinv(corr[np.ix_(rest, rest)]) @ corr[np.ix_(rest, [i, j])]
     reach = np.sqrt(max((1 - explained[0, 0]) * (1 - explained[1, 1]), 0))
     return (
         f"The correlations among {listed(shown(names[m]) for m in members)} are impossible together. Given the "
@@ -154,7 +150,5 @@ def from_spreads(spreads: Sequence[float], correlations: object, names: Sequence
     i, j = _largest(np.abs(corr))
     if abs(corr[i, j]) > 1 + _NOISE:
         value = max(corr[i, j], corr[j, i], key=abs)
-        raise InputError(
-            f"{cell_name('correlation', names, i, j)} is {value:g}. Enter a number from −1 to 1."
-        )
+        raise InputError(f"{cell_name('correlation', names, i, j)} is {value:g}. Enter a number from −1 to 1.")
     return corr * np.outer(spreads, spreads)

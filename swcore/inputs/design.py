@@ -67,9 +67,7 @@ class Design(Value):
 
     def __repr__(self) -> str:
         rows = zip(self.names, self.effects, np.diag(self.sigma), strict=True)
-        table = text_table(
-            ["Hypothesis", "Effect", "Σ diagonal"], [(n, f"{e:.5g}", f"{s:.5g}") for n, e, s in rows]
-        )
+        table = text_table(["Hypothesis", "Effect", "Σ diagonal"], [(n, f"{e:.5g}", f"{s:.5g}") for n, e, s in rows])
         return "\n".join([table, *self.notes])
 
 

@@ -52,18 +52,14 @@ class Estimates(Value):
         )
 
     @classmethod
-    def from_sigma(
-        cls, theta: ArrayLike, sigma: ArrayLike, n: float, names: Sequence[str] | None = None
-    ) -> Self:
+    def from_sigma(cls, theta: ArrayLike, sigma: ArrayLike, n: float, names: Sequence[str] | None = None) -> Self:
         """From the paper's per-subject Σ̂ and the number of subjects in both arms: Var(θ̂) = Σ̂/n."""
         vector, checked_names = named_vector(theta, names, "estimate")
         matrix, notes = checked_covariance(square_matrix(sigma, checked_names), checked_names)
         return cls(vector, matrix / subjects(n), checked_names, notes=notes, n=n)
 
     @classmethod
-    def from_influence(
-        cls, theta: ArrayLike, influence: ArrayLike, names: Sequence[str] | None = None
-    ) -> Self:
+    def from_influence(cls, theta: ArrayLike, influence: ArrayLike, names: Sequence[str] | None = None) -> Self:
         """From influence functions φ, a row a subject and a column an estimate: Σ̂ is the mean of φφᵀ."""
         vector, checked_names = named_vector(theta, names, "estimate")
         phi = _influence_matrix(influence, checked_names)
@@ -90,9 +86,7 @@ class Estimates(Value):
 
     def __repr__(self) -> str:
         rows = zip(self.names, self.theta, self.standard_errors, strict=True)
-        table = text_table(
-            ["Hypothesis", "Estimate", "Std. error"], [(n, f"{t:.5g}", f"{s:.5g}") for n, t, s in rows]
-        )
+        table = text_table(["Hypothesis", "Estimate", "Std. error"], [(n, f"{t:.5g}", f"{s:.5g}") for n, t, s in rows])
         return "\n".join([table, *self.notes])
 
 
@@ -105,9 +99,7 @@ def _influence_matrix(influence: ArrayLike, names: Sequence[str]) -> Floats:
     try:
         phi = np.asarray(influence, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(
-            "The influence functions must be a table of numbers, with one row a subject."
-        ) from None
+        raise InputError("The influence functions must be a table of numbers, with one row a subject.") from None
     if phi.ndim == 1 and len(names) == 1:
         phi = phi[:, None]
     if phi.ndim != 2 or phi.shape[1] != len(names) or len(phi) < 2:

@@ -73,9 +73,7 @@ class Plan:
 
     def signs_for(self, count: int) -> Floats:
         """For each of `count` hypotheses, 1 where higher is better and −1 where lower is."""
-        return np.array(
-            [1.0 if way == "higher" else -1.0 for way in _each(self.direction, count, "directions")]
-        )
+        return np.array([1.0 if way == "higher" else -1.0 for way in _each(self.direction, count, "directions")])
 
     def directions_for(self, count: int) -> tuple[Direction, ...]:
         """One direction of benefit for each of `count` hypotheses."""
@@ -118,9 +116,7 @@ def _scaled_weights(weights: object) -> tuple[float, ...]:
     for place, weight in enumerate(values, start=1):
         if weight < 0 or 0 < weight < _SMALLEST_WEIGHT * values.max():
             fault = "negative" if weight < 0 else "too small beside the others"
-            raise InputError(
-                f"The weight of hypothesis {place} is {weight:g}, which is {fault}. Enter 0 or more."
-            )
+            raise InputError(f"The weight of hypothesis {place} is {weight:g}, which is {fault}. Enter 0 or more.")
     if not values.any():
         raise InputError("The weights are all zero. Give at least one hypothesis a weight above 0.")
     # Weights that already sum to 1 stay as they are, so that a saved plan reopens bit for bit.
