@@ -130,7 +130,13 @@ def read_only(array: _Array) -> _Array:
     return array
 
 
-def listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
     """Words joined as in a sentence: a, b and c."""
     *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
+    return f"{', '.join(most)} {conjunction} {last}" if most else last
+
+
+def instance(value: object, kind: type, what: str) -> None:
+    """Refuse an argument of the wrong class."""
+    if not isinstance(value, kind):
+        raise InputError(f"{what} is of type {type(value).__name__}. Build it with {kind.__name__}(…).")

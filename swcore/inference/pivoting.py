@@ -1,0 +1,69 @@
+"""The signed Wald statistic at many points of any intersection, by principal pivoting.
+
+Enumerating all faces for every point would be wasteful. Sweeping R on a face S gives the matrix that
+maps x to λ on S and to the residual off S; the face is the best one when just its own entries come out
+positive, and otherwise the positive entries are the next face to try. All 2^J swept matrices are
+tabulated once, so that a try costs one look-up and one small product.
+"""
+
+import numpy as np
+
+from swcore.inference.statistic import regular
+from swcore.inputs.types import Floats, Ints
+
+_BLOCK_TRIES = 8
+_MAX_TRIES = 400
+
+
+class Pivoting:
+    """Solves max over λ ≥ 0 of 2λᵀx − λᵀRλ inside intersections of one family of hypotheses."""
+
+    def __init__(self, corr: Floats) -> None:
+        self.corr = regular(corr, 1e-10)
+        self.shrinkage = float(np.abs(self.corr - corr).max())
+        count = len(corr)
+        table = np.empty((1 << count, count, count))
+        table[0] = self.corr
+        for j in range(count):
+            old, new = table[: 1 << j], table[1 << j : 2 << j]
+            pivot = old[:, j, j, None]
+            row = old[:, j] / pivot
+            np.einsum("si,sj->sij", old[:, :, j], row, out=new)
+            np.subtract(old, new, out=new)
+            new[:, j] = row
+            new[:, :, j] = -old[:, :, j] / pivot
+            new[:, j, j] = 1 / pivot[:, 0]
+        # Off the face, a column passes x itself through.
+        for j in range(count):
+            table.reshape(-1, 2, 1 << j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
+        # Single precision is quicker, and enough where the solve loses no more than two digits.
+        self._table = table.astype(np.float32) if np.linalg.eigvalsh(corr)[0] > 0.02 else table
+        self._bits = (2.0 ** np.arange(count)).astype(np.float32)
+
+    def dual(self, x: Floats, masks: Ints) -> Floats:
+        """The best λ for each point x[b, i] inside the intersection masks[b]. The statistic is λᵀx.
+
+        Points have an entry for every hypothesis of the family, 0 outside their intersection.
+        """
+        part = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
+        allowed = np.repeat(masks, x.shape[1])
+        face = self._positive(part)
+        result = np.empty_like(part)
+        todo = np.arange(len(part))
+        for attempt in range(_MAX_TRIES):
+            mapped = np.einsum("nij,nj->ni", self._table.take(face, axis=0), part)
+            result[todo] = mapped
+            change = (self._positive(mapped) & allowed) ^ face
+            unsettled = np.flatnonzero(change)
+            if not unsettled.size:
+                break
+            todo, change, allowed = todo[unsettled], change[unsettled], allowed[unsettled]
+            part = part.take(unsettled, axis=0)
+            # Changing all entries at once is quick but can cycle. Changing only the first cannot (Murty, 1974).
+            face = face[unsettled] ^ (change if attempt < _BLOCK_TRIES else change & -change)
+        inside = masks[:, None, None] >> np.arange(x.shape[2]) & 1
+        dual: Floats = np.maximum(result, 0).reshape(x.shape) * inside.astype(float)
+        return dual
+
+    def _positive(self, rows: Floats) -> Ints:
+        return ((rows > 0).astype(np.float32) @ self._bits).astype(np.int64)

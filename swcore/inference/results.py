@@ -1,0 +1,236 @@
+"""What the tests return."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from swcore.inference.null_law import NullLaw
+from swcore.inference.rules import RULES, weights_within
+from swcore.inference.statistic import blocks, mask_of, max_over_subsets, members_of, membership, subsets
+from swcore.inputs.checks import listed, read_only
+from swcore.inputs.estimates import Estimates
+from swcore.inputs.formatting import format_p, format_weights, label, p_is, text_table
+from swcore.inputs.plan import TEST_NAMES, Plan
+from swcore.inputs.types import Flags, Floats, Ints, Key
+from swcore.inputs.value import Value
+
+State = Literal["rejected", "blocked", "not rejected"]
+"""In a closed test. Blocked means significant itself, but inside an intersection that is not."""
+
+
+@dataclass(frozen=True, repr=False)
+class IntersectionResult:
+    """The test of one intersection on its own: `rejected` says whether `pvalue` ≤ α.
+
+    `statistic` is Q for the signed Wald test and min p_j/w_j otherwise, with `weights` that sum to 1.
+    `pvalue_error` bounds the numerical error, and covers the true value at least 99 times in 100.
+    """
+
+    members: Key
+    names: tuple[str, ...]
+    weights: tuple[float, ...]
+    plan: Plan
+    statistic: float
+    pvalue: float
+    pvalue_error: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the p-value is at most α."""
+        return self.pvalue <= self.plan.alpha
+
+    @property
+    def borderline(self) -> bool:
+        """Whether α lies within the numerical error, so that the decision could go either way."""
+        return bool(is_borderline(np.array(self.pvalue), np.array(self.pvalue_error), self.plan.alpha))
+
+    def __repr__(self) -> str:
+        symbol = "Q" if self.plan.test == "signed_wald" else "min p/w"
+        return "\n".join(
+            [
+                f"{TEST_NAMES[self.plan.test]} test of {' ∩ '.join(self.names)}, weights {format_weights(self.weights)}",
+                f"{symbol} = {self.statistic:.5g}, {p_is(self.pvalue, self.plan.alpha)} ± {self.pvalue_error:.1g}: "
+                f"{decision(self.rejected)} at α = {self.plan.alpha:g}",
+                *self.notes,
+            ]
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClosedTestResult(Value):
+    """A closed test: H_j is rejected when every intersection that holds it has p ≤ α.
+
+    `intersections[(0, 2)]` is the result for H1 ∩ H3, and `blocking[j]` is the key of the intersection
+    that sets the adjusted p-value of hypothesis j. `z` and `correlation` are signed so that larger is better.
+    """
+
+    estimates: Estimates
+    plan: Plan
+    z: Floats
+    correlation: Floats
+    notes: tuple[str, ...]
+    # By bit mask.
+    _statistics: Floats = field(repr=False)
+    _pvalues: Floats = field(repr=False)
+    _errors: Floats = field(repr=False)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The hypotheses' names."""
+        return self.estimates.names
+
+    @property
+    def intersections(self) -> Mapping[Key, IntersectionResult]:
+        """Every intersection's own test, the smallest intersections first."""
+        return _Intersections(self)
+
+    @cached_property
+    def _masks(self) -> Ints:
+        return np.concatenate([subsets(len(self.z), size)[1] for size in range(1, len(self.z) + 1)])
+
+    @cached_property
+    def _closed_pvalues(self) -> Floats:
+        # Reversing a table by mask takes complements, which turns supersets into subsets.
+        return max_over_subsets(self._pvalues[::-1].copy())[::-1]
+
+    @cached_property
+    def blocking(self) -> tuple[Key, ...]:
+        """For each hypothesis, the intersection with the largest p-value among those that hold it."""
+        return tuple(self.blocker((j,)) for j in range(len(self.z)))
+
+    @property
+    def raw_pvalues(self) -> Floats:
+        """Each hypothesis's own one-sided p-value."""
+        return read_only(self._pvalues[1 << np.arange(len(self.z))])
+
+    @property
+    def adjusted_pvalues(self) -> Floats:
+        """The smallest α at which the closed test rejects each hypothesis."""
+        return read_only(self._closed_pvalues[1 << np.arange(len(self.z))])
+
+    @property
+    def rejected(self) -> Flags:
+        """Whether each hypothesis is rejected."""
+        return read_only(self.adjusted_pvalues <= self.plan.alpha)
+
+    def blocker(self, key: Key) -> Key:
+        """The intersection with the largest p-value among those that contain `key`; the smallest on a tie."""
+        above = self._masks[self._masks & mask_of(key) == mask_of(key)]
+        return members_of(above[self._pvalues[above].argmax()])
+
+    def state(self, key: Key) -> State:
+        """What the closed test concludes about an intersection."""
+        if self._closed_pvalues[mask_of(key)] <= self.plan.alpha:
+            return "rejected"
+        return "blocked" if self._pvalues[mask_of(key)] <= self.plan.alpha else "not rejected"
+
+    def non_consonant(self) -> list[Key]:
+        """The intersections that the closed test rejects without rejecting any of their members."""
+        without_rejected = self._masks & mask_of(tuple(np.flatnonzero(self.rejected))) == 0
+        closed = self._closed_pvalues[self._masks] <= self.plan.alpha
+        return [members_of(mask) for mask in self._masks[without_rejected & closed]]
+
+    def critical_value(self, key: Key) -> float:
+        """The statistic at which an intersection's p-value is α."""
+        rule, own = RULES[self.plan.test], np.array([key])
+        weights = weights_within(self.plan.weights_for(len(self.z)), own)
+        law = NullLaw(rule, blocks(self.correlation, own)[0])
+        evidence = law.critical(np.arange(len(key))[None], weights, self.plan.alpha, points=65536)
+        return float(rule.statistic(evidence, weights.sum(axis=1))[0])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each hypothesis."""
+        columns = {
+            "estimate": self.estimates.theta,
+            "standard_error": self.estimates.standard_errors,
+            "margin": self.plan.margins_for(len(self.z)),
+            "direction": list(self.plan.directions_for(len(self.z))),
+            "weight": self.plan.weights_for(len(self.z)),
+            "z": self.z,
+            "raw_pvalue": self.raw_pvalues,
+            "adjusted_pvalue": self.adjusted_pvalues,
+            "rejected": self.rejected,
+        }
+        return pd.DataFrame(columns, index=pd.Index(self.names, name="hypothesis"))
+
+    def intersections_frame(self) -> pd.DataFrame:
+        """A row for each intersection, in the order of `intersections`."""
+        p, error, alpha = self._pvalues[self._masks], self._errors[self._masks], self.plan.alpha
+        closed = self._closed_pvalues[self._masks] <= alpha
+        columns = {
+            "size": membership(len(self.z))[self._masks].sum(axis=1),
+            "statistic": self._statistics[self._masks],
+            "pvalue": p,
+            "pvalue_error": error,
+            "state": np.where(closed, "rejected", np.where(p <= alpha, "blocked", "not rejected")),
+            "borderline": is_borderline(p, error, alpha),
+        }
+        return pd.DataFrame(columns, index=pd.Index([label(key) for key in self.intersections], name="intersection"))
+
+    def conclusion(self) -> str:
+        """The answer in a sentence."""
+        rejected = [name for name, flag in zip(self.names, self.rejected, strict=True) if flag]
+        kept = [name for name in self.names if name not in rejected]
+        opening = f"At one-sided α = {self.plan.alpha:g}, the closed test rejects"
+        if not rejected:
+            return f"{opening} no hypothesis."
+        return f"{opening} {listed(rejected)}" + (f", but not {listed(kept, 'or')}." if kept else ".")
+
+    def __repr__(self) -> str:
+        alpha = self.plan.alpha
+        rows = [
+            (name, f"{z:.3f}", format_p(raw, alpha), format_p(adjusted, alpha), decision(adjusted <= alpha))
+            for name, z, raw, adjusted in zip(self.names, self.z, self.raw_pvalues, self.adjusted_pvalues, strict=True)
+        ]
+        title = f"Closed {TEST_NAMES[self.plan.test]} test, weights {format_weights(self.plan.weights_for(len(rows)))}"
+        table = text_table(["Hypothesis", "z", "Raw p", "Adjusted p", "Decision"], rows)
+        return "\n".join([title, table, self.conclusion(), *self.notes])
+
+
+class _Intersections(Mapping[Key, IntersectionResult]):
+    """Builds results on demand, since 16 hypotheses have 65,535 intersections."""
+
+    def __init__(self, closed: ClosedTestResult) -> None:
+        self._closed = closed
+
+    def __getitem__(self, key: Key) -> IntersectionResult:
+        closed, count = self._closed, len(self._closed.names)
+        members = tuple(j for j in range(count) if isinstance(key, tuple) and j in key)
+        if not members or len(members) != len(key):
+            raise KeyError(f"{key!r} is no intersection: give a tuple of distinct numbers from 0 to {count - 1}")
+        weights = weights_within(closed.plan.weights_for(count), np.array(members))
+        mask = mask_of(members)
+        return IntersectionResult(
+            members,
+            tuple(closed.names[j] for j in members),
+            tuple((weights / weights.sum()).tolist()),
+            closed.plan,
+            float(closed._statistics[mask]),
+            float(closed._pvalues[mask]),
+            float(closed._errors[mask]),
+        )
+
+    def __iter__(self) -> Iterator[Key]:
+        count = len(self._closed.names)
+        return (tuple(row) for size in range(1, count + 1) for row in subsets(count, size)[0].tolist())
+
+    def __len__(self) -> int:
+        return (1 << len(self._closed.names)) - 1
+
+    def __repr__(self) -> str:
+        return repr(self._closed.intersections_frame())
+
+
+def decision(rejected: bool) -> str:
+    """A decision in words."""
+    return "rejected" if rejected else "not rejected"
+
+
+def is_borderline(p: Floats, error: Floats, alpha: float) -> Flags:
+    """Whether α lies within the error. A p-value that equals α to floating-point accuracy is simply rejected."""
+    return (np.abs(p - alpha) <= error) & (error > 1e-9 * alpha)

@@ -1,0 +1,89 @@
+"""The signed Wald statistic of every intersection at once, exact by enumerating faces.
+
+With x = w∘z, Q = max over λ ≥ 0 of 2λᵀx − λᵀRλ. The best λ is R_SS⁻¹x_S on some face S, so Q is the
+largest value among the faces where that is non-negative. An intersection is addressed by its bit mask,
+and tables of all intersections have the mask as their first axis. Weights are used as given here:
+dividing by the square of their sum inside an intersection gives the reported Q.
+"""
+
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from swcore.inputs.checks import read_only
+from swcore.inputs.types import Flags, Floats, Ints, Key
+
+
+def mask_of(members: Key) -> int:
+    """The bit mask of an intersection."""
+    return sum(1 << j for j in members)
+
+
+def members_of(mask: int) -> Key:
+    """The hypotheses in a bit mask."""
+    return tuple(j for j in range(int(mask).bit_length()) if mask >> j & 1)
+
+
+@cache
+def subsets(count: int, size: int) -> tuple[Ints, Ints]:
+    """All intersections of `size` among `count` hypotheses: a row of members each, and their masks."""
+    members = np.array(list(combinations(range(count), size)), dtype=np.int64)
+    return read_only(members), read_only((1 << members).sum(axis=1))
+
+
+def membership(count: int) -> Flags:
+    """Whether mask m holds hypothesis j, at [m, j]."""
+    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool)
+
+
+def blocks(corr: Floats, members: Ints) -> Floats:
+    """The correlation matrix of each row of `members`."""
+    return corr[..., members[:, :, None], members[:, None, :]]
+
+
+def regular(corr: Floats, floor: float = 1e-12) -> Floats:
+    """`corr`, shrunk towards the identity just enough to have no eigenvalue below `floor`.
+
+    Results for a singular correlation are the limit of those for regular ones, so one path serves both.
+    """
+    lift = np.maximum(floor - np.linalg.eigvalsh(corr)[..., :1, None], 0)
+    result: Floats = (corr + lift * np.eye(corr.shape[-1])) / (1 + lift)
+    return result
+
+
+def max_over_subsets(table: Floats) -> Floats:
+    """Replace each mask's entry by the largest among its subsets, in place."""
+    for j in range(len(table).bit_length() - 1):
+        halves = table.reshape(-1, 2, 1 << j, *table.shape[1:])
+        np.maximum(halves[:, 1], halves[:, 0], out=halves[:, 1])
+    return table
+
+
+def statistics(x: Floats, corr: Floats) -> Floats:
+    """Q at [mask, i] for points x[i] that each have their own correlation matrix corr[i]."""
+    count = x.shape[1]
+    solvable = regular(corr)
+    table = np.zeros((1 << count, len(x)))
+    for size in range(1, count + 1):
+        members, masks = subsets(count, size)
+        part = x[:, members, None]
+        dual = np.linalg.solve(blocks(solvable, members), part)
+        # The objective itself, with the true R, is right to second order in any error of the solve.
+        value = (dual * (2 * part - blocks(corr, members) @ dual)).sum(axis=(2, 3))
+        table[masks] = np.where((dual >= 0).all(axis=(2, 3)), value, 0).T
+    return max_over_subsets(table)
+
+
+def statistics_of_draws(x: Floats, corr: Floats) -> Floats:
+    """Q at [mask, i] for many points x[:, i] that share one correlation matrix."""
+    count = len(x)
+    solvable = regular(corr, 1e-10)
+    table = np.zeros((1 << count, x.shape[1]))
+    for size in range(1, count + 1):
+        members, masks = subsets(count, size)
+        for face, mask, inverse in zip(members, masks, np.linalg.inv(blocks(solvable, members)), strict=True):
+            part = x[face]
+            dual = inverse @ part if size > 1 else part
+            np.multiply(np.einsum("jn,jn->n", dual, part), dual.min(axis=0) >= 0, out=table[mask])
+    return max_over_subsets(table)
