@@ -1,6 +1,8 @@
 """The treatment effect in a least-squares fit with baseline covariates, and its influence function."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,8 +28,16 @@ class Covariate:
 
     def described(self, used: Flags) -> str:
         """How it enters the fit."""
-        kind = f"{len(pd.unique(self.values[used]))} categories" if self.categorical else "linear"
+        kind = (
+            f"{np.count_nonzero(np.bincount(self.values[used].astype(int)))} categories"
+            if self.categorical
+            else "linear"
+        )
         return f"{shown(self.name)} ({kind})"
+
+    def lone_categories(self, used: Flags) -> int:
+        """How many categories have a single subject, who then tells nothing about the effect."""
+        return int((np.bincount(self.values[used].astype(int)) == 1).sum()) if self.categorical else 0
 
 
 def covariate(cells: Column) -> Covariate:
@@ -35,7 +45,7 @@ def covariate(cells: Column) -> Covariate:
     name = str(cells.name)
     if cells.dtype.kind in "mM":
         raise InputError(f"The covariate {shown(name)} holds dates or times. Convert it to a number, such as days.")
-    padded = cells.dtype.kind not in "biuf" and cells.astype("str").str.fullmatch(r"\s*0\d+\s*").any()
+    padded = cells.dtype.kind not in "biuf" and any(re.fullmatch(r"0\d+", str(c).strip()) for c in cells.unique())
     if not (isinstance(cells.dtype, pd.CategoricalDtype) or padded or is_wordy(cells)):
         return Covariate(name, numbers(cells, " If its values are categories, treat the column as such."), False)
     if (count := cells.nunique()) > MAX_TERMS:
@@ -51,21 +61,23 @@ def adjusted_residuals(
 
     By the Frisch–Waugh–Lovell theorem the slope of the one on the other is the adjusted treatment effect.
     """
-    blocks = [sparse.csc_array(np.ones((int(used.sum()), 1))), *(_terms(each, used, name) for each in covariates)]
-    design = sparse.hstack(blocks, format="csc")
-    subjects, terms = design.shape
+    covariates = sorted(covariates, key=lambda each: each.categorical)
+    lines, dummies, widths = _design(covariates, used, name)
+    subjects, terms = len(lines), 1 + sum(widths)
     if terms > MAX_TERMS or subjects <= terms + 1:
         raise InputError(
             f"The covariates of {shown(name)} make {terms - 1:,} terms, too many for {subjects:,} subjects or above "
             f"the limit of {MAX_TERMS}. Remove some, or pool their categories."
         )
-    gram = (design.T @ design).toarray()
-    _refuse_collinear(gram, np.cumsum([block.shape[1] for block in blocks])[1:].tolist(), covariates, name)
+    mixed = dummies.T @ lines
+    gram = np.block([[lines.T @ lines, mixed.T], [mixed, (dummies.T @ dummies).toarray()]])
+    _refuse_collinear(gram, (1 + np.cumsum(widths)).tolist(), covariates, name)
     factor = linalg.cho_factor(gram)
     residuals = np.column_stack([treated[used], outcome[used] - outcome[used].mean()])
     # The second pass wins back the digits that forming cross products loses.
     for _ in range(2):
-        residuals -= design @ linalg.cho_solve(factor, design.T @ residuals)
+        slopes = linalg.cho_solve(factor, np.vstack([lines.T @ residuals, dummies.T @ residuals]))
+        residuals -= lines @ slopes[: lines.shape[1]] + dummies @ slopes[lines.shape[1] :]
     arm = residuals[:, 0]
     if arm @ arm < _COLLINEAR * subjects:
         raise InputError(
@@ -75,16 +87,25 @@ def adjusted_residuals(
     return arm, residuals[:, 1], terms + 1
 
 
-def _terms(each: Covariate, used: Flags, name: str) -> "sparse.csc_array[np.float64]":
-    values = each.values[used]
-    if values.min() == values.max():
-        raise InputError(
-            f"The covariate {shown(each.name)} is constant among the subjects of {shown(name)}. Remove it."
-        )
-    if not each.categorical:
-        return sparse.csc_array(((values - values.mean()) / values.std())[:, None])
-    codes = pd.factorize(values)[0]
-    return sparse.csc_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))[:, 1:]
+def _design(covariates: list[Covariate], used: Flags, name: str) -> tuple[Floats, Any, list[int]]:
+    """The intercept and the standardised numbers, the categories' sparse indicators, and each covariate's terms."""
+    subjects = int(used.sum())
+    lines, widths = [np.ones(subjects)], []
+    dummies: list[Any] = []
+    for each in covariates:
+        values = each.values[used]
+        if values.min() == values.max():
+            raise InputError(
+                f"The covariate {shown(each.name)} is constant among the subjects of {shown(name)}. Remove it."
+            )
+        if each.categorical:
+            codes = pd.factorize(values.astype(np.int32))[0]
+            dummies.append(sparse.csr_array((np.ones(subjects), codes, np.arange(subjects + 1)))[:, 1:])
+        else:
+            lines.append((values - values.mean()) / values.std())
+        widths.append(dummies[-1].shape[1] if each.categorical else 1)
+    indicators = sparse.hstack(dummies, format="csr") if dummies else sparse.csr_array((subjects, 0))
+    return np.column_stack(lines), indicators, widths
 
 
 def _refuse_collinear(gram: Floats, ends: list[int], covariates: list[Covariate], name: str) -> None:

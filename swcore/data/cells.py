@@ -25,8 +25,22 @@ def trimmed(texts: Texts) -> Texts:
 
 def cleaned(texts: Texts) -> Texts:
     """`texts` trimmed, and null where they stand for a missing value."""
-    texts = trimmed(texts)
-    return pc.if_else(pc.is_in(texts, pa.array(MISSING + _SAS_MISSING)), None, texts)
+    return with_nulls(trimmed(texts))
+
+
+def with_nulls(texts: Texts) -> Texts:
+    """Trimmed `texts`, with null where they stand for a missing value."""
+    return _only(texts, ~flags(pc.is_in(texts, pa.array(MISSING + _SAS_MISSING))))
+
+
+def _only(texts: Texts, kept: Flags) -> Texts:
+    return texts if kept.all() else pc.if_else(pa.array(kept), texts, None)
+
+
+def _may_hold(texts: Texts, character: str) -> bool:
+    """A search through all the cells' bytes at once, many times faster than one cell by cell."""
+    chunks = getattr(texts, "chunks", [texts])
+    return any(character.encode() in bytes(chunk.buffers()[2] or b"") for chunk in chunks)
 
 
 def flags(values: Any) -> Flags:
@@ -41,19 +55,26 @@ def matching(texts: Texts, pattern: str) -> Flags:
 
 @dataclass(frozen=True)
 class Numerals:
-    """A cleaned column of text, and which of its cells are numbers under each decimal mark."""
+    """A cleaned column as `spelled` and with ASCII signs; which cells are numbers `under` and `holding` each mark."""
 
+    spelled: Texts
     texts: Texts
     present: Flags
     under: dict[Mark, Flags]
+    holding: dict[Mark, Flags]
 
     @classmethod
-    def of(cls, texts: Texts) -> "Numerals":
+    def of(cls, spelled: Texts) -> "Numerals":
+        texts = spelled
         if not pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
             texts = pc.replace_substring_regex(texts, f"[{DASHES}]", "-")
             texts = pc.replace_substring_regex(texts, f"[{SPACES}]", " ")
         under = {mark: matching(texts, pattern) for mark, pattern in NUMERAL.items()}
-        return cls(texts, flags(pc.is_valid(texts)), under)
+        numeric = under["."] | under[","]
+        holding = {
+            mark: numeric & (_may_hold(texts, mark) and flags(pc.match_substring(texts, mark))) for mark in NUMERAL
+        }
+        return cls(spelled, texts, flags(pc.is_valid(texts)), under, holding)
 
     @property
     def numeric(self) -> Flags:
@@ -66,24 +87,25 @@ class Numerals:
         points, commas = (int(self.under[mark].sum()) for mark in (".", ","))
         return None if points == commas else "." if points > commas else ","
 
-    def holding(self, character: str) -> Flags:
-        """Which cells are numbers with `character` in them."""
-        return self.numeric & flags(pc.match_substring(self.texts, character))
+    @property
+    def marked(self) -> Flags:
+        """Which cells are numbers with a point or a comma in them."""
+        return self.holding["."] | self.holding[","]
 
     def readable(self, mark: Mark) -> Flags:
         """Which cells are surely numbers under `mark`.
 
         Among 12.5 and 3.25, a 2,681 is more likely a slip than thousands, unless some cell reads like 1,234.5.
         """
-        grouped = self.under[mark] & self.holding("," if mark == "." else ".")
-        if grouped.any() and (fractions := self.holding(mark)).any() and not (grouped & fractions).any():
+        grouped = self.under[mark] & self.holding["," if mark == "." else "."]
+        if grouped.any() and (fractions := self.holding[mark]).any() and not (grouped & fractions).any():
             return self.under[mark] & ~grouped
         return self.under[mark]
 
     def values(self, mark: Mark) -> Floats:
         """The numbers under `mark`, with NaN for all other cells."""
-        texts = pc.if_else(pa.array(self.readable(mark)), self.texts, None)
-        if mark == "," and self.holding(".").any():
+        texts = _only(self.texts, self.readable(mark))
+        if mark == "," and self.holding["."].any():
             texts = pc.replace_substring(texts, ".", "")
         if mark == ",":
             texts = pc.replace_substring(texts, ",", ".")

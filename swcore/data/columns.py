@@ -87,7 +87,7 @@ def _parsed(cells: Column) -> tuple[Floats, Any]:
     numerals = Numerals.of(cleaned(texts))
     values = numerals.values(numerals.proven or ".")
     if not numerals.proven:
-        values[numerals.holding(",")] = np.nan
+        values[numerals.holding[","]] = np.nan
     if not numerals.numeric.any():
         values = numerals.texts.to_pandas().str.lower().map(_TRUTH).to_numpy(dtype=float, na_value=np.nan)
     return np.where(numerals.present, values, given), numerals.present | ~np.isnan(given)

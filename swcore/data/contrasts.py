@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swcore.data.adjustment import Covariate, adjusted_residuals, covariate
+from swcore.data.adjustment import Covariate, adjusted_residuals
 from swcore.data.arms import Arms
 from swcore.data.columns import column, counted, event_choices, events, is_wordy, numbers
 from swcore.data.endpoints import Difference, TerminalScore
@@ -47,12 +47,14 @@ class Contrast:
     warnings: tuple[str, ...] = ()
 
 
-def difference(endpoint: Difference, arms: Arms) -> list[Contrast]:
-    """The difference in means or risks."""
+def difference(endpoint: Difference, arms: Arms, covariates: list[Covariate]) -> list[Contrast]:
+    """The difference in means or risks, adjusted for the endpoint's `covariates`."""
     cells = column(arms.table, endpoint.column)
-    is_event = endpoint.event is not None or (is_wordy(cells) and event_choices(cells))
-    outcome = events(cells, endpoint.event) if is_event else numbers(cells)
-    covariates = [covariate(column(arms.table, name)) for name in endpoint.adjust]
+    wordy = is_wordy(cells)
+    if endpoint.event is not None or (wordy and event_choices(cells)):
+        outcome = events(cells, endpoint.event)
+    else:
+        outcome = numbers(cells, " To compare a risk, recode the column to exactly two values." if wordy else "")
     return [_contrast(endpoint.names[0], outcome, arms, covariates)]
 
 
@@ -109,6 +111,12 @@ def _contrast(
     if covariates:
         notes.append(f"{shown(name)} is adjusted for {listed(each.described(used) for each in covariates)}.")
     warnings = [*_too_few(name, summaries, terms), *_missing_codes(name, outcome[used])]
+    warnings += [
+        f"The covariate {shown(each.name)} has {counted(lone, 'subject')} alone in a category. "
+        "Such a subject adds nothing to the adjusted effect: check the spelling, or pool categories."
+        for each in covariates
+        if (lone := each.lone_categories(used))
+    ]
     if left_out.any():
         warnings.append(f"Left out of {shown(name)} for a missing value: {arms.counts(left_out)}.")
     return Contrast(name, estimate, influence, used, summaries, tuple(notes), tuple(warnings))

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from swcore.data.adjustment import covariate
 from swcore.data.arms import Arms, two_arms
+from swcore.data.columns import column
 from swcore.data.contrasts import Contrast, difference, terminal_score
 from swcore.data.endpoints import Difference, Endpoint, Label, TerminalScore
 from swcore.inputs.checks import hypothesis_names, is_list
@@ -69,11 +72,14 @@ def contrasts_of(endpoints: Sequence[Endpoint], arms: Arms) -> list[Contrast]:
     names = [name for each in checked for name in each.names]
     if names:
         hypothesis_names(names, len(names))
-    return [
-        contrast
-        for each in checked
-        for contrast in (difference(each, arms) if isinstance(each, Difference) else terminal_score(each, arms))
-    ]
+    named = cache(lambda name: covariate(column(arms.table, name)))
+    contrasts = []
+    for each in checked:
+        if isinstance(each, Difference):
+            contrasts += difference(each, arms, [named(name) for name in each.adjust])
+        else:
+            contrasts += terminal_score(each, arms)
+    return contrasts
 
 
 def stacked(contrasts: Sequence[Contrast], arms: Arms | None) -> Stack:
