@@ -1,8 +1,9 @@
 """Which rows are the subjects of the two arms that are compared."""
 
 import re
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,11 @@ MAX_ARMS = 100
 
 # The likeliest first: SUBJID may repeat between sites where USUBJID does not.
 _SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")
+_ARM_NAMES = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
+_CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arms:
     """The rows of the two arms, which of them are treated, the arms' labels, and the subject column if any."""
 
@@ -34,6 +37,10 @@ class Arms:
     def sides(self) -> tuple[tuple[str, Flags], tuple[str, Flags]]:
         """The label and the rows of the treated arm, then of the control arm."""
         return (self.treated_label, self.treated), (self.control_label, ~self.treated)
+
+    def with_categories(self, names: Iterable[str]) -> Self:
+        """The same, with the numbers in these columns standing for categories."""
+        return replace(self, table=self.table.astype(dict.fromkeys(names, "category")))
 
     def counts(self, rows: Flags) -> str:
         """How many of `rows` each arm has, for a sentence."""
@@ -54,8 +61,22 @@ def arm_categories(table: pd.DataFrame, arm: object) -> Categories:
 
 def subject_column(table: pd.DataFrame) -> str | None:
     """The column whose name marks it as the subjects' ids, if any."""
-    for pattern in _SUBJECT_NAMES:
-        for name in table.columns:
+    return _likeliest(list(table.columns), _SUBJECT_NAMES)
+
+
+def likely_arm_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the arm, to offer as a first choice."""
+    return _likeliest(list(table.columns), _ARM_NAMES)
+
+
+def likely_control(labels: list[str]) -> str | None:
+    """The arm whose label marks it as the control, to offer as a first choice."""
+    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, _CONTROL_LABELS)
+
+
+def _likeliest(names: list[str], patterns: tuple[str, ...]) -> str | None:
+    for pattern in patterns:
+        for name in names:
             if re.fullmatch(pattern, re.sub(r"[\W_]", "", str(name).lower())):
                 return name
     return None
