@@ -230,6 +230,11 @@ def test_a_supplied_estimator_joins_by_subject_id(trial):
     assert "whose file lacks them" in joined.notes[0]
 
 
+def test_influence_values_on_the_scale_of_dfbeta_are_pointed_out():
+    rows = "".join(f"{i},{(-1) ** i / 100}\n" for i in range(100))
+    assert "multiply them by the number of subjects" in supplied(f"id,a\nestimate,0.2\n{rows}", None)[0].warnings[0]
+
+
 def test_a_supplied_estimator_stands_alone(trial):
     assert_same(stacked(supplied(influence_file(trial), None), None).estimates, effects(trial, Difference("age")))
 

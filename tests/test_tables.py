@@ -91,11 +91,13 @@ REFUSED = {
     "empty": "",
     "no rows below": "id,arm\n",
     "where the column names should be": CLEAN.partition("\n")[2],
+    "Row 1 holds values": "1,Drug,3.5\n2,Placebo,4.5\n",
     "Row 4 of the file has 5 cells": CLEAN.replace("-0.25", "-0,25"),
     "Row 4 of the file has 3 cells": CLEAN.replace("20,", ""),
     "quotation mark in row 3": CLEAN.replace("2,Placebo", '2,"Placebo'),
     "could mean 1234 or 1.234": "arm;y\nA;1,234\nB;2,500\n",
     "could mean 2500 or 2.500": "arm;y\nA;2.500\nB;987\n",
+    "could mean 2681 or 2.681": 'visits,y\n"1,2",2.681\n3,3.153\n',
     "row 6 holds a character in another encoding": CLEAN.encode() + "5,Ægis,1,1\n".encode("cp1252"),
     "not a table in a known format": bytes(range(256)),
     "a PDF": b"%PDF-1.7",
@@ -151,6 +153,10 @@ def test_codes_and_names_are_kept_apart():
     table = read("site,,y,y,code\n007,a,1,2,12345678901234567\n07,b,3,4,12345678901234568\n")
     assert list(table) == ["site", "Column 2", "y (column 3)", "y (column 4)", "code"]
     assert (table.site.tolist(), table.code.nunique()) == (["007", "07"], 2)
+
+
+def test_the_index_of_pandas_needs_no_name():
+    assert read(TABLE[["dose"]].to_csv()).dose.tolist() == TABLE.dose.tolist()
 
 
 def test_the_row_names_of_r_do_not_shift_the_columns():

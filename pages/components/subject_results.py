@@ -21,10 +21,10 @@ def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: b
     text.answer(sentence, f"Example: the simulated trial in the paper’s appendix. {detail}" if is_example else detail)
     if unfinished:
         text.info("An unfinished endpoint below is not included. Complete or remove it before testing.")
-    text.warnings(stack.warnings)
     numbers, picture = st.columns([3, 2], gap="medium")
     with numbers:
         text.table(table := influence.effects_table(stack))
+        text.warnings(stack.warnings)
         for contrast in stack.contrasts:
             for note in contrast.notes:
                 text.fine(note)

@@ -144,5 +144,5 @@ def refuse_repeats(cells: Column) -> None:
             f"Subject {shown(str(ids.iloc[second]).removesuffix('.0'))} of column {shown(cells.name)} is in "
             f"{row_name(cells, first)} and again in {row_name(cells, second)}, as in a long format with a row for each "
             "visit. Keep one visit, or reshape to one row a subject. If this column does not identify subjects, "
-            "name the subject column that does."
+            "name the subject column that does, or say that there is none."
         )

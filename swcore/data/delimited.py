@@ -20,6 +20,7 @@ from swcore.data.numerals import Mark
 from swcore.inputs.errors import InputError
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_WIDEST_SHEET = 16_384  # Excel may write this many cells in a row, nearly all of them empty
 _BATCH = 500  # rows; larger batches keep the garbage collector busy
 
 
@@ -35,7 +36,6 @@ def read_delimited(data: bytes, encoding: str | None, decimal: Mark | None) -> R
     head = list(islice(_rows(text, separator), HEAD_ROWS))
     place = header_place([row for _, row in head])
     line, header = head[place]
-    check_shape(0, sum(map(bool, header)))
     header = _with_row_names(header, head[place + 1 :], text)
     check_area(lines, len(header), MAX_BYTES)
     texts = _regular(text, separator, line, len(header), lines)
@@ -59,6 +59,8 @@ def _rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
     last = 0
     try:
         for row in reader:
+            if len(row) > _WIDEST_SHEET:
+                check_shape(0, len(row))
             if reader.line_num > last + 1 and _swallows_rows(row, separator):
                 raise csv.Error
             last = reader.line_num

@@ -1,5 +1,6 @@
 """From a file's cells to a table: finding the header, dropping what is empty, and typing the columns."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -53,17 +54,20 @@ class Reading:
 def header_place(head: Sequence[Sequence[str]]) -> int:
     """Which of a file's first rows holds the column names: the fullest down to where the numbers begin."""
     filled = [[cell.strip() for cell in row if cell.strip()] for row in head]
+    check_shape(0, max(map(len, filled), default=0))
     counts = sorted(len(row) for row in filled if row)
     if not counts:
         raise InputError(f"The file is empty, or its first {HEAD_ROWS} rows are. Give column names, then the subjects.")
     usual = counts[len(counts) * 3 // 4]
-    wide = [place for place, row in enumerate(filled) if 2 * len(row) > usual and not row[0].startswith("# ")]
+    # A column of row numbers, as pandas and R write it, has no name.
+    sizes = [len(row) + (len(whole) > 1 and not whole[0].strip()) / 2 for row, whole in zip(filled, head, strict=True)]
+    wide = [i for i, row in enumerate(filled) if row and 2 * sizes[i] > usual and not row[0].startswith("# ")]
     data = next((place for place in wide if len(filled[place]) >= usual and any(map(is_numeral, filled[place]))), None)
     above = [place for place in wide if data is None or place < data]
-    place = max(above, key=lambda each: min(len(filled[each]), usual), default=data or 0)
+    place = max(above, key=lambda each: min(math.ceil(sizes[each]), usual), default=data or 0)
     below = {(j, cell.strip()) for row in head[place + 1 :] for j, cell in enumerate(row)}
     values = [is_numeral(c) or c.strip() in MISSING or (j, c.strip()) in below for j, c in enumerate(head[place])]
-    if all(values):
+    if all(values) or (is_numeral(filled[place][0]) and 2 * sum(values) > len(values)):
         raise InputError(
             f"Row {place + 1} holds values ({some(filled[place], 3)}) where the column names should be. "
             "Add a row of column names above the first subject."
@@ -87,9 +91,7 @@ def tabulated(cells: Cells, decimal: Mark | None) -> Reading:
     with ThreadPoolExecutor(_THREADS) as pool:
         columns = dict(zip(texts, pool.map(lambda each: Numerals.of(with_nulls(each)), texts.values()), strict=True))
     proven = {each.proven for each in columns.values() if (each.numeric == each.present).all()} - {None}
-    mark = decimal or (None if len(proven) > 1 else next(iter(proven), cells.usual_mark))
-    if not (decimal or proven) and any(each.holding[","].any() for each in columns.values()):
-        mark = None
+    mark = decimal or _file_mark(list(columns.values()), proven, cells.usual_mark)
     typed = {name: _typed(name, columns[name], numbers[j][kept], mark) for name, j in names.items()}
     table = pd.DataFrame(typed, copy=False).set_axis(pd.Index(cells.rows[kept], name=FILE_ROW))
     how = [f"column names in row {cells.header_row}"]
@@ -99,6 +101,16 @@ def tabulated(cells: Cells, decimal: Mark | None) -> Reading:
         how += [f"{counted(count, noun)} skipped"] if count else []
     how += [f"column {j + 1} named {shown(name)}" for name, j in names.items() if name != _name(cells.header[j])][:5]
     return Reading(table, tuple(how), _warnings(table, texts, columns))
+
+
+def _file_mark(columns: list[Numerals], proven: set[Mark | None], usual: Mark | None) -> Mark | None:
+    """The decimal mark for the columns that prove none themselves, or None if the file leaves it in doubt."""
+    open_columns = [each for each in columns if each.proven is None]
+    if not proven:
+        return None if any(each.holding[","].any() for each in open_columns) else usual
+    if proven == {","} and usual == "." and any(each.holding["."].any() for each in open_columns):
+        return None  # A column of lists such as “1,2” must not turn 2.681 into thousands.
+    return next(iter(proven)) if len(proven) == 1 else None
 
 
 def _name(cell: str) -> str:

@@ -69,7 +69,7 @@ def canonical(text: str, what: str, mark: Mark | None = None) -> str:
     result = re.sub(GROUPING[mark or "."], "", cell).replace(",", ".")
     if not math.isfinite(float(result)):
         raise InputError(f"{what} is {shown(cell)}, which is too large. Enter a finite number.")
-    return result
+    return repr(float(result)) if re.search(r"[eE][-+]?\d{5}", result) else result
 
 
 def parse_number(text: str, what: str) -> float:

@@ -51,6 +51,8 @@ def read_pasted(text: str) -> Pasted:
         raise InputError("The text holds no numbers. Paste a row or column of numbers, or a square matrix.")
     rows = [_without_trailing_blanks(row) for row in grid.rows]
     vector = len(rows) == 1 or all(len(row) <= 1 for row in rows)
+    if not vector and any(re.fullmatch(r"estimates?", heading, re.IGNORECASE) for heading in grid.header):
+        raise InputError("The text is a table of results with several columns. Paste the column of estimates alone.")
     cells, number_notes = _numbers(rows)
     values, shape_notes = _vector(cells) if vector else _matrix(cells)
     names, name_notes = _names(grid, len(values))
@@ -59,7 +61,7 @@ def read_pasted(text: str) -> Pasted:
 
 def _grid(text: str) -> Grid:
     lines = [re.sub(r"^(##|#>) ?", "", line) for line in re.sub("[\ufeff\u200b\0]", "", text).splitlines()]
-    lines = [line for line in lines if not re.fullmatch(r"\s*(>+( .*)?|[-=_+|: ]*---[-=_+|: ]*|\s*)", line)]
+    lines = [line for line in lines if not re.fullmatch(r">+( .*)?|(?=.*---)[-=_+|: ]*|", line.strip())]
     text = re.sub(r"(?<!\S)− (?=\d)", "−", "\n".join(lines))
     if grid := code_grid(text):
         return grid
@@ -155,12 +157,13 @@ def _reconciled(cells: _Cells, values: Floats) -> tuple[Floats, tuple[str, ...]]
 
 
 def _last_place(number: Decimal) -> int:
-    return max(-400, min(int(number.as_tuple().exponent), 400))
+    return int(number.as_tuple().exponent)
 
 
 def _names(grid: Grid, count: int) -> tuple[tuple[str, ...] | None, tuple[str, ...]]:
     """The labels of the rows, or else of the columns, where there is one for each value."""
-    headings = grid.header[-count:] if grid.labels or len(grid.header) == count else []
+    across = any(len(_without_trailing_blanks(row)) == count for row in grid.rows)
+    headings = grid.header[-count:] if across and (grid.labels or len(grid.header) == count) else []
     if len(grid.labels) == count and grid.labels != headings and sorted(grid.labels) == sorted(headings):
         raise InputError("The rows and the columns have the same labels in different orders. Put both in one order.")
     unused = skipped([" ".join(grid.header)]) if grid.header and len(headings) != count else ()

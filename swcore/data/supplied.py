@@ -8,8 +8,9 @@ from swcore.data.columns import Column, column, counted, numbers, row_name
 from swcore.data.contrasts import Contrast
 from swcore.inputs.checks import hypothesis_names, shown
 from swcore.inputs.errors import InputError
-from swcore.inputs.types import Ints
+from swcore.inputs.types import Flags, Floats, Ints
 
+_IMPLAUSIBLE_Z = 20
 _LAYOUT = (
     "Give a first column of subject ids and a column for each estimate, with its influence values for the subjects "
     "and the estimate itself in a row whose id is “estimate”."
@@ -30,6 +31,8 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     names = [name for name in table.columns if name != id_name]
     hypothesis_names(names, len(names))
     ids = ids[~is_estimate]
+    if len(ids) < 2:
+        raise InputError(f"The file has influence values for {counted(len(ids), 'subject')}. {_LAYOUT}")
     refuse_repeats(ids)
     places = np.arange(len(ids)) if arms is None else _places(ids, arms)
     subjects = len(ids) if arms is None else len(arms.table)
@@ -44,12 +47,24 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
                 "Fill it in; a subject that an estimate leaves out has influence 0."
             )
         influence = np.zeros(subjects)
-        influence[places] = values[~is_estimate] * subjects / max(len(ids), 1)
+        influence[places] = values[~is_estimate] * subjects / len(ids)
         note = f"{shown(name)} is supplied with its influence function for {counted(len(ids), 'subject')}."
-        absent = f"Left out of {shown(name)}, whose file lacks them: {arms.counts(~used)}." if arms else ""
-        warnings = () if used.all() else (absent,)
-        contrasts.append(Contrast(name, float(values[is_estimate][0]), influence, used, (), (note,), warnings))
+        estimate = float(values[is_estimate][0])
+        warnings = _doubts(name, estimate, influence, used, arms)
+        contrasts.append(Contrast(name, estimate, influence, used, (), (note,), warnings))
     return contrasts
+
+
+def _doubts(name: str, estimate: float, influence: Floats, used: Flags, arms: Arms | None) -> tuple[str, ...]:
+    warnings = []
+    if arms and not used.all():
+        warnings.append(f"Left out of {shown(name)}, whose file lacks them: {arms.counts(~used)}.")
+    if abs(estimate) * len(influence) > _IMPLAUSIBLE_Z * np.linalg.norm(influence):
+        warnings.append(
+            f"{shown(name)} is more than {_IMPLAUSIBLE_Z} standard errors from 0. If its influence values add up to "
+            "the estimate’s error, as dfbeta values do, multiply them by the number of subjects."
+        )
+    return tuple(warnings)
 
 
 def _places(ids: Column, arms: Arms) -> Ints:

@@ -179,7 +179,7 @@ def influence_caption(stack: Stack, i: int, j: int) -> str:
     cell = format_number(0 if abs(rho) < 1e-12 else stack.estimates.vcov[i, j] * subjects)
     sample = f" ({MOST_POINTS:,} drawn at random; Σ̂ uses all)" if subjects > MOST_POINTS else ""
     return (
-        f"Each point is a subject’s pull on two estimates{sample}; like subjects coincide. The mean of x·y, {cell}, "
+        f"Each point is a subject’s pull on two estimates{sample}; points may coincide. The mean of x·y, {cell}, "
         f"is their cell of Σ̂ (correlation {format_fixed(rho)})."
     )
 
