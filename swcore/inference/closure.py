@@ -77,7 +77,9 @@ def _numerical_notes(tables: PValues, names: list[str], alpha: float, *, closed:
         effect = "No decision on a single hypothesis depends on that."
         if doubtful:
             effect = f"The decision on {listed(doubtful)} could go either way."
-        notes.append(f"α lies within the numerical error of the p-value for {borderline.sum():,} of the intersections. {effect}")
+        notes.append(
+            f"α lies within the numerical error of the p-value for {borderline.sum():,} of the intersections. {effect}"
+        )
     if tables.imprecise():
         notes.append(f"The numerical error could not be brought below {TOLERANCE:.0%}: see the error of each p-value.")
     return tuple(notes)

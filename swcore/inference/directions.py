@@ -6,9 +6,10 @@ a few anchor points, which guard the region's corners and separate peaks. Only a
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln, log_ndtr, logsumexp, ndtr
 
 from swcore.inputs.types import Floats
@@ -108,9 +109,9 @@ def _bulk(mean: Floats, covariance: Floats) -> tuple[Floats, Floats, Floats]:
     return axes, scale, (mean[:, None] @ axes)[:, 0] / scale
 
 
-def _look_up(table: Floats, at: Floats) -> Floats:
+def _look_up(table: NDArray[Any], at: NDArray[Any]) -> Floats:
     """A smooth function tabulated on the grid, interpolated to 5e-5."""
-    position = (np.clip(at, -FARTHEST, FARTHEST) - float(_GRID[0])) / _STEP
+    position: Floats = (np.clip(at, -FARTHEST, FARTHEST) - float(_GRID[0])) / _STEP
     whole = np.floor(position)
     index = whole.astype(np.intp)
     position -= whole

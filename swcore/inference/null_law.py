@@ -68,8 +68,14 @@ class NullLaw:
         for size in range(1, count + 1):
             members, masks = subsets(count, size)
             within = np.concatenate([weights_within(row, members) for row in weights])
-            critical = self.critical(np.tile(members, (len(weights), 1)), within, alpha, points)
-            table[masks] = critical.reshape(len(weights), -1).T
+            # Only the ratios of an intersection's weights matter, and many weightings share them.
+            problems = np.column_stack(
+                [np.tile(members, (len(weights), 1)), within / within.max(axis=1, keepdims=True)]
+            )
+            _, first, copies = np.unique(problems.round(12), axis=0, return_index=True, return_inverse=True)
+            alone = self.rule.alone(within, alpha)
+            inflation = self.critical(members[first % len(members)], within[first], alpha, points) / alone[first]
+            table[masks] = (inflation[copies] * alone).reshape(len(weights), -1).T
             if progress:
                 progress(size / count)
         return table

@@ -6,7 +6,10 @@ positive, and otherwise the positive entries are the next face to try. All 2^J s
 tabulated once, so that a try costs one look-up and one small product.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from swcore.inference.statistic import regular
 from swcore.inputs.types import Floats, Ints
@@ -37,7 +40,7 @@ class Pivoting:
         for j in range(count):
             table.reshape(-1, 2, 1 << j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
         # Single precision is quicker, and enough where the solve loses no more than two digits.
-        self._table = table.astype(np.float32) if np.linalg.eigvalsh(corr)[0] > 0.02 else table
+        self._table: NDArray[Any] = table.astype(np.float32) if np.linalg.eigvalsh(corr)[0] > 0.02 else table
         self._bits = (2.0 ** np.arange(count)).astype(np.float32)
 
     def dual(self, x: Floats, masks: Ints) -> Floats:
@@ -45,7 +48,7 @@ class Pivoting:
 
         Points have an entry for every hypothesis of the family, 0 outside their intersection.
         """
-        part = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
+        part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
         allowed = np.repeat(masks, x.shape[1])
         face = self._positive(part)
         result = np.empty_like(part)

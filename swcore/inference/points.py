@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 from scipy.stats import qmc
 
@@ -16,23 +17,23 @@ COVERAGE_FACTOR = 4.0
 """Standard errors in a stated error. Student's t on 15 degrees of freedom exceeds it once in 860."""
 
 _BLOCK = 4096
+_ROWS = _BLOCK // REPLICATES
 _BITS = 30
-_DIMENSIONS = MAX_HYPOTHESES + 1
+_WIDTHS = (3, 11, MAX_HYPOTHESES + 1)  # points are made in a few widths, so that small problems start quickly
 
 
 @cache
-def _sobol() -> np.typing.NDArray[np.uint32]:
-    sequence = qmc.Sobol(_DIMENSIONS, bits=_BITS, rng=2025).random(MAX_POINTS // REPLICATES)
-    return np.ldexp(sequence, _BITS).astype(np.uint32)
+def _sobol(length: int, width: int) -> NDArray[np.uint32]:
+    return np.ldexp(qmc.Sobol(width, bits=_BITS, rng=2025).random(length), _BITS).astype(np.uint32)
 
 
-@lru_cache(maxsize=48)
-def _block(index: int, stream: int) -> Floats:
+@lru_cache(maxsize=96)
+def _block(index: int, width: int, stream: int) -> Floats:
     # Each replicate is the same Sobol' sequence under its own random digital shift.
-    shifts = np.random.default_rng(stream).integers(1 << _BITS, size=(REPLICATES, _DIMENSIONS), dtype=np.uint32)
-    rows = _BLOCK // REPLICATES
-    shifted = _sobol()[index * rows : (index + 1) * rows, None] ^ shifts
-    return read_only(ndtri(np.ldexp(shifted.reshape(_BLOCK, _DIMENSIONS) + 0.5, -_BITS)))
+    shifts = np.random.default_rng(stream).integers(1 << _BITS, size=(REPLICATES, width), dtype=np.uint32)
+    sequence = _sobol(32 * _ROWS if index < 32 else MAX_POINTS // REPLICATES, width)
+    shifted = sequence[index * _ROWS : (index + 1) * _ROWS, None] ^ shifts
+    return read_only(ndtri((shifted.reshape(_BLOCK, width) + 0.5) / (1 << _BITS)))
 
 
 def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floats]:
@@ -40,8 +41,9 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
 
     Different streams are independent of each other.
     """
+    width = next(width for width in _WIDTHS if width >= dimensions)
     for index in range(-(-count // _BLOCK)):
-        yield _block(index, stream)[:count, :dimensions]
+        yield _block(index, width, stream)[:count, :dimensions]
 
 
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:

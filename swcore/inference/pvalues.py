@@ -88,7 +88,8 @@ class PValues:
 
     def _lowest(self, per_hypothesis: Floats) -> Floats:
         """For each intersection, the lowest value among its members."""
-        return np.where(self._holds, per_hypothesis, np.inf).min(axis=1)
+        lowest: Floats = np.where(self._holds, per_hypothesis, np.inf).min(axis=1)
+        return lowest
 
     def _contenders(self, free: Flags) -> tuple[Flags, Floats]:
         """The intersections that could move an adjusted p-value by more than the tolerance, and the error allowed."""
@@ -127,7 +128,7 @@ class PValues:
             masks = np.flatnonzero((self._size == size) & (self._points > 0) & (dominators > 0))
             masks = masks[self.p[masks] > self.p[dominators[masks]]]
             ceiling, ceiling_error = self.p[dominators[masks]], self.error[dominators[masks]]
-            self.error[masks] = np.maximum(ceiling_error, self.error[masks] - (self.p[masks] - ceiling))
+            self.error[masks] = np.maximum(ceiling_error * 1.001, self.error[masks] - (self.p[masks] - ceiling))
             self.p[masks] = ceiling
 
 

@@ -7,14 +7,15 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from swcore.inference.null_law import NullLaw
 from swcore.inference.rules import RULES, weights_within
 from swcore.inference.statistic import blocks, mask_of, max_over_subsets, members_of, membership, subsets
 from swcore.inputs.checks import listed, read_only
 from swcore.inputs.estimates import Estimates
-from swcore.inputs.formatting import format_p, format_weights, label, p_is, text_table
-from swcore.inputs.plan import TEST_NAMES, Plan
+from swcore.inputs.formatting import format_p, format_weights, label, mention, p_is, text_table
+from swcore.inputs.plan import STATISTIC_NAMES, TEST_NAMES, Plan
 from swcore.inputs.types import Flags, Floats, Ints, Key
 from swcore.inputs.value import Value
 
@@ -50,10 +51,10 @@ class IntersectionResult:
         return bool(is_borderline(np.array(self.pvalue), np.array(self.pvalue_error), self.plan.alpha))
 
     def __repr__(self) -> str:
-        symbol = "Q" if self.plan.test == "signed_wald" else "min p/w"
+        symbol, test = STATISTIC_NAMES[self.plan.test], TEST_NAMES[self.plan.test]
         return "\n".join(
             [
-                f"{TEST_NAMES[self.plan.test]} test of {' ∩ '.join(self.names)}, weights {format_weights(self.weights)}",
+                f"{test} test of {' ∩ '.join(self.names)}, weights {format_weights(self.weights)}",
                 f"{symbol} = {self.statistic:.5g}, {p_is(self.pvalue, self.plan.alpha)} ± {self.pvalue_error:.1g}: "
                 f"{decision(self.rejected)} at α = {self.plan.alpha:g}",
                 *self.notes,
@@ -101,27 +102,30 @@ class ClosedTestResult(Value):
     @cached_property
     def blocking(self) -> tuple[Key, ...]:
         """For each hypothesis, the intersection with the largest p-value among those that hold it."""
-        return tuple(self.blocker((j,)) for j in range(len(self.z)))
+        return tuple(self.hardest((j,), 1)[0] for j in range(len(self.z)))
 
     @property
     def raw_pvalues(self) -> Floats:
         """Each hypothesis's own one-sided p-value."""
-        return read_only(self._pvalues[1 << np.arange(len(self.z))])
+        return read_only(self._pvalues[subsets(len(self.z), 1)[1]])
 
     @property
     def adjusted_pvalues(self) -> Floats:
         """The smallest α at which the closed test rejects each hypothesis."""
-        return read_only(self._closed_pvalues[1 << np.arange(len(self.z))])
+        return read_only(self._closed_pvalues[subsets(len(self.z), 1)[1]])
 
     @property
     def rejected(self) -> Flags:
         """Whether each hypothesis is rejected."""
         return read_only(self.adjusted_pvalues <= self.plan.alpha)
 
-    def blocker(self, key: Key) -> Key:
-        """The intersection with the largest p-value among those that contain `key`; the smallest on a tie."""
+    def hardest(self, key: Key, count: int) -> list[Key]:
+        """The `count` intersections with the largest p-values among those that contain `key`, in that order.
+
+        A tie goes to the most precise p-value, and then to the smallest intersection.
+        """
         above = self._masks[self._masks & mask_of(key) == mask_of(key)]
-        return members_of(above[self._pvalues[above].argmax()])
+        return [members_of(mask) for mask in above[np.lexsort([self._errors[above], -self._pvalues[above]])[:count]]]
 
     def state(self, key: Key) -> State:
         """What the closed test concludes about an intersection."""
@@ -142,6 +146,12 @@ class ClosedTestResult(Value):
         law = NullLaw(rule, blocks(self.correlation, own)[0])
         evidence = law.critical(np.arange(len(key))[None], weights, self.plan.alpha, points=65536)
         return float(rule.statistic(evidence, weights.sum(axis=1))[0])
+
+    def unadjusted_intervals(self) -> tuple[float, Floats, Floats]:
+        """The half-width in standard errors, and the ends, of each two-sided interval of level 1 − 2α."""
+        reach = float(-ndtri(self.plan.alpha))
+        half = reach * self.estimates.standard_errors
+        return reach, self.estimates.theta - half, self.estimates.theta + half
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each hypothesis."""
@@ -174,8 +184,8 @@ class ClosedTestResult(Value):
 
     def conclusion(self) -> str:
         """The answer in a sentence."""
-        rejected = [name for name, flag in zip(self.names, self.rejected, strict=True) if flag]
-        kept = [name for name in self.names if name not in rejected]
+        rejected = [mention(self.names, j) for j in np.flatnonzero(self.rejected).tolist()]
+        kept = [mention(self.names, j) for j in np.flatnonzero(~self.rejected).tolist()]
         opening = f"At one-sided α = {self.plan.alpha:g}, the closed test rejects"
         if not rejected:
             return f"{opening} no hypothesis."

@@ -65,7 +65,7 @@ class SignedWald(Rule):
 
     def _evidence(self, z: Floats, weights: Floats, corr: Floats) -> Floats:
         x = weights[:, None] * z
-        return statistics(x.T, corr) if corr.ndim == 3 else statistics_of_draws(x, corr)
+        return statistics(x, corr) if corr.ndim == 3 else statistics_of_draws(x, corr)
 
     def exact_tail(self, corr: Floats, weights: Floats, evidence: Floats) -> tuple[Floats, Floats]:
         largest = weights.max(axis=1)

@@ -61,18 +61,20 @@ def max_over_subsets(table: Floats) -> Floats:
 
 
 def statistics(x: Floats, corr: Floats) -> Floats:
-    """Q at [mask, i] for points x[i] that each have their own correlation matrix corr[i]."""
-    count = x.shape[1]
-    solvable = regular(corr)
-    table = np.zeros((1 << count, len(x)))
-    for size in range(1, count + 1):
-        members, masks = subsets(count, size)
-        part = x[:, members, None]
-        dual = np.linalg.solve(blocks(solvable, members), part)
-        # The objective itself, with the true R, is right to second order in any error of the solve.
-        value = (dual * (2 * part - blocks(corr, members) @ dual)).sum(axis=(2, 3))
-        table[masks] = np.where((dual >= 0).all(axis=(2, 3)), value, 0).T
-    return max_over_subsets(table)
+    """Q at [mask, i] for points x[:, i] that each have their own correlation matrix corr[i]."""
+    count, corr = len(x), np.moveaxis(corr, 0, -1)
+    # Gauss–Jordan elimination on [R | x], branching at each hypothesis into the faces without and with it.
+    system = np.concatenate([corr, x[:, None]], axis=1)[None]
+    for j in range(count):
+        pivot = system[:, j, :1]
+        row = system[:, j, 1:] / np.where(pivot > 1e-13, pivot, np.inf)  # passes over a singular face
+        swept = system[:, :, 1:] - system[:, :, :1] * row[:, None]
+        swept[:, j] = row
+        system = np.concatenate([system[:, :, 1:], swept])
+    dual = system[:, :, 0] * membership(count)[..., None]
+    # The objective itself is right to second order in any error of the elimination.
+    value = (dual * (2 * x - np.einsum("ijn,mjn->min", corr, dual))).sum(axis=1)
+    return max_over_subsets(np.where(dual.min(axis=1) >= 0, value, 0))
 
 
 def statistics_of_draws(x: Floats, corr: Floats) -> Floats:

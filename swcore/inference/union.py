@@ -36,7 +36,8 @@ def exact_union(corr: Floats, limits: Floats) -> tuple[Floats, Floats]:
             mean = (with_total * total / above + with_gap * gap / below) / 2
             variance = 1 - (with_total**2 / above + with_gap**2 / below) / 2
             density *= ndtr((limits[b, k] - mean) / np.sqrt(np.maximum(variance, 1e-100)))
-        return density * 2 * v * rho
+        density *= 2 * v * rho
+        return density
 
     overlap, error = integrate(integrand, np.zeros(len(row)), np.ones(len(row)), row, count, rtol=1e-10)
     value = -np.expm1(log_ndtr(limits).sum(axis=1)) - overlap

@@ -76,7 +76,8 @@ def triple_tail(corr: Floats, weights: Floats, t: Floats) -> tuple[Floats, Float
     ]
     low, high, cone = arcs(np.concatenate(cuts, axis=1))
     bottom, top = _slopes(walls[cone], np.cos((low + high)[:, None] / 2), np.sin((low + high)[:, None] / 2))
-    low, high, cone = (part[top[:, 0] > bottom[:, 0]] for part in (low, high, cone))
+    inside = top[:, 0] > bottom[:, 0]
+    low, high, cone = low[inside], high[inside], cone[inside]
 
     def integrand(azimuth: Floats, piece: Ints) -> Floats:
         i, cos, sin = cone[piece], np.cos(azimuth), np.sin(azimuth)

@@ -37,7 +37,7 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
         largest = np.maximum(largest, terms.max(axis=1))
     mean, error = mean_and_error(sums * REPLICATES / points)
     # The terms are skewed, and their spread alone understates the error when a large one has yet to come.
-    error += largest / points + mean * (3e-4 + 30 * np.sqrt(family.shrinkage))
+    error += 2 * largest / points + mean * (3e-4 + 30 * np.sqrt(family.shrinkage))
     return mean * np.exp(unit_term), error * np.exp(unit_term)
 
 
@@ -64,7 +64,7 @@ class _Region:
         """Anchored where each hypothesis alone rejects, and at the peaks of Q that a climb from there finds."""
         alone = self._factor
         mixes = np.maximum(normal_points(REPLICATES, self._size, stream=9)[:4], 0) + 0.1
-        directions = np.concatenate([alone, unit(mixes @ alone)], axis=1)
+        directions: Floats = np.concatenate([alone, unit(mixes @ alone)], axis=1)
         radius, dual = self._along(directions)
         alone_radius = radius[:, : self._size]
         for _ in range(_MAX_CLIMB):
@@ -96,4 +96,5 @@ def _anchor_shares(anchors: Floats, radius: Floats) -> Floats:
     """By the chance of the half-space behind each anchor, split among anchors that coincide."""
     square = dot(anchors, anchors)
     crowd = np.exp(anchors @ anchors.mT / 2 - (square[:, None] + square[..., None]) / 4).sum(axis=2)
-    return softmax(0.8 * log_ndtr(-radius) - np.log(crowd), axis=1)
+    shares: Floats = softmax(0.8 * log_ndtr(-radius) - np.log(crowd), axis=1)
+    return shares

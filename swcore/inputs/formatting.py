@@ -50,6 +50,11 @@ def numbered(names: Sequence[str]) -> list[str]:
     return [name if name == label([j]) else f"{label([j])}: {name}" for j, name in enumerate(names)]
 
 
+def mention(names: Sequence[str], j: int) -> str:
+    """A hypothesis inside a sentence: H1 (Survival)."""
+    return names[j] if names[j] == label([j]) else f"{label([j])} ({names[j]})"
+
+
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Aligned columns: the first to the left, the others to the right."""
     lines = [header, *rows]

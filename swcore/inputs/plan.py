@@ -18,6 +18,7 @@ TESTS: tuple[Test, ...] = get_args(Test)
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 TEST_NAMES: dict[Test, str] = {"signed_wald": "Signed Wald", "min_p": "Min-p", "bonferroni": "Bonferroni"}
 CLOSED_TEST_NAMES: dict[Test, str] = {**TEST_NAMES, "bonferroni": "Holm"}
+STATISTIC_NAMES: dict[Test, str] = {"signed_wald": "Q", "min_p": "min p/w", "bonferroni": "min p/w"}
 
 _SMALLEST_ALPHA = 1e-100
 _SMALLEST_WEIGHT = 1e-50
@@ -63,6 +64,11 @@ class Plan:
         """The same plan with other weights; None means equal weights."""
         return replace(self, weights=None if weights is None else tuple(weights))
 
+    def check_count(self, count: int) -> None:
+        """Refuse lists that have not one entry for each of `count` hypotheses."""
+        for value, what in ((self.weights, "weights"), (self.margins, "margins"), (self.direction, "directions")):
+            _each(value, count, what)
+
     def weights_for(self, count: int) -> Floats:
         """One weight for each of `count` hypotheses."""
         return np.array(_each(1 / count if self.weights is None else self.weights, count, "weights"))
@@ -87,6 +93,13 @@ def checked_alpha(value: object) -> float:
         mend = f"For {alpha:g}%, enter {alpha / 100:g}." if 0.5 <= alpha < 50 else "The usual level is 0.025."
         raise InputError(f"α is {alpha:g}, but a one-sided level lies above 0 and below 0.5. {mend}")
     return alpha
+
+
+def with_share(weights: Floats, j: int, share: float) -> Floats:
+    """Weights in which hypothesis j holds `share`, and the others the rest in their old proportions."""
+    others = np.arange(len(weights)) != j
+    rest = weights * others if (weights * others).any() else others
+    return np.where(others, rest * (1 - share) / max(rest.sum(), 1e-300), share)
 
 
 def _each(value: object, count: int, what: str) -> tuple[object, ...]:

@@ -1,0 +1,83 @@
+"""Where a test of two hypotheses rejects.
+
+Points are written z = (s + d, s − d). Every test rejects more as s grows, so its boundary is one height s
+above each d, and so is the boundary of every outcome of the closed test.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from scipy.special import ndtri
+
+from swcore.inference.null_law import exact_critical
+from swcore.inference.rules import RULES, z_limits
+from swcore.inputs.plan import Test
+from swcore.inputs.types import Floats, Ints
+
+Outcome = Literal["intersection", "any", "both", "first", "second"]
+"""Rejecting the intersection on its own, or what the closed test rejects."""
+
+_FAR = 1e6  # stands in for the limit of a hypothesis without weight, which is infinite
+
+
+@dataclass(frozen=True)
+class PairBoundary:
+    """A stack of pairs, a row each. `limits` are the z-scores at which each hypothesis alone rejects."""
+
+    rho: Floats
+    limits: Floats
+    rounded: bool
+    """The signed Wald test cuts off the corner between the two limits with an arc of an ellipse."""
+    z_alpha: float
+
+    @classmethod
+    def of(cls, test: Test, rho: Floats, weight: float, alpha: float) -> Self:
+        """For each correlation in `rho`, with `weight` on the first hypothesis."""
+        distinct, copies = np.unique(rho, return_inverse=True)
+        weights = np.tile([weight, 1 - weight], (len(distinct), 1))
+        critical = exact_critical(RULES[test], pair_correlation(distinct), weights, alpha)
+        if test == "signed_wald":
+            limits = np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
+        else:
+            limits = np.minimum(z_limits(weights, critical), _FAR)
+        return cls(rho[:, None], limits[copies], test == "signed_wald", float(-ndtri(alpha)))
+
+    def rows(self, rows: Ints) -> Self:
+        """Some of the pairs."""
+        return type(self)(self.rho[rows], self.limits[rows], self.rounded, self.z_alpha)
+
+    def height(self, d: Floats, outcome: Outcome = "intersection") -> Floats:
+        """The s from which on the outcome occurs, at each d."""
+        first, second = self.limits[:, :1], self.limits[:, 1:]
+        s = np.minimum(first - d, second + d)
+        if self.rounded:
+            s = np.minimum(s, self._arc(d))
+        if outcome == "intersection":
+            return s
+        lead = {"first": d, "second": -d, "any": np.abs(d), "both": -np.abs(d)}[outcome]
+        return np.maximum(s, self.z_alpha - lead)
+
+    def _arc(self, d: Floats) -> Floats:
+        """Where yᵀR⁻¹y = 1 for y = z / limits, on the part of the ellipse that bounds the region."""
+        a, b, rho = 1 / self.limits[:, :1], 1 / self.limits[:, 1:], self.rho
+        square = np.maximum((a - b) ** 2 + 2 * (1 - rho) * a * b, 1e-300)
+        room = (1 - rho) * (1 + rho) * (square - (2 * a * b * d) ** 2)
+        s = (np.sqrt(np.maximum(room, 0)) - (a**2 - b**2) * d) / square
+        y1, y2 = a * (s + d), b * (s - d)
+        return np.where((room > 0) & (y1 >= rho * y2) & (y2 >= rho * y1), s, np.inf)
+
+    def bends(self) -> Floats:
+        """The values of d at which the boundary of any outcome may bend."""
+        rho = self.rho if self.rounded else np.ones_like(self.rho)
+        own, other = self.limits, self.limits[:, ::-1]
+        # The boundary's other coordinate where one z-score is z_α.
+        y = np.minimum(self.z_alpha / own, 1)
+        crossing = other * np.where(y <= rho, 1, rho * y + np.sqrt((1 - rho**2) * (1 - y**2)))
+        half = np.array([0.5, -0.5])
+        return np.hstack([(own - rho * other) * half, (self.z_alpha - crossing) * half, np.zeros_like(rho)])
+
+
+def pair_correlation(rho: Floats) -> Floats:
+    """A 2 × 2 correlation matrix for each ρ."""
+    return np.where(np.eye(2, dtype=bool), 1.0, rho[..., None, None])

@@ -1,0 +1,91 @@
+"""What a trial is planned for: the design, its plan, and what would count as success."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
+
+from swcore.inputs.checks import entries, instance, is_list, listed, number, positive, shown, whole
+from swcore.inputs.design import Design
+from swcore.inputs.errors import InputError
+from swcore.inputs.formatting import mention
+from swcore.inputs.plan import DEFAULT_PLAN, Plan
+from swcore.inputs.types import Key
+
+SuccessWord = Literal["all", "any", "expected"]
+SUCCESS_WORDS: tuple[SuccessWord, ...] = get_args(SuccessWord)
+
+Success = SuccessWord | Key
+"""Rejecting all hypotheses, any, or all of those listed by number; "expected" is their mean power."""
+
+MAX_SUBJECTS = 10**9
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """A design with its own plan, as an analysis saves it.
+
+    `n` is the planned number of subjects in both arms, and `power` the target for `success`. `allocation`
+    records the treated subjects for each control; `design.sigma` already reflects it.
+    """
+
+    design: Design
+    plan: Plan = DEFAULT_PLAN
+    _: KW_ONLY
+    n: float
+    power: float = 0.9
+    success: Success = "all"
+    allocation: float = 1.0
+
+    def __post_init__(self) -> None:
+        instance(self.design, Design, "The design")
+        instance(self.plan, Plan, "The design's plan")
+        self.plan.check_count(len(self.design.names))
+        object.__setattr__(self, "n", whole(self.n, "The number of subjects n", 1, MAX_SUBJECTS))
+        object.__setattr__(self, "power", checked_target(self.power, self.plan.alpha))
+        object.__setattr__(self, "success", checked_success(self.success, len(self.design.names)))
+        object.__setattr__(self, "allocation", positive(self.allocation, "The allocation ratio"))
+
+
+def checked_target(value: object, alpha: float) -> float:
+    """A power that is worth asking for."""
+    power = number(value, "The target power")
+    if power <= alpha:
+        raise InputError(f"The target power is {power:g}, which is not above α = {alpha:g}. The usual target is 0.9.")
+    if power > 0.999:
+        mend = f"For {power:g}%, enter {power / 100:g}." if 1 < power < 99.9 else "The usual target is 0.9."
+        raise InputError(f"The target power is {power:g}, but it can be 0.999 at most. {mend}")
+    return power
+
+
+def checked_members(members: object, count: int, what: str) -> Key:
+    """A set of hypotheses, numbered from 0."""
+    given = entries(members, what)
+    if not given:
+        raise InputError(f"{what} names no hypothesis. Choose at least one.")
+    return tuple(
+        sorted({whole(j, f"{what} names a hypothesis whose number, counted from 0,", 0, count - 1) for j in given})
+    )
+
+
+def checked_success(success: object, count: int) -> Success:
+    """One of the words, or a set of hypotheses."""
+    if is_list(success):
+        return checked_members(success, count, "The success")
+    for word in SUCCESS_WORDS:
+        if success == word:
+            return word
+    raise InputError(
+        f"The success is {shown(success)}. Choose one of {', '.join(SUCCESS_WORDS)}, "
+        "or a tuple of hypotheses such as (0, 2)."
+    )
+
+
+def success_phrase(success: Success, names: Sequence[str]) -> str:
+    """The power of a success, in words."""
+    if isinstance(success, tuple):
+        return f"power to reject {listed(mention(names, j) for j in success)}"
+    return {
+        "all": "power to reject all hypotheses",
+        "any": "power to reject at least one hypothesis",
+        "expected": "mean power over the hypotheses",
+    }[success]

@@ -1,0 +1,59 @@
+"""Deciding whole batches of three-hypothesis trials, each with its own estimated correlation.
+
+The critical value varies little and smoothly between trials. It is computed exactly for a few, chosen to
+span the batch, and interpolated for the rest; a trial near the interpolated value gets its own p-value.
+"""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from swcore.inference.null_law import exact_critical, exact_tails
+from swcore.inference.rules import RULES, Rule, weights_within
+from swcore.inference.statistic import blocks, members_of
+from swcore.inputs.plan import Plan
+from swcore.inputs.types import Flags, Floats
+
+_TYPICAL = 12
+_SAFETY = 4  # times the largest error of the interpolation at the anchors
+
+
+def significant_intersections(z: Floats, corr: Floats, plan: Plan) -> Flags:
+    """Whether each intersection has p ≤ α, at [mask, i], for z-scores z[:, i] with correlation corr[i]."""
+    rule, weights = RULES[plan.test], plan.weights_for(len(z))
+    evidence = rule.evidence(z, weights, corr)
+    significant = np.ones(evidence.shape, dtype=bool)
+    for mask in range(1, len(evidence)):
+        members = np.array([members_of(mask)])
+        within = weights_within(weights, members)
+        if members.size == 1:
+            significant[mask] = evidence[mask] >= rule.alone(within, plan.alpha)
+        else:
+            significant[mask] = _decide(rule, blocks(corr, members)[:, 0], within, evidence[mask], plan.alpha)
+    return significant
+
+
+def _decide(rule: Rule, corr: Floats, weights: Floats, evidence: Floats, alpha: float) -> Flags:
+    # Critical values are smoother in the angles than in the correlations, whose ends they meet like a root.
+    rows, columns = np.triu_indices(weights.size, 1)
+    angles = np.arccos(np.clip(corr[:, rows, columns], -1, 1))
+    angles = angles[:, np.ptp(angles, axis=0) > 0]
+    angles = (angles - angles.mean(axis=0)) / angles.std(axis=0)
+    columns_of_fit = [np.ones(len(corr)), *angles.T, *(a * b for a, b in combinations_with_replacement(angles.T, 2))]
+    terms = np.column_stack(columns_of_fit)
+
+    outward = np.column_stack([terms, angles.sum(axis=1), angles @ (-1.0) ** np.arange(angles.shape[1])])
+    typical = np.arange(min(_TYPICAL if angles.size else 1, len(corr)))
+    anchors = np.unique(np.concatenate([typical, outward.argmin(axis=0), outward.argmax(axis=0)]))
+    exact = np.log(exact_critical(rule, corr[anchors], weights.repeat(len(anchors), axis=0), alpha))
+    fitted = terms @ np.linalg.lstsq(terms[anchors], exact)[0]
+    margin = _SAFETY * np.abs(fitted[anchors] - exact).max() + 1e-3
+
+    excess = np.log(np.maximum(evidence, 1e-300)) - fitted
+    significant: Flags = excess >= 0
+    close = np.flatnonzero(np.abs(excess) <= margin)
+    if close.size:
+        significant[close] = (
+            exact_tails(rule, corr[close], weights.repeat(len(close), axis=0), evidence[close])[0] <= alpha
+        )
+    return significant

@@ -1,0 +1,79 @@
+"""How often a closed test rejects each set of hypotheses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swcore.inference.statistic import mask_of, membership
+from swcore.inputs.assumptions import Success, checked_members, checked_success
+from swcore.inputs.checks import read_only
+from swcore.inputs.formatting import text_table
+from swcore.inputs.types import Flags, Floats, Ints, Key
+from swcore.inputs.value import Value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PowerResult(Value):
+    """The power of a closed test with `n` subjects. `error` bounds the numerical error of every figure."""
+
+    names: tuple[str, ...]
+    n: float
+    error: float
+    notes: tuple[str, ...]
+    _shares: Floats  # of trials, by the bit mask of what they reject
+
+    @property
+    def each(self) -> Floats:
+        """The power to reject each hypothesis."""
+        return read_only(np.array([self.of((j,)) for j in range(len(self.names))]))
+
+    @property
+    def any(self) -> float:
+        """The power to reject at least one hypothesis."""
+        return self.for_success("any")
+
+    @property
+    def all(self) -> float:
+        """The power to reject all hypotheses."""
+        return self.for_success("all")
+
+    @property
+    def expected(self) -> float:
+        """The mean of `each`: the expected share of hypotheses rejected."""
+        return self.for_success("expected")
+
+    def of(self, members: Key) -> float:
+        """The power to reject all of these hypotheses, numbered from 0."""
+        return self.for_success(checked_members(members, len(self.names), "The set"))
+
+    def for_success(self, success: Success) -> float:
+        """The power for "all", "any", "expected" or a tuple of hypotheses."""
+        count = len(self.names)
+        return min(float(success_scores(checked_success(success, count), count) @ self._shares), 1.0)
+
+    def __repr__(self) -> str:
+        rows = [*zip(self.names, self.each, strict=True), ("any", self.any), ("all", self.all), ("mean", self.expected)]
+        table = text_table(["To reject", "Power"], [(name, f"{power:.4f}") for name, power in rows])
+        return "\n".join(
+            [f"Closed test with n = {self.n:,.10g} (numerical error {self.error:.1g})", table, *self.notes]
+        )
+
+
+def success_scores(success: Success, count: int) -> Floats:
+    """What rejecting just the hypotheses in each bit mask is worth: 1 or 0, or the share for "expected"."""
+    holds = membership(count)
+    if success == "expected":
+        shares: Floats = holds.mean(axis=1)
+        return shares
+    if success == "any":
+        return (np.arange(len(holds)) > 0).astype(float)
+    needed = len(holds) - 1 if success == "all" else mask_of(success)
+    return (np.arange(len(holds)) & needed == needed).astype(float)
+
+
+def closed_rejections(significant: Flags) -> Ints:
+    """The bit mask of the hypotheses that each trial rejects, from its `significant[mask, trial]`."""
+    masks = np.arange(len(significant), dtype=np.uint8)[:, None]
+    held_back = np.bitwise_or.reduce(masks * ~significant, axis=0)
+    rejected: Ints = len(significant) - 1 - held_back.astype(np.int64)
+    return rejected

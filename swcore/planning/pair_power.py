@@ -1,0 +1,49 @@
+"""The power of a test of two hypotheses, by quadrature.
+
+The half-sum s and the half-difference d of two z-scores are independent, and a test rejects where s is
+above a height that depends on d. That leaves one integral, over d.
+"""
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+from scipy.special import ndtr
+
+from swcore.inference.pair import Outcome, PairBoundary
+from swcore.inputs.types import Floats
+
+_REACH = 6.5  # standard deviations of d
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_LARGEST_MEAN = 500.0
+
+
+def pair_power(boundary: PairBoundary, means: Floats, outcome: Outcome = "intersection") -> Floats:
+    """The chance of the outcome for each pair, whose z-scores have the means in its row."""
+    centre_s, centre_d = (means[:, :1] + means[:, 1:]) / 2, (means[:, :1] - means[:, 1:]) / 2
+    spread_s, spread_d = np.sqrt(np.maximum([1 + boundary.rho, 1 - boundary.rho], 1e-30)) / np.sqrt(2)
+    # As ρ nears −1 the integrand nears a step, and needs more panels.
+    panels = int(np.clip(4 * (spread_d / spread_s).max(), 12, 50_000))
+    even = np.tile(np.linspace(-_REACH, _REACH, panels + 1), (len(means), 1))
+    edges = np.sort(np.hstack([even, np.clip((boundary.bends() - centre_d) / spread_d, -_REACH, _REACH)]))
+    half = np.diff(edges)[..., None] / 2
+    nodes = (edges[:, :-1, None] + half * (1 + _NODES)).reshape(len(means), -1)
+    weights = (half * _WEIGHTS).reshape(len(means), -1) * np.exp(-(nodes**2) / 2)
+    above = ndtr((centre_s - boundary.height(centre_d + spread_d * nodes, outcome)) / spread_s)
+    power: Floats = (weights * above).sum(axis=1) / weights.sum(axis=1)
+    return power
+
+
+def needed_mean(boundary: PairBoundary, shape: Floats, power: float, outcome: Outcome) -> Floats:
+    """The multiple of each row of `shape` that gives this power; NaN where none does."""
+
+    def shortfall(log_multiple: Floats, rows: Floats) -> Floats:
+        own = rows.astype(np.int64)
+        return pair_power(boundary.rows(own), np.exp(log_multiple)[:, None] * shape[own], outcome) - power
+
+    rows = np.arange(len(shape), dtype=float)
+    # Nearly all roots lie close to that of one hypothesis alone, so try a narrow bracket first.
+    near = np.log([boundary.z_alpha * 0.7, boundary.z_alpha * 1.5 + 3])
+    below, above = (shortfall(np.full(len(rows), end), rows) for end in near)
+    low = np.where(below > 0, -12, np.where(above < 0, near[1], near[0]))
+    high = np.where(below > 0, near[0], np.where(above < 0, np.log(_LARGEST_MEAN), near[1]))
+    root = find_root(shortfall, (low, high), args=(rows,), tolerances={"xatol": 1e-8, "fatol": 1e-8})
+    return np.where(root.success, np.exp(root.x), np.nan)
