@@ -1,0 +1,28 @@
+"""The closed test of the current analysis, for the pages that show it."""
+
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.work import compute
+from swcore.inference.closure import closed_test
+from swcore.inference.results import ClosedTestResult
+from swcore.inputs.errors import InputError
+from swcore.inputs.plan import TEST_NAMES, TESTS, Test
+
+
+def closed_tests() -> tuple[ClosedTestResult, dict[Test, ClosedTestResult]] | None:
+    """The result of the chosen test and of all three, or None after saying why there is none."""
+    try:
+        estimates, plan = state.sheet().estimates(), state.sheet().plan()
+        results = {}
+        for test in TESTS:
+            doing = f"Testing all {2 ** len(estimates.names) - 1:,} intersections ({TEST_NAMES[test]})"
+            if result := compute(doing, closed_test, estimates, plan.with_test(test)):
+                results[test] = result
+            elif test == plan.test:
+                return None
+    except InputError as problem:
+        text.error(f"There is no result, because the analysis has a fault. {problem}")
+        st.page_link("estimates.py", label="Mend it on the Estimates page", icon=":material/arrow_back:")
+        return None
+    return results[plan.test], results

@@ -1,0 +1,44 @@
+"""An editable grid of text whose content lives in the workbook.
+
+Cells are text because a numeric column would misread a pasted “0,5” or “−0.2” in silence.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+Edits = dict[tuple[int, str], str]
+
+
+def grid(name: str, frame: pd.DataFrame, store: Callable[[Edits], None], **options: Any) -> None:
+    """Show `frame`, and hand changed cells to `store` by row number and column."""
+    versions = st.session_state.setdefault("grid-versions", {})
+
+    def key() -> str:
+        return f"{name}-{versions.get(name, 0)}"
+
+    def changes() -> Edits:
+        rows = st.session_state.get(key(), {}).get("edited_rows", {})
+        cells = {(int(i), column): text or "" for i, row in rows.items() for column, text in row.items()}
+        return {
+            (i, c): text
+            for (i, c), text in cells.items()
+            if i >= len(frame) or c not in frame or frame[c].iloc[i] != text
+        }
+
+    # The browser lays its past edits over whatever it is sent. A new key clears them but drops the keyboard
+    # focus, so take one only when they no longer agree with the workbook.
+    if changes():
+        versions[name] = versions.get(name, 0) + 1
+    st.data_editor(
+        frame,
+        key=key(),
+        on_change=lambda: store(changes()),
+        hide_index=True,
+        height="content",
+        row_height=30,
+        placeholder="",
+        **options,
+    )

@@ -1,0 +1,91 @@
+"""The visitor's work: one workbook that all pages share, mirrored in the URL so that a refresh keeps it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal
+
+import streamlit as st
+
+from pages.components import text
+from swcore.editing.links import from_link, to_link
+from swcore.editing.workbook import OPENING, Workbook
+from swcore.editing.worksheet import Worksheet
+from swcore.inputs.errors import InputError
+from swcore.inputs.estimates import Estimates
+from swcore.inputs.plan import Plan
+
+SheetName = Literal["analysis", "design"]
+
+_PARAMETER = "work"
+
+
+def workbook() -> Workbook:
+    """Everything that the visitor has entered."""
+    book: Workbook = st.session_state["workbook"]
+    return book
+
+
+def set_workbook(book: Workbook) -> None:
+    """Replace all of it."""
+    st.session_state["workbook"] = book
+
+
+def update(**changes: Any) -> None:
+    """Replace some fields of the workbook."""
+    set_workbook(replace(workbook(), **changes))
+
+
+def sheet(name: SheetName = "analysis") -> Worksheet:
+    """The hypotheses of the analysis or of the design, as typed."""
+    return workbook().analysis if name == "analysis" else workbook().design
+
+
+def set_sheet(name: SheetName, new: Worksheet) -> None:
+    """Replace one sheet."""
+    update(**{name: new})
+
+
+def set_analysis(estimates: Estimates, plan: Plan) -> None:
+    """Make these the current analysis."""
+    set_sheet("analysis", Worksheet.of_estimates(estimates, plan))
+
+
+def restore() -> None:
+    """On a visit's first run, take the workbook from the URL."""
+    if "workbook" in st.session_state:
+        return
+    set_workbook(OPENING)
+    if _PARAMETER in st.query_params:
+        try:
+            set_workbook(from_link(st.query_params[_PARAMETER]))
+        except InputError as problem:
+            st.session_state["link-problem"] = f"{problem} The worked example is shown instead."
+
+
+def show_link_problem() -> None:
+    """Say once that the URL could not be read."""
+    with st.container():
+        if problem := st.session_state.pop("link-problem", None):
+            text.error(problem)
+
+
+def write_to_url() -> None:
+    """Keep the URL in step. Call it after changing the workbook anywhere but in a callback."""
+    link = None if workbook() == OPENING else to_link(workbook())
+    if link is None:
+        st.query_params.pop(_PARAMETER, None)
+    elif st.query_params.get(_PARAMETER) != link:
+        st.query_params[_PARAMETER] = link
+
+
+def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Keyword arguments for a widget that shows `value` and hands a change to `store`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def kept(key: str, default: object) -> dict[str, Any]:
+    """Keyword arguments for a widget whose value survives a page switch, and that code may set by its key."""
+    st.session_state.setdefault(key, default)
+    return {"key": key, "persist_state": "session"}

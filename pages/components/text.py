@@ -1,0 +1,81 @@
+"""Sentences, messages and tables on a page. Everything here takes plain text and shows it as typed."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from html import escape
+
+import streamlit as st
+
+from swcore.figures.tables import Table
+from swcore.inputs.errors import InputError
+
+
+def answer(sentence: str, detail: str = "") -> None:
+    """The page's answer, with an optional second line."""
+    st.html(
+        f'<div class="answer" role="status">{escape(sentence)}{detail and f"<small>{escape(detail)}</small>"}</div>'
+    )
+
+
+def error(message: str) -> None:
+    """What is wrong and how to mend it."""
+    st.html(f'<div class="message error" role="alert">{escape(message)}</div>')
+
+
+def warnings(messages: Iterable[str]) -> None:
+    """What the user must be told about a result."""
+    for message in messages:
+        st.html(f'<div class="message warning" role="note">{escape(message)}</div>')
+
+
+def info(message: str) -> None:
+    """A remark that stands out a little."""
+    st.html(f'<div class="message info" role="note">{escape(message)}</div>')
+
+
+def plain(text: str) -> None:
+    """A paragraph."""
+    st.html(f'<div class="plain">{escape(text)}</div>')
+
+
+def fine(text: str) -> None:
+    """Small print."""
+    st.html(f'<div class="fine">{escape(text)}</div>')
+
+
+def table(content: Table, download: str | None = None) -> None:
+    """A table of results, with a CSV button if `download` names the file."""
+    st.html(f'<div class="scroll">{content.to_html()}</div>')
+    if download:
+        csv_button(content, download)
+
+
+def csv_button(content: Table, name: str) -> None:
+    """A button that downloads the table as `name`.csv."""
+    st.download_button(
+        "CSV",
+        content.to_csv,
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def literal(text: str) -> str:
+    """`text` for a widget's label, which Streamlit reads as Markdown."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # Emoji codes, links and arrows are found after unescaping; an invisible joiner breaks them up.
+    return re.sub(r"(\\[:@.<>~-])(?=[^\s\d])", "\\1\u2060", escaped)
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    """Show an InputError from the block as a message in its place."""
+    try:
+        yield
+    except InputError as problem:
+        error(str(problem))

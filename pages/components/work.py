@@ -1,0 +1,52 @@
+"""Running a computation once for each input, with progress and Cancel if it turns out to be slow."""
+
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.components import text
+
+_KEPT = 48  # results in each visitor's own cache
+_PATIENCE = 0.6  # seconds before progress shows
+
+_Result = TypeVar("_Result")
+
+
+def compute(doing: str, function: Callable[..., _Result], *args: Hashable, **kwargs: Hashable) -> _Result | None:
+    """`function(*args, **kwargs, progress=…)`, or None if the visitor has cancelled it.
+
+    Cancel works by the rerun that a click causes, which cannot interrupt a fragment: call this outside one.
+    """
+    key = (function.__module__, function.__qualname__, args, tuple(kwargs.items()))
+    results: OrderedDict[Hashable, Any] = st.session_state.setdefault("results", OrderedDict())
+    cancelled: set[Hashable] = st.session_state.setdefault("cancelled", set())
+    place = st.empty()
+    if key in cancelled:
+        with place.container(horizontal=True, vertical_alignment="center"):
+            text.info(f"Cancelled: {doing[0].lower()}{doing[1:]}.")
+            st.button("Run again", key=f"again-{hash(key)}", on_click=cancelled.discard, args=(key,))
+        return None
+    if key not in results:
+        next_update, bar = time.monotonic() + _PATIENCE, None
+
+        def progress(done: float) -> None:
+            nonlocal next_update, bar
+            if time.monotonic() < next_update:
+                return
+            if bar is None:
+                row = place.container(horizontal=True, vertical_alignment="bottom")
+                bar = row.progress(done)
+                row.button("Cancel", key=f"cancel-{hash(key)}", on_click=cancelled.add, args=(key,))
+            bar.progress(done, f"{doing}…")
+            next_update = time.monotonic() + 0.15
+
+        results[key] = function(*args, **kwargs, progress=progress)
+        place.empty()
+    results.move_to_end(key)
+    while len(results) > _KEPT:
+        results.popitem(last=False)
+    result: _Result = results[key]
+    return result

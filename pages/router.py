@@ -1,0 +1,36 @@
+"""The frame around every page: navigation, title, Save and Open, and the analysis in the URL."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.components import state
+from pages.components.toolbar import toolbar
+
+HERE = Path(__file__).parent
+PAGES = [
+    # script, route, title, the question that the page answers
+    ("estimates.py", "", "Estimates", "Which hypotheses do I reject?"),
+    ("subject_data.py", "data", "Subject data", "What are this trial’s estimates and Σ̂?"),
+    ("closed_test.py", "closed-test", "Closed test", "Why was it rejected, or what blocked it?"),
+    ("geometry.py", "geometry", "Geometry", "What does the test measure?"),
+    ("power.py", "power", "Power curves", "When does it beat min-p, and when does it lose?"),
+    ("design.py", "design", "Design", "Which weights, and how many subjects?"),
+    ("simulation.py", "simulation", "Simulation", "Do error rate and power hold at my sample size?"),
+]
+
+page = st.navigation(
+    [st.Page(HERE / script, title=title, url_path=route, default=not route) for script, route, title, _ in PAGES],
+    position="top",
+)
+st.set_page_config(page_title=f"{page.title} · Signed Wald Explorer", page_icon=HERE / "icon.svg", layout="wide")
+st.logo(HERE / "logo.svg", size="large")
+st.html(HERE / "components" / "style.css")
+
+state.restore()
+with st.container(horizontal=True, vertical_alignment="center", key="masthead"):
+    st.title(next(question for _, _, title, question in PAGES if title == page.title), anchor=False)
+    toolbar()
+state.show_link_problem()
+state.write_to_url()
+page.run()

@@ -1,0 +1,53 @@
+"""Estimates against their margins, in standard errors so that unlike units share one axis."""
+
+import plotly.graph_objects as go
+
+from swcore.figures.style import GREEN, GREY, as_text, figure, rule_line
+from swcore.inference.results import ClosedTestResult, decision
+from swcore.inputs.formatting import format_number, numbered
+
+
+def forest_plot(result: ClosedTestResult) -> go.Figure:
+    """Each z-score with its unadjusted interval; hovering gives both in the estimate's own units."""
+    count = len(result.names)
+    reach, low, high = result.unadjusted_intervals()
+    level = f"{100 * (1 - 2 * result.plan.alpha):.6g}%"
+    margins = result.plan.margins_for(count)
+    hover = [
+        f"{as_text(name, 50)}<br>{format_number(result.estimates.theta[j])}, unadjusted {level} interval "
+        f"{format_number(low[j])} to {format_number(high[j])}<br>margin {format_number(margins[j])}, "
+        f"{result.plan.directions_for(count)[j]} is better"
+        for j, name in enumerate(result.names)
+    ]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": decision(rejected),
+            "x": result.z[rows].tolist(),
+            "y": rows,
+            "error_x": {"type": "constant", "value": reach, "color": colour, "thickness": 2, "width": 4},
+            "marker": {"color": colour, "symbol": symbol, "size": 11, "line": {"width": 2, "color": colour}},
+            "customdata": [hover[j] for j in rows],
+            "hovertemplate": "%{customdata}<extra></extra>",
+        }
+        for rejected, colour, symbol in ((True, GREEN, "square"), (False, GREY, "circle-open"))
+        if (rows := [j for j in range(count) if result.rejected[j] == rejected])
+    ]
+    ticks = [as_text(name, 26) for name in numbered(result.names)]
+    lines = max(tick.count("<br>") + 1 for tick in ticks)
+    return figure(
+        traces,
+        height=105 + count * max(32, 16 * lines),
+        showlegend=True,
+        shapes=[rule_line("x", 0)],
+        xaxis={
+            "title": {
+                "text": f"z: standard errors better than the margin (0)<br>with unadjusted {level} intervals",
+                "font": {"size": 12},
+                "standoff": 6,
+            },
+            "range": [min(0, result.z.min() - reach) - 0.5, max(0, result.z.max() + reach) + 0.5],
+        },
+        yaxis={"tickvals": list(range(count)), "ticktext": ticks, "range": [count - 0.5, -0.5], "showgrid": False},
+    )

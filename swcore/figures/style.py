@@ -1,0 +1,65 @@
+"""One look for all figures.
+
+The colours follow Okabe and Ito's colour-blind-safe palette, in tones that read on white and on black.
+Backgrounds are transparent and text takes the page's colour, so that one figure serves both themes.
+"""
+
+import textwrap
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+
+from swcore.inputs.plan import Test
+
+BLUE = "#2589D0"
+SKY = "#56B4E9"
+ORANGE = "#D98A00"
+PINK = "#CC79A7"
+GREEN = "#009E73"
+RED = "#D55E00"
+GREY = "#8A8F98"
+CLEAR = "rgba(0,0,0,0)"
+
+TEST_LINES: dict[Test, dict[str, str]] = {
+    "signed_wald": {"color": BLUE, "dash": "solid"},
+    "min_p": {"color": ORANGE, "dash": "dash"},
+    "bonferroni": {"color": PINK, "dash": "dot"},
+}
+
+
+def faded(colour: str, opacity: float) -> str:
+    """A palette colour, made translucent."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def as_text(text: str, width: int = 0) -> str:
+    """A user's text for Plotly, which reads some HTML; wrapped at `width` characters if that is given."""
+    lines = textwrap.wrap(text, width, break_on_hyphens=False) if width else [text]
+    return "<br>".join(escape(line, quote=False) for line in lines)
+
+
+def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
+    """A figure in the house style, from traces and layout as plain dictionaries in Plotly's JSON form."""
+    axis = {"fixedrange": True, "automargin": True, "zeroline": False, "gridcolor": faded(GREY, 0.2)}
+    house = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "font": {"size": 13},
+        "hovermode": "closest",
+        "dragmode": False,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": CLEAR},
+    }
+    axes = {name: axis | layout.get(name, {}) for name in {"xaxis", "yaxis", *layout} if name[1:5] == "axis"}
+    # Plotly's checks on every property take longer than most computations here; the tests run them instead.
+    return go.Figure({"data": traces, "layout": house | layout | axes}, _validate=False)
+
+
+def rule_line(axis: str, at: float, **line: Any) -> dict[str, Any]:
+    """A shape: a line right across the plot where `axis` ("x" or "y") has the value `at`."""
+    other = "y" if axis == "x" else "x"
+    ends = {f"{axis}0": at, f"{axis}1": at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": f"{other} domain"}
+    return {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1.5} | line, **ends}

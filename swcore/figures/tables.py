@@ -1,0 +1,79 @@
+"""A table of results that reads the same on a page, in a report and in a spreadsheet."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Column:
+    """`cells` as they are shown, and the unrounded `values` behind them; without those it is a column of text."""
+
+    title: str
+    cells: Sequence[str]
+    values: Sequence[float] | None = None
+    group: str = ""
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length. Neighbours with the same `group` share a heading."""
+
+    columns: Sequence[Column]
+
+    def to_html(self) -> str:
+        """An HTML table of class "results", with all text escaped."""
+
+        def line(tag: str, texts: Sequence[str]) -> str:
+            styled = zip(self.columns, texts, strict=True)
+            return (
+                "<tr>" + "".join(f"<{tag}{_style(column)}>{escape(text)}</{tag}>" for column, text in styled) + "</tr>"
+            )
+
+        head = line("th", [column.title for column in self.columns])
+        if any(column.group for column in self.columns):
+            runs = groupby(column.group for column in self.columns)
+            groups = "".join(f'<th colspan="{len(list(run))}">{escape(group)}</th>' for group, run in runs)
+            head = f"<tr>{groups}</tr>{head}"
+        body = "".join(line("td", row) for row in zip(*(column.cells for column in self.columns), strict=True))
+        return f'<table class="results"><thead>{head}</thead><tbody>{body}</tbody></table>'
+
+    def to_csv(self) -> bytes:
+        """CSV with unrounded numbers. The byte-order mark tells Excel that it is UTF-8."""
+        out = io.StringIO()
+        writer = csv.writer(out)
+        writer.writerow(
+            _inert(f"{column.group}: {column.title}" if column.group else column.title) for column in self.columns
+        )
+        content = (
+            map(_inert, column.cells) if column.values is None else map(_number, column.values)
+            for column in self.columns
+        )
+        writer.writerows(zip(*content, strict=True))
+        return out.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def numbers(title: str, values: Iterable[float], show: Callable[[float], str], **options: Any) -> Column:
+    """A column of numbers, each shown by `show`; NaN leaves the cell empty."""
+    exact = [float(value) for value in values]
+    return Column(title, ["" if math.isnan(value) else show(value) for value in exact], exact, **options)
+
+
+def _style(column: Column) -> str:
+    classes = ["text"] * (column.values is None) + ["marked"] * column.marked
+    return f' class="{" ".join(classes)}"' if classes else ""
+
+
+def _number(value: float) -> str:
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
+
+
+def _inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
