@@ -62,7 +62,7 @@ ready = arms is not None or trial is None
 
 supplied: Supplied | None = ((), ())
 with file_area:
-    with st.expander("Add estimates from another estimator"):
+    with st.expander("Add estimates from another estimator", expanded=influence_file is not None):
         text.fine(
             "Give a file with a column of subject ids and a column for each estimate. It holds each subject’s "
             "influence value φ, scaled so that the estimate’s error is about their mean, and the estimate itself in a "
@@ -70,8 +70,8 @@ with file_area:
         )
         st.code("subject,log_hr,rmst\nestimate,-0.27,1.84\n1,0.93,-4.10\n2,-1.48,7.52", language=None)
         uploader("influence", "Estimates and their influence functions")
-    if influence_file and ready:
-        supplied = supplied_estimates(influence_file, arms)
+        if influence_file and ready:
+            supplied = supplied_estimates(influence_file, arms)
     text.fine("Files stay in memory for your visit alone, never on disk or in the URL. A refresh forgets them.")
 
 stack = None

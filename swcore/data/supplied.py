@@ -5,7 +5,7 @@ import pandas as pd
 
 from swcore.data.arms import Arms, refuse_repeats, subject_column, subject_ids
 from swcore.data.columns import Column, column, counted, numbers, row_name
-from swcore.data.contrasts import Contrast
+from swcore.data.contrasts import FEW_SUBJECTS, Contrast
 from swcore.inputs.checks import hypothesis_names, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Floats, Ints
@@ -59,6 +59,8 @@ def _doubts(name: str, estimate: float, influence: Floats, used: Flags, arms: Ar
     warnings = []
     if arms and not used.all():
         warnings.append(f"Left out of {shown(name)}, whose file lacks them: {arms.counts(~used)}.")
+    if used.sum() < 2 * FEW_SUBJECTS:
+        warnings.append(f"{shown(name)} has only {used.sum()} subjects: too few for a large-sample test.")
     if abs(estimate) * len(influence) > _IMPLAUSIBLE_Z * np.linalg.norm(influence):
         warnings.append(
             f"{shown(name)} is more than {_IMPLAUSIBLE_Z} standard errors from 0. If its influence values add up to "
