@@ -64,8 +64,8 @@ def simulate_power(
     """
     instance(trial, TerminalTrial, "The first argument")
     instance(plan, Plan, "The plan")
-    trials = whole(trials, "The number of trials", 1, MAX_TRIALS)
-    rng = np.random.default_rng(whole(seed, "The seed", 0, 2**53))
+    trials, seed = checked_run(trials, seed)
+    rng = np.random.default_rng(seed)
     truth = trial.design()
     plan.check_count(len(truth.names))
     drift, _ = standardise(truth.effects, truth.sigma, truth.names, plan)
@@ -94,6 +94,11 @@ def simulate_power(
         tuple(np.flatnonzero(drift <= 1e-12).tolist()),
         read_only(significant / trials),
     )
+
+
+def checked_run(trials: object, seed: object) -> tuple[int, int]:
+    """A number of trials and a seed."""
+    return whole(trials, "The number of trials", 1, MAX_TRIALS), whole(seed, "The seed", 0, 2**53)
 
 
 def decide_trials(theta: Floats, vcov: Floats, plan: Plan) -> tuple[Flags, Flags]:

@@ -89,7 +89,7 @@ class RerunCell:
 
 def rerun_tables(seed: int = 0, *, progress: Progress | None = None) -> tuple[list[RerunCell], list[RerunCell]]:
     """Tables 1 and 2 from 10,000 new trials a cell. Each scenario has its own seed."""
-    first, second = [], []
+    first, second, seed = [], [], seed % 2**40
     for i, ((n, mean, hazard), rates) in enumerate(published.TABLE_1.items()):
         trial = TerminalTrial(n, mean=mean, hazard=hazard)
         runs = [simulate_power(trial, _PAPER_PLANS[own], seed=100 * seed + i) for own in ("equal", "up-weighted")]

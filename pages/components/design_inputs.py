@@ -1,0 +1,106 @@
+"""The Design page's inputs, beyond the worksheet that it shares with the Estimates page."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.sheet_editor import alpha_input, edit, refusal
+from swcore.editing.workbook import OPENING
+from swcore.editing.worksheet import Worksheet, cell_text
+from swcore.inputs.assumptions import Assumptions
+from swcore.inputs.design import Design
+from swcore.inputs.formatting import format_weights, label
+from swcore.inputs.plan import Plan
+from swcore.planning.strategies import pilot_design
+
+_KINDS = {"set": "Reject a chosen set", "all": "Reject all", "any": "Reject at least one", "expected": "Mean power"}
+
+
+def set_design(design: Design, plan: Plan) -> None:
+    """Make this the design."""
+    success = state.workbook().success
+    if isinstance(success, tuple) and design.names != tuple(row.name for row in state.sheet("design").rows):
+        success = "all"
+    state.update(design=Worksheet.of_design(design, plan.with_test("signed_wald")), success=success)
+
+
+def goal_controls() -> None:
+    """What counts as success, the target, the planned n and α."""
+    book = state.workbook()
+    everyone = tuple(range(len(book.design.rows)))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = "set" if isinstance(book.success, tuple) else book.success
+        st.selectbox(
+            "Success ★ means",
+            _KINDS,
+            format_func=_KINDS.__getitem__,
+            width=200,
+            help="The sample size and the best weights aim at this. Mean power is the expected share of hypotheses rejected.",
+            **state.bound("success-kind", kind, lambda new: state.update(success=everyone if new == "set" else new)),
+        )
+        if isinstance(book.success, tuple):
+            st.segmented_control(
+                "All of",
+                everyone,
+                selection_mode="multi",
+                format_func=lambda j: label([j]),
+                **state.bound("success-set", list(book.success), lambda new: state.update(success=tuple(sorted(new)))),
+            )
+        st.text_input(
+            "Target power",
+            width=110,
+            **state.bound("target", cell_text(book.power), lambda new: state.update(power=new)),
+        )
+        st.text_input(
+            "Planned n, both arms",
+            width=150,
+            **state.bound("planned-n", cell_text(book.n, 10), lambda new: state.update(n=new)),
+        )
+        alpha_input("design")
+        st.toggle(
+            "Weight min-p and Holm too",
+            help="Off, they are unweighted, as in the paper’s Table 2.",
+            **state.kept("weighted-rivals", False),
+        )
+
+
+def source_buttons() -> None:
+    """Other starting points for the assumptions."""
+
+    def from_pilot(sheet: Worksheet) -> Worksheet:
+        set_design(pilot_design(state.sheet().estimates()), state.sheet().plan())
+        st.toast("The estimates are now the true effects. A pilot’s effects are uncertain: see Sensitivity.")
+        return state.sheet("design")
+
+    def reset() -> None:
+        state.set_workbook(replace(OPENING, analysis=state.sheet(), notes=state.workbook().notes))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Use my analysis as a pilot", on_click=edit, args=("design", from_pilot, "pilot"))
+        if state.sheet("design").matrix == OPENING.design.matrix:
+            text.fine("Example: the paper’s third study, which mirrors the FLOW trial.")
+        else:
+            st.button("Back to the paper’s third study", on_click=reset)
+    refusal("design", "pilot")
+
+
+def adopt_button(assumed: Assumptions) -> None:
+    """Copy the chosen weights to the analysis."""
+    names, weights = assumed.design.names, assumed.plan.weights_for(len(assumed.design.names))
+    theirs = [row.name for row in state.sheet().rows]
+    if len(theirs) != len(names):
+        text.fine(
+            f"To adopt these {len(names)} weights, the analysis needs {len(names)} hypotheses; it has {len(theirs)}."
+        )
+        return
+    by_name = sorted(theirs) == sorted(names)
+
+    def adopt() -> None:
+        ordered = weights[[names.index(name) for name in theirs]] if by_name else weights
+        edit("analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald"))
+        st.toast(f"The analysis now uses the signed Wald test with weights {format_weights(ordered)}.")
+
+    st.button("Adopt these weights in my analysis", type="primary", on_click=adopt)
+    if not by_name:
+        text.fine(f"The analysis’s hypotheses have other names, and take them in order: {', '.join(theirs)}.")

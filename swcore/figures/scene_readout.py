@@ -1,0 +1,151 @@
+"""What stands beside and below the geometry picture: the formula, the decisions and the null distribution."""
+
+from functools import partial
+
+import numpy as np
+import plotly.graph_objects as go
+
+from swcore.figures.plane_layers import REGION_COLOURS
+from swcore.figures.style import BLUE, GREY, faded, figure, rule_line
+from swcore.figures.tables import Column, Table, numbers
+from swcore.inference.geometry import REGION_NAMES, Scene
+from swcore.inference.results import ClosedTestResult, decision
+from swcore.inference.wald_exact import A1, A2, A3, NULL
+from swcore.inputs.checks import listed
+from swcore.inputs.formatting import format_fixed, format_number, format_p, label, p_is
+from swcore.inputs.plan import TEST_NAMES
+
+BOTH = (0, 1)
+
+_WHERE = {
+    NULL: "inside the null, so there is no evidence against it",
+    A1: "in A1 and projects onto L1, so only z₁ counts",
+    A2: "in A2 and projects onto the corner, so both z-scores count",
+    A3: "in A3 and projects onto L2, so only z₂ counts",
+}
+
+
+def scene_sentences(scene: Scene, wald: ClosedTestResult) -> tuple[str, str]:
+    """Where the estimate lies, and what the signed Wald test makes of it."""
+    own = wald.intersections[BOTH]
+    subject = "The estimate" if scene.weight == 0.5 else "After weighting, the estimate"
+    verdict = f"H1 ∩ H2 is {decision(own.rejected)} at α = {scene.alpha:g}"
+    return (
+        f"{subject} lies {_WHERE[scene.region]}.",
+        f"Q = {format_number(own.statistic)}, {p_is(own.pvalue, scene.alpha)}: {verdict}. Drag the blue point in either plane.",
+    )
+
+
+def region_formula(scene: Scene, wald: ClosedTestResult) -> str:
+    """LaTeX for Q in the estimate's region, with the numbers filled in."""
+    x1, x2 = (f"{value:z.3f}" for value in scene.weights * scene.z)
+    a, b, rho = (f"({value})" if value.startswith("-") else value for value in (x1, x2, f"{scene.rho:z.3g}"))
+    working = {
+        NULL: r"Q &= 0 \text{ since } x_1, x_2 \le 0",
+        A1: rf"Q &= x_1^2 = {a}^2",
+        A3: rf"Q &= x_2^2 = {b}^2",
+        A2: rf"Q &= x_1^2 + \frac{{(x_2 - \rho x_1)^2}}{{1 - \rho^2}} \\ &= {a}^2 + \frac{{({x2} - {rho} \cdot {a})^2}}{{1 - {rho}^2}}",
+    }[scene.region]
+    result = "" if scene.region == NULL else rf"\\ &= {wald.intersections[BOTH].statistic:.4f}"
+    return rf"\small\begin{{aligned}} x &= (w_1 z_1, w_2 z_2) = ({x1},\ {x2}) \\ {working} {result} \end{{aligned}}"
+
+
+def scene_table(results: list[ClosedTestResult]) -> Table:
+    """Each test's p-value for the intersection, and what its closed test rejects."""
+    own = [result.intersections[BOTH] for result in results]
+    singles = [[label([j]) for j in BOTH if result.rejected[j]] for result in results]
+    return Table(
+        [
+            Column("H1 ∩ H2", [TEST_NAMES[result.plan.test] for result in results]),
+            numbers("p", [test.pvalue for test in own], partial(format_p, alpha=results[0].plan.alpha)),
+            Column(
+                "Decision",
+                [
+                    decision(test.rejected) + (f", with {listed(also)}" if also else "")
+                    for test, also in zip(own, singles, strict=True)
+                ],
+            ),
+        ]
+    )
+
+
+def dykstra_sentence(scene: Scene, steps: int) -> str:
+    """What the latest step of Dykstra's algorithm did."""
+    path = scene.dykstra()
+    last = min(steps, len(path.points)) - 1
+    increment = ", ".join(format_fixed(value, 3) for value in path.increments[last])
+    gap = np.linalg.norm(path.points[last] - scene.whitening @ scene.projection)
+    return (
+        f"Round {last // 2 + 1}: take back the last increment for L{path.half_space[last] + 1}, then project onto that "
+        f"half-plane. Whitened, Δ = ({increment}), which leaves {gap:.4f} to the exact projection."
+    )
+
+
+def tail_figure(scene: Scene, wald: ClosedTestResult) -> go.Figure:
+    """P(Q ≥ t) on the boundary of the null, stacked by the region that contributes it."""
+    observed, critical = wald.intersections[BOTH], wald.critical_value(BOTH)
+    end = 1.6 * max(critical, min(observed.statistic, 3 * critical))
+    t = end * np.linspace(0, 1, 50) ** 2
+    shares = scene.tail_shares(t)
+    laws = {A1: "¼·P(χ²₁ ≥ 4t)", A2: "arccos(ρ)/2π·P(χ²₂ ≥ 4t)", A3: "¼·P(χ²₁ ≥ 4t)"}
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": REGION_NAMES[region] + (f": {laws[region]}" if scene.weight == 0.5 else ""),
+            "x": t.tolist(),
+            "y": shares[:, region].tolist(),
+            "stackgroup": "tail",
+            "line": {"color": REGION_COLOURS[region], "width": 1},
+            "fillpattern": {
+                "shape": hatching,
+                "bgcolor": faded(REGION_COLOURS[region], 0.35),
+                "fgcolor": REGION_COLOURS[region],
+                "solidity": 0.15,
+            },
+            "hovertemplate": "%{y:.4f}",
+        }
+        for region, hatching in ((A1, "|"), (A2, ""), (A3, "-"))
+    ]
+    beyond = " →" if observed.statistic > end else ""
+    marks = [
+        (critical, 0.97, f"critical value {format_number(critical)}: tail α", {"color": GREY, "dash": "dash"}),
+        (
+            min(observed.statistic, end),
+            0.8,
+            f"Q = {format_number(observed.statistic)}: tail {format_p(observed.pvalue, scene.alpha)}{beyond}",
+            {"color": BLUE, "width": 2.5},
+        ),
+    ]
+    return figure(
+        traces,
+        280,
+        hovermode="x unified",
+        shapes=[rule_line("x", at, **style) | {"y1": top, "layer": "above"} for at, top, _, style in marks],
+        annotations=[
+            {
+                "x": at,
+                "y": top,
+                "yref": "paper",
+                "text": text,
+                "showarrow": False,
+                "xanchor": "right" if at >= critical > observed.statistic or at > 0.7 * end else "left",
+                "yanchor": "top",
+            }
+            for at, top, text, _ in marks
+        ],
+        xaxis={"title": {"text": "t"}, "range": [0, end], "hoverformat": ".3f"},
+        yaxis={"title": {"text": "P(Q ≥ t)"}, "range": [0, min(1, 8 * scene.alpha)]},
+    )
+
+
+def shares_sentence(scene: Scene, wald: ClosedTestResult) -> str:
+    """The p-value as the sum of the three regions' shares."""
+    own = wald.intersections[BOTH]
+    if own.statistic == 0:
+        return "The estimate is inside the null: Q = 0, and p = 1."
+    shares = scene.tail_shares(np.array([own.statistic]))[0]
+    parts = " + ".join(f"{format_number(shares[region], 3)} from {REGION_NAMES[region]}" for region in (A1, A2, A3))
+    return (
+        f"With both effects at their margins, the chance of a Q this large is {p_is(own.pvalue, scene.alpha)}: {parts}."
+    )
