@@ -90,15 +90,16 @@ def show_tables(seed: int) -> None:
             text.plain(f"Table {number}, {title}. {figures.rerun_sentence(cells)}")
             text.table(figures.rerun_table(cells), f"table-{number}")
         text.fine(
-            "Δ/SE is ours minus the paper’s, in standard errors of that difference. Up-weighted means weights 0.2, 0.4, 0.4."
+            "Δ/SE is ours minus the paper’s, in standard errors of that difference. "
+            "Up-weighted means weights 0.2, 0.4, 0.4."
         )
 
 
 result_area = st.container()
 text.fine(
     "The paper’s trial: a terminal event, and a score for those who escape it. H1 is the chance of being event-free, H2 "
-    "the score if event-free and H3 the composite. Each simulated trial estimates its own Σ̂. The type 1 error of each "
-    "intersection is taken with both effects set to 0."
+    "the score if event-free and H3 the composite. Each simulated trial estimates its own Σ̂. The type 1 error of "
+    "each intersection is taken with both effects set to 0."
 )
 typed = parameters()
 problem_area, numbers_area = st.container(), st.container()

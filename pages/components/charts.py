@@ -8,7 +8,7 @@ import streamlit as st
 
 
 def chart(figure: go.Figure, key: str, on_click: Callable[[Any], None] | None = None, *, image: str = "png") -> None:
-    """Show `figure`. `on_click` receives the `customdata` of a clicked point, and the camera button saves an `image`."""
+    """Show `figure`. `on_click` receives the `customdata` of a clicked point; the camera saves an `image`."""
 
     def clicked() -> None:
         points = st.session_state[key]["selection"]["points"]

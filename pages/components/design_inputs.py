@@ -36,7 +36,8 @@ def goal_controls() -> None:
             _KINDS,
             format_func=_KINDS.__getitem__,
             width=200,
-            help="The sample size and the best weights aim at this. Mean power is the expected share of hypotheses rejected.",
+            help="The sample size and the best weights aim at this. "
+            "Mean power is the expected share of hypotheses rejected.",
             **state.bound("success-kind", kind, lambda new: state.update(success=everyone if new == "set" else new)),
         )
         if isinstance(book.success, tuple):

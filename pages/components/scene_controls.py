@@ -147,7 +147,8 @@ def pair_menu() -> None:
         try:
             show(View(pair_scene(sheet.estimates(), sheet.plan(), first, second), view().layers))
             session["scene-source"] = (
-                f"Here H1 is the analysis’s {mention(names, first)}, and H2 is its {mention(names, second)}. Playing leaves the analysis as it is."
+                f"Here H1 is the analysis’s {mention(names, first)}, and H2 is its {mention(names, second)}. "
+                "Playing leaves the analysis as it is."
             )
         except InputError as problem:
             session["scene-problem"] = f"That pair cannot be shown. {problem}"

@@ -33,16 +33,14 @@ def weight_explorer(assumed: Assumptions) -> None:
             "Searching the weights", optimal_weights, assumed.design, assumed.n, plan, success=assumed.success
         )
     if optimum:
-        text.plain(f"At n = {assumed.n:,}: {optimum.conclusion()}")
+        text.plain(optimum.conclusion())
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Use the best weights", on_click=_set_weights, args=(optimum.weights,))
             text.csv_button(weightings_table(optimum), "weightings")
-            text.fine("Their power is computed on other points than the search used.")
+            text.fine(f"For the planned n = {assumed.n:,}. The power is computed on other points than the search used.")
     if count == 3 and optimum:
         chart(weight_triangle(optimum, weights), "weight-triangle", _set_weights)
-        text.fine(
-            "Click to set the weights. On an edge one weight is 0, and that hypothesis is tested only after the others fall."
-        )
+        text.fine("Click to set the weights. On an edge one weight is 0: that hypothesis waits for the others.")
     elif count != 3:
         j = (
             0
@@ -56,9 +54,7 @@ def weight_explorer(assumed: Assumptions) -> None:
         if curves := compute("Tracing the trade-off", trade_off, base, j):
             figure = trade_off_curves(assumed.design.names, j, *curves, float(weights[j]))
             chart(figure, "trade-off", lambda share: _set_weights(with_share(weights, j, share)))
-            text.fine(
-                "Click to set this weight; the others keep their proportions. These curves are good to about 0.01."
-            )
+            text.fine("Click to set this weight; the others keep their proportions. Curves are good to about 0.01.")
 
 
 def sensitivity_tab(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:

@@ -14,11 +14,11 @@ import pandas as pd
 from swcore.data.columns import counted
 from swcore.data.delimited import read_delimited
 from swcore.data.effects import READING_WARNINGS
+from swcore.data.excel import read_workbook, sheets_with_data
 from swcore.data.layout import Reading
 from swcore.data.limits import MAX_BYTES, check_bytes
 from swcore.data.numerals import Mark
 from swcore.data.sas import SAS7BDAT_START, TRANSPORT_START, read_sas
-from swcore.data.workbook import read_workbook, sheets_with_data
 from swcore.inputs.checks import option, shown
 from swcore.inputs.errors import InputError
 

@@ -15,7 +15,7 @@ PARAMETERS = (*asdict(Scene()), "layers", "tour", "step")
 
 @dataclass(frozen=True)
 class View:
-    """`tour` is the stop of the guided tour, from 1, or 0 outside it. `step` counts the steps of Dykstra's algorithm shown."""
+    """`tour` is the stop of the guided tour, from 1, or 0 outside it. `step` counts Dykstra's steps shown."""
 
     scene: Scene = field(default_factory=Scene)
     layers: tuple[Layer, ...] = ()

@@ -218,8 +218,8 @@ def bahadur_figures(comparison: Comparison, rho: float, ratio: float) -> tuple[g
     sentence = (
         f"At ρ = {format_number(rho)} and effect ratio {format_number(ratio)}, min-p’s Bahadur slope is the larger "
         f"standardised effect squared, and the signed Wald test’s is {limit:.3f} times that. This ratio runs from 1 up "
-        f"to 2/(1 + ρ) = {bahadur_slope(rho, (1.0,))[0]:.3f}, and is the limit of the ratio of sample sizes as α shrinks. "
-        f"At α = {plain.alpha:g} the actual ratio is {actual:.3f}; below 1, min-p needs fewer subjects."
+        f"to 2/(1 + ρ) = {bahadur_slope(rho, (1.0,))[0]:.3f}, and is the limit of the ratio of sample sizes as α "
+        f"shrinks. At α = {plain.alpha:g} the actual ratio is {actual:.3f}; below 1, min-p needs fewer subjects."
     )
     return over_ratio, over_level, sentence
 

@@ -67,7 +67,7 @@ def design_sentences(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> t
         assumed.plan.weights_for(len(assumed.design.names)),
     )
     now, rival_now = (own.power.for_success(assumed.success) for own in (chosen, min_p))
-    at_n = f"At n = {assumed.n:,} it has {now:.3f}, against min-p’s {rival_now:.3f}. n counts both arms together."
+    at_n = f"At n = {assumed.n:,} the power is {now:.3f}, against min-p’s {rival_now:.3f}."
     if chosen.needed is None:
         return chosen.obstacle, at_n
     against = "No n is enough for min-p"
@@ -76,15 +76,15 @@ def design_sentences(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> t
         change = f"{abs(saved):,} {'fewer' if saved > 0 else 'more'} ({abs(saved) / min_p.needed:.1%}) than"
         against = f"That is {change if saved else 'the same as'} min-p needs"
     return (
-        f"{chosen.needed:,} subjects give the signed Wald test {assumed.power:.1%} {phrase}.".replace(".0% ", "% ", 1),
-        f"{against}, with weights {format_weights(weights)}. {at_n}",
+        f"{chosen.needed:,} subjects, in both arms together, give {100 * assumed.power:.4g}% {phrase}.",
+        f"{CLOSED_TEST_NAMES[chosen.strategy.plan.test]} test, weights {format_weights(weights)}. {against}. {at_n}",
     )
 
 
 def error_sentence(appraisals: Sequence[Appraisal]) -> str:
     """How exact the table is."""
     error = max(appraisal.power.error for appraisal in appraisals)
-    return f"Large-sample power, with a numerical error of at most {error:.1g}; n is exact only to match."
+    return f"Large-sample power, with a numerical error of at most {error:.1g}. n counts both arms."
 
 
 def size_curves(assumed: Assumptions, curves: Mapping[Strategy, Sequence[PowerResult]], success: Success) -> go.Figure:

@@ -32,7 +32,8 @@ def scene_sentences(scene: Scene, wald: ClosedTestResult) -> tuple[str, str]:
     verdict = f"H1 ∩ H2 is {decision(own.rejected)} at α = {scene.alpha:g}"
     return (
         f"{subject} lies {_WHERE[scene.region]}.",
-        f"Q = {format_number(own.statistic)}, {p_is(own.pvalue, scene.alpha)}: {verdict}. Drag the blue point in either plane.",
+        f"Q = {format_number(own.statistic)}, {p_is(own.pvalue, scene.alpha)}: {verdict}. "
+        "Drag the blue point in either plane.",
     )
 
 
@@ -44,7 +45,8 @@ def region_formula(scene: Scene, wald: ClosedTestResult) -> str:
         NULL: r"Q &= 0 \text{ since } x_1, x_2 \le 0",
         A1: rf"Q &= x_1^2 = {a}^2",
         A3: rf"Q &= x_2^2 = {b}^2",
-        A2: rf"Q &= x_1^2 + \frac{{(x_2 - \rho x_1)^2}}{{1 - \rho^2}} \\ &= {a}^2 + \frac{{({x2} - {rho} \cdot {a})^2}}{{1 - {rho}^2}}",
+        A2: rf"Q &= x_1^2 + \frac{{(x_2 - \rho x_1)^2}}{{1 - \rho^2}} \\ "
+        rf"&= {a}^2 + \frac{{({x2} - {rho} \cdot {a})^2}}{{1 - {rho}^2}}",
     }[scene.region]
     result = "" if scene.region == NULL else rf"\\ &= {wald.intersections[BOTH].statistic:.4f}"
     return rf"\small\begin{{aligned}} x &= (w_1 z_1, w_2 z_2) = ({x1},\ {x2}) \\ {working} {result} \end{{aligned}}"

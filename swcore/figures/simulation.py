@@ -27,12 +27,12 @@ def study_sentences(runs: Sequence[StrategyRun]) -> tuple[str, str]:
     low, high = null.interval(null.familywise_error)
     figures = f"{null.familywise_error:.4f} (95% interval {low:.4f} to {high:.4f})"
     verdict = "exceeds" if low > alpha else "is below" if high < alpha else "cannot be told from"
-    rates = sum(len(run.error_rates()) for run in runs)
+    rates, above = sum(len(run.error_rates()) for run in runs), sum(len(run.excessive()) for run in runs)
     return (
         f"At n = {null.n:,} the signed Wald test’s family-wise error {verdict} α = {alpha:g}: it is {figures}.",
-        f"Of the {rates} error rates below, {sum(len(run.excessive()) for run in runs)} have their whole interval above α. "
-        f"The power to reject at least one hypothesis is {chosen.as_given.any:.3f}, against {chosen.large_sample.any:.3f} "
-        f"in large-sample theory. From {null.trials:,} trials, with the chosen weights.",
+        f"Of the {rates} error rates below, {above} have their whole interval above α. The power to reject at least "
+        f"one hypothesis is {chosen.as_given.any:.3f}, against {chosen.large_sample.any:.3f} in large-sample theory. "
+        f"From {null.trials:,} trials, with the chosen weights.",
     )
 
 

@@ -132,7 +132,7 @@ class Scene:
         return np.unique(np.clip(np.concatenate([[-reach, reach], bends, arc, np.linspace(-4, 4, 81)]), -reach, reach))
 
     def tail_shares(self, t: Floats) -> Floats:
-        """P(Q ≥ t, and the weighted estimate lies in a region) at [t, region], when both effects are at their margins."""
+        """P(Q ≥ t, and the weighted estimate lies in the region) at [t, region], with both effects at their margins."""
         return pair_shares(np.full(len(t), self.rho), np.tile(self.weights, (len(t), 1)), np.maximum(t, 1e-200))[0]
 
     def region_probabilities(self) -> Floats:

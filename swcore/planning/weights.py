@@ -21,6 +21,7 @@ from swcore.planning.power import PowerModel, closed_power
 
 NEARLY_AS_GOOD = 0.005
 _WORTH_HAVING = 0.002  # a smaller gain over equal weights cannot be told from numerical noise
+_TIED = 0.0005
 _TUNING_STREAM = 1  # `closed_power` reports on stream 0
 _GRID_STEPS = {1: 1, 2: 50, 3: 20}
 _FACTORS = (3.0, 3.0, 1.7, 1.7, 1.25, 1.25)
@@ -97,7 +98,9 @@ def optimal_weights(
         tried, powers = _climb(model, n, scores, tried, powers, factor, step)
 
     equal = closed_power(design, n, model.plan, progress=part(progress, 0.9, 0.95))
-    weights = tried[powers.argmax()]
+    # On a flat top the very best is noise, so take the most even of the weightings that tie with it.
+    tied = tried[powers >= powers.max() - _TIED]
+    weights = tied[tied.var(axis=1).argmin()]
     best = closed_power(design, n, plan.with_weights(weights), progress=part(progress, 0.95, 1))
     if powers.max() < powers[0] + _WORTH_HAVING or np.ptp(powers) <= NEARLY_AS_GOOD:
         weights, best = model.weights, equal

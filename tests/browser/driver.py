@@ -35,12 +35,15 @@ def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT
         process.wait()
 
 
+def find_chromium():
+    """The Chromium named by $CHROMIUM, or else one on the PATH."""
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
 def launch(playwright):
-    """The Chromium named by $CHROMIUM, or else the one on the PATH, or else Playwright's own."""
-    found = (
-        shutil.which(name) for name in (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    )
-    return playwright.chromium.launch(executable_path=next(filter(None, found), None))
+    """That Chromium, or else Playwright's own."""
+    return playwright.chromium.launch(executable_path=find_chromium())
 
 
 class App:

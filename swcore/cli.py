@@ -1,0 +1,80 @@
+"""The `signed-wald` command. It imports the heavy libraries only once it knows that it needs them."""
+
+import argparse
+import io
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from swcore import __version__
+from swcore.inputs.errors import InputError
+
+_USAGE = """signed-wald [STREAMLIT FLAGS]
+       signed-wald run FILE [--report OUT.html]"""
+_ABOUT = """Closed testing with the weighted signed Wald test. On its own, the command opens the dashboard
+on this computer only, and passes flags such as --server.port 8600 on to Streamlit."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See signed-wald --help.")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # α on a console that lacks it
+    try:
+        if not arguments or (arguments[0].startswith("-") and not {"-h", "--help", "--version"} & set(arguments)):
+            _open_dashboard(arguments)
+        else:
+            options = _parser().parse_args(arguments)
+            _run(options.file, options.report)
+    except InputError as problem:
+        print("signed-wald:", *str(problem).split(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="signed-wald", usage=_USAGE, description=_ABOUT)
+    parser.add_argument("--version", action="version", version=f"signed-wald {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="signed-wald")
+    run = commands.add_parser("run", help="print the result of a saved analysis, without starting a server")
+    run.add_argument("file", type=Path, metavar="FILE", help="an analysis saved from the dashboard or from Python")
+    run.add_argument("--report", type=Path, metavar="OUT.html", help="also write the report to this file")
+    return parser
+
+
+def _run(file: Path, report: Path | None) -> None:
+    from swcore.analysis import Analysis, write_whole
+    from swcore.inference.closure import closed_test
+
+    analysis = Analysis.load(file)
+    if report and report.exists() and report.samefile(file):
+        raise InputError(f"The report would overwrite the analysis “{file}”. Give it another name.")
+    progress = _show_progress if sys.stderr.isatty() else None
+    result = closed_test(analysis.estimates, analysis.plan, progress=progress)
+    if report:
+        write_whole(report, analysis.report(progress=progress))
+    # Names stay text here too: a control character in one must not steer the terminal.
+    print("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(result)))
+    if report:
+        print(f"The report is in {report}.")
+
+
+def _show_progress(done: float) -> None:
+    print(f"\r{done:4.0%}" if done < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
+
+
+def _open_dashboard(flags: list[str]) -> None:
+    from streamlit.web.cli import main as streamlit
+
+    package = Path(__file__).parent
+    # A wheel carries the dashboard inside the package; an editable install runs the checkout's.
+    app = next(folder / "app.py" for folder in (package / "_dashboard", package.parent) if (folder / "app.py").exists())
+    streamlit.main(["run", str(app), *flags], prog_name="signed-wald")
