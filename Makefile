@@ -9,7 +9,7 @@ run: .venv/.runs
 test: .venv/.develops
 	@$(BIN)/python -c "import sys; from tests.browser.driver import find_chromium; sys.exit(not find_chromium())" \
 		|| $(BIN)/playwright install chromium
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 lint: .venv/.develops
 	$(BIN)/ruff check .

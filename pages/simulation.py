@@ -97,9 +97,9 @@ def show_tables(seed: int) -> None:
 
 result_area = st.container()
 text.fine(
-    "The paper’s trial: a terminal event, and a score for those who escape it. H1 is the chance of being event-free, H2 "
-    "the score if event-free and H3 the composite. Each simulated trial estimates its own Σ̂. The type 1 error of "
-    "each intersection is taken with both effects set to 0."
+    "The paper’s trial: a terminal event, and a score for those who escape it. H1 is the chance of being event-free, "
+    "H2 the score if event-free and H3 the composite. Each simulated trial estimates its own Σ̂. The type 1 "
+    "error of each intersection is taken with both effects set to 0."
 )
 typed = parameters()
 problem_area, numbers_area = st.container(), st.container()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 import streamlit as st
 
 from swcore.editing.view import View
@@ -26,7 +25,7 @@ def draggable_planes(view: View, limits: Limits, on_drop: Callable[[float, float
         "rho": scene.rho,
         "shrink": scene.shrink.tolist(),
         "whitening": scene.whitening.tolist(),
-        "colouring": np.linalg.inv(scene.whitening).tolist(),
+        "colouring": scene.colouring.tolist(),
         "limits": limits,
         "largest": MAX_Z,
     }

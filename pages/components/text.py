@@ -67,9 +67,9 @@ def csv_button(content: Table, name: str) -> None:
 
 def literal(text: str) -> str:
     """`text` for a widget's label, which Streamlit reads as Markdown."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
-    # Emoji codes, links and arrows are found after unescaping; an invisible joiner breaks them up.
-    return re.sub(r"(\\[:@.<>~-])(?=[^\s\d])", "\\1\u2060", escaped)
+    # Emoji codes, links and arrows are found even when escaped; an invisible joiner breaks them up.
+    joined = re.sub(r"(?i):(?=\S)|@|www(?=\.)|[<>~-](?=[=>-])", "\\g<0>\u2060", " ".join(text.split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
 @contextmanager

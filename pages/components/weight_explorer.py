@@ -54,7 +54,7 @@ def weight_explorer(assumed: Assumptions) -> None:
         if curves := compute("Tracing the trade-off", trade_off, base, j):
             figure = trade_off_curves(assumed.design.names, j, *curves, float(weights[j]))
             chart(figure, "trade-off", lambda share: _set_weights(with_share(weights, j, share)))
-            text.fine("Click to set this weight; the others keep their proportions. Curves are good to about 0.01.")
+            text.fine("Click to set it; the rest keep their proportions. Curves are good to about 0.01.")
 
 
 def sensitivity_tab(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:

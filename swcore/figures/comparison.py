@@ -97,7 +97,7 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
     unit = "% of subjects saved" if subjects else "points of power gained"
     cells = [[rho, ratio, gain[i, k]] for i, rho in enumerate(rhos) for k, ratio in enumerate(ratios)]
     clear = {"marker": {"opacity": 0}}
-    traces = [
+    traces: list[dict[str, Any]] = [
         grid
         | {
             "type": "heatmap",

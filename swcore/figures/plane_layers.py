@@ -109,7 +109,7 @@ def draws(scene: Scene) -> list[Mark]:
 
 def dykstra(scene: Scene, steps: int) -> list[Mark]:
     """The first steps of Dykstra's algorithm, with the latest one's increment."""
-    path, to_z = scene.dykstra(), np.linalg.inv(scene.whitening)
+    path, to_z = scene.dykstra(), scene.colouring
     last = min(steps, len(path.points)) - 1
     visited = np.vstack([scene.weighted, path.points[: last + 1] @ to_z])
     released = path.released[last] @ to_z

@@ -170,7 +170,7 @@ def _moving(scene: Scene) -> list[Mark]:
 
 def _labels(wedges: dict[int, Floats], limit: float, points: Floats) -> dict[str, list[float]]:
     """A place for each label, inside its region or beside its line, and clear of the points and the other labels."""
-    wanted = {}
+    wanted: dict[str, tuple[Floats, tuple[float, ...]]] = {}
     for region, rays in wedges.items():
         start, end = _angles(rays)
         wanted[f"<b>{REGION_NAMES[region]}</b>"] = (start + (end - start) * np.array([0.5, 0.3, 0.7]), (0.8, 0.6, 0.42))

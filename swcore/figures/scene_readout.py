@@ -1,6 +1,7 @@
 """What stands beside and below the geometry picture: the formula, the decisions and the null distribution."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -110,7 +111,7 @@ def tail_figure(scene: Scene, wald: ClosedTestResult) -> go.Figure:
         for region, hatching in ((A1, "|"), (A2, ""), (A3, "-"))
     ]
     beyond = " →" if observed.statistic > end else ""
-    marks = [
+    marks: list[tuple[float, float, str, dict[str, Any]]] = [
         (critical, 0.97, f"critical value {format_number(critical)}: tail α", {"color": GREY, "dash": "dash"}),
         (
             min(observed.statistic, end),

@@ -80,6 +80,11 @@ class Scene:
         """R^(−1/2), which takes this plane to the whitened one."""
         return matrix_power(pair_correlation(np.array(self.rho)), -0.5)
 
+    @cached_property
+    def colouring(self) -> Floats:
+        """R^(1/2), which takes the whitened plane back to this one."""
+        return matrix_power(pair_correlation(np.array(self.rho)), 0.5)
+
     @property
     def region(self) -> int:
         """Where the weighted estimate lies."""
@@ -107,7 +112,7 @@ class Scene:
         """The points as far from the weighted estimate as its projection is."""
         angles = np.linspace(0, 2 * np.pi, 121)
         circle = self.distance * np.column_stack([np.cos(angles), np.sin(angles)])
-        ellipse: Floats = self.weighted + circle @ np.linalg.inv(self.whitening)
+        ellipse: Floats = self.weighted + circle @ self.colouring
         return ellipse
 
     def wedges(self) -> dict[int, Floats]:
@@ -121,14 +126,14 @@ class Scene:
 
     def heights(self, test: Test, d: Floats, outcome: Outcome = "intersection") -> Floats:
         """The boundary from which on the outcome occurs, as heights for `diagonal_points`."""
-        return PairBoundary.of(test, np.array([self.rho]), self.weight, self.alpha).height(d[None], outcome)[0]
+        return PairBoundary.of(test, np.array([self.rho]), self.weight, self.alpha).height(d[None], outcome).ravel()
 
     def offsets(self, reach: float) -> Floats:
         """Values of d from −reach to reach at which to draw boundaries: close where they curve, and at every bend."""
         bends = np.hstack(
             [PairBoundary.of(test, np.array([self.rho]), self.weight, self.alpha).bends()[0] for test in TESTS]
         )
-        arc = np.linspace(*np.clip(bends[:2], -reach, reach), 60)
+        arc = np.linspace(min(bends[0], reach), max(bends[1], -reach), 60)
         return np.unique(np.clip(np.concatenate([[-reach, reach], bends, arc, np.linspace(-4, 4, 81)]), -reach, reach))
 
     def tail_shares(self, t: Floats) -> Floats:
@@ -143,16 +148,12 @@ class Scene:
 
     def null_draws(self, count: int = 600, seed: int = 0) -> Floats:
         """Weighted estimates drawn with both effects at their margins."""
-        draws: Floats = (
-            np.random.default_rng(seed).standard_normal((count, 2)) @ np.linalg.inv(self.whitening) * self.shrink
-        )
+        draws: Floats = np.random.default_rng(seed).standard_normal((count, 2)) @ self.colouring * self.shrink
         return draws
 
     def dykstra(self) -> DykstraPath:
         """Dykstra's steps from the weighted estimate, in the whitened plane."""
-        return dykstra_path(
-            self.whitening @ self.weighted, np.linalg.inv(self.whitening), tolerance=1e-4, max_rounds=1000
-        )
+        return dykstra_path(self.whitening @ self.weighted, self.colouring, tolerance=1e-4, max_rounds=1000)
 
 
 def diagonal_points(d: Floats, heights: Floats) -> Floats:

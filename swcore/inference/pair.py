@@ -50,13 +50,14 @@ class PairBoundary:
     def height(self, d: Floats, outcome: Outcome = "intersection") -> Floats:
         """The s from which on the outcome occurs, at each d."""
         first, second = self.limits[:, :1], self.limits[:, 1:]
-        s = np.minimum(first - d, second + d)
+        s: Floats = np.minimum(first - d, second + d)
         if self.rounded:
             s = np.minimum(s, self._arc(d))
         if outcome == "intersection":
             return s
         lead = {"first": d, "second": -d, "any": np.abs(d), "both": -np.abs(d)}[outcome]
-        return np.maximum(s, self.z_alpha - lead)
+        closed: Floats = np.maximum(s, self.z_alpha - lead)
+        return closed
 
     def _arc(self, d: Floats) -> Floats:
         """Where yᵀR⁻¹y = 1 for y = z / limits, on the part of the ellipse that bounds the region."""

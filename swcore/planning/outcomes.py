@@ -68,7 +68,7 @@ def success_scores(success: Success, count: int) -> Floats:
     if success == "any":
         return (np.arange(len(holds)) > 0).astype(float)
     needed = len(holds) - 1 if success == "all" else mask_of(success)
-    return (np.arange(len(holds)) & needed == needed).astype(float)
+    return np.where(np.arange(len(holds)) & needed == needed, 1.0, 0.0)
 
 
 def closed_rejections(significant: Flags) -> Ints:

@@ -105,7 +105,7 @@ def decide_trials(theta: Floats, vcov: Floats, plan: Plan) -> tuple[Flags, Flags
     """Whether each intersection is significant at [mask, trial], and whether each trial's Σ̂ was usable."""
     count = theta.shape[1]
     signs, variance = plan.signs_for(count), np.diagonal(vcov, axis1=1, axis2=2)
-    usable = (variance > 0).all(axis=1)
+    usable = variance.min(axis=1) > 0
     corr = correlation(vcov[usable]) * np.outer(signs, signs)
     # Only a singular matrix can cancel, and those are rare enough to look at one by one.
     bounded = np.ones(len(corr), dtype=bool)

@@ -56,7 +56,8 @@ class TerminalTrial:
             raise InputError("Nobody would be event-free at the landmark. Lower the hazard or the landmark time.")
 
     def _event_free(self) -> Floats:
-        return np.exp(-self.landmark * np.array([[self.hazard], [self.hazard + self.hazard_effect]]))
+        chances: Floats = np.exp(-self.landmark * np.array([[self.hazard], [self.hazard + self.hazard_effect]]))
+        return chances
 
     def _means(self) -> Floats:
         return np.array([[self.mean], [self.mean + self.score_effect]])

@@ -128,7 +128,8 @@ def weighting_shares(model: PowerModel, n: float, weightings: Floats, progress: 
 def weight_grid(count: int) -> Floats:
     """All weightings of up to three hypotheses, in even steps."""
     steps = _GRID_STEPS[count]
-    return np.array([row for row in product(range(steps + 1), repeat=count) if sum(row) == steps]) / steps
+    grid: Floats = np.array([row for row in product(range(steps + 1), repeat=count) if sum(row) == steps]) / steps
+    return grid
 
 
 def _starts(model: PowerModel) -> Floats:
@@ -166,4 +167,5 @@ def _climb(
 def _hundredths(rows: Floats) -> Floats:
     """Each row as hundredths that sum to 1."""
     edges = np.round(100 * rows.cumsum(axis=1) / rows.sum(axis=1, keepdims=True))
-    return np.diff(edges, prepend=0, axis=1) / 100
+    rounded: Floats = np.diff(edges, prepend=0, axis=1) / 100
+    return rounded

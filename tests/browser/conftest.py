@@ -20,22 +20,29 @@ def browser():
         yield launch(playwright)
 
 
-@pytest.fixture
-def new_app(browser, server):
-    """Makes visitors, each in a browser profile of its own. None may meet a traceback or leave loopback."""
-    visitors = []
-
-    def make(**options):
-        visitors.append(App(browser, server, **options))
-        return visitors[-1]
-
-    yield make
-    for visitor in visitors:
-        tracebacks = visitor.page.get_by_test_id("stException").all_inner_texts()
-        visitor.close()
-        assert (tracebacks, visitor.outside_requests) == ([], [])
+@pytest.fixture(scope="session")
+def tab(browser, server):
+    """One tab serves most tests, because it has the scripts compiled. Each page load is a new visit all the same."""
+    return App(browser, server)
 
 
 @pytest.fixture
-def app(new_app):
-    return new_app()
+def app(tab):
+    yield tab
+    _check(tab)
+
+
+@pytest.fixture
+def stranger(browser, server):
+    """A second visitor, in a browser profile of their own."""
+    visitor = App(browser, server)
+    yield visitor
+    _check(visitor)
+    visitor.close()
+
+
+def _check(visitor):
+    """Nobody may meet a traceback, or be sent beyond the server."""
+    tracebacks = visitor.page.get_by_test_id("stException").all_inner_texts()
+    visitor.page.goto("about:blank")
+    assert (tracebacks, visitor.outside_requests) == ([], [])

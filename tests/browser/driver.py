@@ -146,3 +146,37 @@ class App:
         editor.fill(value)
         editor.press("Enter")
         self.settle()
+
+    def click_at(self, locator):
+        """Click where something in a chart is; the chart's own overlay takes the click."""
+        locator.scroll_into_view_if_needed()
+        box = locator.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x - 1, y)
+        self.page.wait_for_timeout(150)
+        self.page.mouse.click(x, y)
+        self.settle()
+
+    def hold_slider(self, label, fraction):
+        """Drag a slider's thumb to a fraction of its range, without letting go."""
+        slider = self.page.get_by_test_id("stSlider").filter(has_text=label)
+        slider.scroll_into_view_if_needed()
+        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..")
+        start, track = thumb.bounding_box(), thumb.locator("..").bounding_box()
+        y = start["y"] + start["height"] / 2
+        self.page.mouse.move(start["x"] + start["width"] / 2, y)
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + fraction * track["width"], y, steps=3)
+
+    def slide(self, label, fraction):
+        self.hold_slider(label, fraction)
+        self.page.mouse.up()
+        self.settle()
+
+    def download(self, name, folder):
+        """Press a download button; returns the path of the file."""
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).filter(visible=True).first.click()
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path

@@ -1,0 +1,46 @@
+"""The Closed test page, in a browser."""
+
+from dataclasses import replace
+
+import numpy as np
+from playwright.sync_api import expect
+
+from swcore import Estimates, Plan
+from swcore.editing.links import to_link
+from swcore.editing.workbook import OPENING
+from swcore.editing.worksheet import Worksheet
+from swcore.examples import APPENDIX, NON_CONSONANT
+
+
+def link(estimates, plan):
+    return "/closed-test?work=" + to_link(replace(OPENING, analysis=Worksheet.of_estimates(estimates, plan)))
+
+
+def test_walk_click_and_light_up(app):
+    app.open(link(APPENDIX.estimates, Plan("min_p")))
+    app.click("Start")
+    expect(app.answer).to_contain_text("H1 ∩ H2 ∩ H3 has p = 0.0115, at most α = 0.025: rejected")
+    app.click("Next")
+    expect(app.answer).to_contain_text("H1 ∩ H2 has p = 0.0374, above α = 0.025: not rejected")
+    app.click("Back")
+    expect(app.answer).to_contain_text("Step 1 of 7")
+    app.page.get_by_role("button", name="Play").click()
+    expect(app.answer).to_contain_text("Step 3 of 7")
+    app.click("To the end")
+    expect(app.answer).to_contain_text("the closed test rejects H3")
+
+    app.click_at(app.page.locator(".bartext", has_text="H2 ∩ H3").last)
+    expect(app.page.locator("table").nth(1)).to_contain_text("0.00754")
+    app.choose("Light up a hypothesis", "H2")
+    expect(app.answer).to_contain_text("blocked from above. Its adjusted p = 0.0374 is set by H1 ∩ H2")
+
+
+def test_non_consonance_is_pointed_out(app):
+    app.open(link(NON_CONSONANT.estimates, Plan()))
+    expect(app.page.get_by_text("Non-consonance: H1 ∩ H2 is rejected")).to_be_visible()
+
+
+def test_a_large_family_shows_progress_and_can_be_cancelled(app):
+    app.page.goto(app.url + link(Estimates(np.linspace(1, 3, 16), 0.7 * np.eye(16) + 0.3), Plan(weights=range(1, 17))))
+    app.page.get_by_role("button", name="Cancel").click()
+    expect(app.page.get_by_text("Cancelled: testing all 65,535 intersections")).to_be_visible()

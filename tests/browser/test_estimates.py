@@ -1,0 +1,106 @@
+"""The Estimates page, in a browser: pasting, editing, refreshing, saving."""
+
+import json
+
+from playwright.sync_api import expect
+
+FLOW_THETA = "0.0315\n2.681\n3.153"
+FLOW_SIGMA = r"""\begin{pmatrix}
+0.403 &  -1.560&  4.480\\
+-1.560 & 846.241 & 822.862\\
+4.480 & 822.862 & 890.064\\
+\end{pmatrix}"""
+ODD_NAME = "HbA1c <7% & *no* hypo :smile: <b>$x$</b>"
+
+
+def test_paste_flow_then_switch_page_and_refresh(app, stranger):
+    app.open()
+    expect(app.answer).to_contain_text("Q = 0.75974, p = 0.0128")
+    app.tab("Paste")
+    app.fill("Estimates", FLOW_THETA)
+    app.fill("Covariance or correlation matrix", FLOW_SIGMA)
+    expect(app.page.get_by_text("Read as a 3 × 3 matrix")).to_be_visible()
+    app.click("Use these numbers")
+    expect(app.answer).to_contain_text("Q = 0.75974")  # the kind of matrix is never guessed
+    app.page.get_by_test_id("stRadio").get_by_text("Per-subject Σ̂ with n").click()
+    app.settle().fill("Subjects n, both arms", "3533")
+    app.click("Use these numbers")
+    expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
+
+    app.choose("Covariance, entered as", "Standard errors with correlations")
+    expect(app.cell("analysis-matrix", 1, 1)).to_have_text("0.4894127")
+    expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
+    app.choose("Covariance, entered as", "Per-subject Σ̂ with n")
+    expect(app.cell("analysis-matrix", 1, 2)).to_have_text("846.241")
+
+    app.go("Closed test")
+    app.page.reload()
+    expect(app.page.locator("table").first).to_contain_text("2.83e-10")
+    app.go("Estimates")
+    expect(app.answer).to_contain_text("p = 2.83e-10")
+    expect(stranger.open().answer).to_contain_text("p = 0.0128")
+
+
+def test_edits_mirror_and_bad_input_is_named_and_kept(app):
+    app.open()
+    app.type_in_grid("analysis-matrix", 1, 3, "1,5")
+    expect(app.cell("analysis-matrix", 2, 2)).to_have_text("1,5")
+    app.type_in_grid("analysis-matrix", 2, 2, "−1.9")
+    expect(app.cell("analysis-matrix", 1, 3)).to_have_text("−1.9")
+    expect(app.errors).to_contain_text("must lie between")
+    app.page.reload()
+    expect(app.errors).to_contain_text("impossible together")
+    app.settle().type_in_grid("analysis-matrix", 1, 3, "1.83003132")
+    expect(app.answer).to_contain_text("Q = 0.75974")
+
+    app.fill("One-sided α", "2.5")
+    expect(app.errors).to_contain_text("For 2.5%, enter 0.025")
+    expect(app.page.get_by_role("textbox", name="One-sided α")).to_have_value("2.5")
+    app.go("Closed test")
+    expect(app.errors).to_contain_text("α is 2.5")
+
+
+def test_names_weights_and_hypotheses(app):
+    app.open()
+    app.type_in_grid("analysis-hypotheses", 0, 1, ODD_NAME)
+    for place in (app.answer, app.page.locator("table").first):
+        expect(place).to_contain_text(ODD_NAME)
+    expect(app.page.locator(".st-key-forest")).to_contain_text("HbA1c <7% & *no* hypo")
+    assert ODD_NAME in app.page.get_by_test_id("stSlider").first.inner_text().replace("\u2060", "")
+
+    app.slide("Weight of H1", 0.2)
+    expect(app.answer).to_contain_text("Q = 1.0824, p = 0.00756")
+    app.click("Add a hypothesis")
+    expect(app.errors).to_contain_text("The estimate of “H4”")
+    app.menu("Remove one", "H4")
+    app.menu("Remove one", "H1")
+    expect(app.answer).to_contain_text("all 2 (no effect beats its margin): Q = 1.6913, p = 0.00754")
+
+
+def test_save_open_and_report(app, tmp_path):
+    app.open()
+    app.menu("Load an example", "Non-inferiority")
+    app.click("Save or report")
+    app.fill("Notes to keep with the analysis", "For <review>")
+    saved, report = (app.download(name, tmp_path) for name in ("Save analysis", "Download report"))
+    assert json.loads(saved.read_text("utf-8"))["plan"]["direction"] == ["lower", "lower", "higher"]
+
+    colleague = app.open("/closed-test")
+    colleague.click("Open")
+    upload = colleague.page.locator("input[type=file]")
+    upload.set_input_files({"name": "cut.json", "mimeType": "application/json", "buffer": saved.read_bytes()[:200]})
+    expect(colleague.errors).to_contain_text("Your current work is unchanged")
+    expect(colleague.answer).to_contain_text("Composite score")
+    upload.set_input_files(saved)
+    expect(colleague.answer).to_contain_text("HbA1c (%)")
+
+    colleague.page.goto("about:blank")
+    colleague.page.set_content(report.read_text("utf-8"))
+    expect(colleague.page.locator(".notes")).to_have_text("For <review>")
+    expect(colleague.page.locator(".figure").nth(1)).to_contain_text("p = 0.00463")
+
+
+def test_a_damaged_link_leaves_a_usable_page(app):
+    app.open("/?work=1.eNqrVkrMS8y")
+    expect(app.errors).to_contain_text("link is damaged")
+    expect(app.answer).to_contain_text("Q = 0.75974")

@@ -1,0 +1,47 @@
+"""The Power curves, Design and Simulation pages, in a browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from swcore.editing.links import from_link
+
+
+def test_a_point_of_the_map_opens_its_geometry(app):
+    app.open("/power")
+    expect(app.answer).to_contain_text("0.855 (ρ = −0.75, effect ratio −1)")
+    app.click_at(app.page.locator(".st-key-gain-map .scatterlayer .point").nth(9 * 21 + 20))
+    expect(app.page.get_by_text("At ρ = 0 and effect ratio 1")).to_contain_text("power 0.951")
+    app.click("See this point’s geometry")
+    expect(app.page.locator(".planes")).to_contain_text("only signed Wald rejects")
+    assert "z1=2.72&z2=2.72&rho=0&" in app.page.url
+
+
+def test_click_the_triangle_and_adopt_the_weights(app, tmp_path):
+    app.open("/design")
+    expect(app.answer).to_contain_text("90% power to reject H2")
+    assert "Signed Wald: chosen weights" in app.download("CSV", tmp_path).read_text("utf-8-sig")
+    app.tab("Choose the weights")
+    # The points run through the grid in rising order: 21 with w1 = 0, 20 with w1 = 0.05, and so on.
+    app.click_at(app.page.locator(".st-key-weight-triangle .scatterlayer .point").nth(21 + 20 + 4))
+    expect(app.answer).to_contain_text("weights 0.1, 0.2, 0.7")
+    app.click("Adopt these weights")
+    app.go("Estimates")
+    adopted = from_link(app.page.url.split("work=")[1]).analysis.plan().weights
+    assert adopted == pytest.approx((0.1, 0.2, 0.7))
+    expect(app.cell("analysis-hypotheses", 2, 5)).to_have_text("0.7")
+
+
+def test_run_and_cancel_a_simulation(app):
+    app.open("/simulation")
+    expect(app.answer).to_contain_text("At n = 200 the signed Wald test’s family-wise error exceeds α")
+    app.fill("Trials", "1000000")
+    app.page.get_by_role("button", name="Run the simulation").click()
+    app.page.get_by_role("button", name="Cancel").click()
+    expect(app.page.get_by_text("Cancelled: simulating trials")).to_be_visible()
+
+    app.fill("Trials", "2000")
+    app.fill("Subjects n", "1000")
+    app.click("Run the simulation")
+    expect(app.answer).to_contain_text("From 2,000 trials")
+    app.click("Send to the Design page")
+    expect(app.answer).to_contain_text("At n = 1,000")
