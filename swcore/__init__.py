@@ -12,6 +12,7 @@ __version__ = "1.0.0"
 # Names load on first use, so that `signed-wald --help` does not wait for NumPy and SciPy.
 _HOMES = {
     "Analysis": "analysis",
+    "Assumptions": "inputs.assumptions",
     "Design": "inputs.design",
     "Difference": "data.endpoints",
     "Estimates": "inputs.estimates",
@@ -32,6 +33,7 @@ _HOMES = {
 
 __all__ = [
     "Analysis",
+    "Assumptions",
     "Design",
     "Difference",
     "Estimates",
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from swcore.data.endpoints import Difference, TerminalScore
     from swcore.data.tables import read_table
     from swcore.inference.closure import closed_test, intersection_test
+    from swcore.inputs.assumptions import Assumptions
     from swcore.inputs.design import Design
     from swcore.inputs.errors import InputError
     from swcore.inputs.estimates import Estimates

@@ -61,9 +61,8 @@ def sensitivity_tab(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:
     """The power if one assumption is off."""
     plans = tuple(rival.plan for rival in rivals)
     if results := compute("Trying other assumptions", sensitivity, assumed, plans):
-        text.plain(
-            f"The {success_phrase(assumed.success, assumed.design.names)} at n = {assumed.n:,}, if one assumption is off."
-        )
+        phrase = success_phrase(assumed.success, assumed.design.names)
+        text.plain(f"The {phrase} at n = {assumed.n:,}, if one assumption is off.")
         text.table(sensitivity_table(assumed, rivals, results), "sensitivity")
         text.fine("Where an effect is absent, rejecting its hypothesis is an error, whose chance stays at or below α.")
 

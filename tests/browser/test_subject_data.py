@@ -8,7 +8,7 @@ from swcore.data.tables import EXAMPLE_TRIAL
 NAME = "HbA1c <7% & *no* hypo"
 
 
-def test_an_upload_reaches_a_decision_and_stays_with_its_visitor(app, new_app):
+def test_an_upload_reaches_a_decision_and_stays_with_its_visitor(app, stranger):
     trial = pd.read_csv(EXAMPLE_TRIAL).rename(columns={"score": NAME})
     trial["treatment"] = trial.treatment.map({1: "Drug", 0: "Placebo"})
     content = b"Trial 7\r\n" + trial.to_csv(index=False, sep=";", decimal=",").encode()
@@ -31,4 +31,4 @@ def test_an_upload_reaches_a_decision_and_stays_with_its_visitor(app, new_app):
 
     app.go("Subject data")
     expect(app.answer).to_contain_text("arm “Drug” minus arm “Placebo” are 0.04515, 2.999 and 3.833")
-    expect(new_app().open("/data").answer).to_contain_text("Example")
+    expect(stranger.open("/data").answer).to_contain_text("Example")

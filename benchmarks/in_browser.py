@@ -1,0 +1,67 @@
+"""Slider latency and many tabs at once, in Chromium against a server on loopback."""
+
+import statistics
+
+import psutil
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import App, launch, serve
+
+SLIDER_PAGES = {"/": "Estimates", "/geometry": "Geometry", "/power": "Power curves", "/design": "Design"}
+ROUTES = ["/", "/data", "/closed-test", "/geometry", "/power", "/design", "/simulation"]
+POSITIONS = (0.62, 0.17, 0.81, 0.02, 0.43)
+
+# From the release of the pointer to the frame after the last change to a chart, a table or the answer.
+WATCH = """() => {
+    window.observer?.disconnect();
+    window.redrawn = 0;
+    addEventListener("pointerup", () => (window.released = performance.now()), { once: true, capture: true });
+    window.observer = new MutationObserver((changes) => {
+        const counts = ({ target }) => (target.parentElement ?? target).closest?.(".main-svg, [data-testid=stHtml], .answer");
+        if (changes.some(counts)) requestAnimationFrame(() => (window.redrawn = performance.now()));
+    });
+    window.observer.observe(document.body, { subtree: true, childList: true, attributes: true, characterData: true });
+}"""
+
+
+def slider_seconds():
+    """For each page, the median of its slowest slider, and the slowest single redraw."""
+    results = {}
+    with serve() as (url, _), sync_playwright() as playwright:
+        app = App(launch(playwright), url)
+        for route, title in SLIDER_PAGES.items():
+            sliders = app.open(route).page.get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
+            times = [_redraws(app.open(route), label.strip()) for label in sliders.all_inner_texts()]
+            results[title] = max(map(statistics.median, times)), max(map(max, times))
+    return results
+
+
+def _redraws(app, label):
+    app.page.wait_for_timeout(1500)
+    times = []
+    for position in POSITIONS:
+        app.hold_slider(label, position)
+        app.page.evaluate(WATCH)
+        app.page.mouse.up()
+        app.page.wait_for_timeout(900)
+        app.settle()
+        # A slider that lands on the value it had redraws nothing.
+        if (seconds := app.page.evaluate("(window.redrawn - window.released) / 1000")) > 0:
+            times.append(seconds)
+    return times
+
+
+def ten_tabs(rounds=7):
+    """Ten tabs load pages at once, each round as new visitors. Returns the errors, and the server's GB after each round."""
+    errors, memory = 0, []
+    with serve() as (url, process), sync_playwright() as playwright:
+        context = launch(playwright).new_context()
+        tabs = [context.new_page() for _ in range(10)]
+        for turn in range(rounds):
+            for i, tab in enumerate(tabs):
+                tab.goto(url + ROUTES[(i + turn) % len(ROUTES)], wait_until="commit", timeout=300_000)
+            for tab in tabs:
+                tab.locator(".main-svg, [data-testid=stException]").first.wait_for(timeout=300_000)
+                errors += tab.locator("[data-testid=stException], .message.error").count()
+            memory.append(psutil.Process(process.pid).memory_info().rss / 1e9)
+    return errors, memory

@@ -1,0 +1,28 @@
+"""Reference values, computed apart from this package. Hypotheses are numbered from 0.
+
+closed_tests.json  [p-value, statistic] of every intersection in 16 analyses, by face enumeration and radial
+                   integration over 2^20 directions. The relative error is about 1e-9 for pairs, 1e-6 for three
+                   and 2e-3 for more.
+pair_power.csv     The paper's first study, by quadrature to 1e-6; the weight 0.7 is on the larger effect.
+design_power.json  Large-sample power in the paper's third study, from 2^20 Sobol' draws, to 3e-4.
+"""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+HERE = Path(__file__).parent
+
+CLOSED_TESTS = json.loads((HERE / "closed_tests.json").read_text())
+DESIGN_POWER = json.loads((HERE / "design_power.json").read_text())
+PAIR_POWER = pd.read_csv(HERE / "pair_power.csv")
+
+# From the saved test output of the R package ic.infer: AR(1) correlation 0.9, 0 to J degrees of freedom.
+CHI_BAR_WEIGHTS = {
+    2: [0.42821685, 0.5, 0.07178315],
+    3: [0.378357, 0.491611, 0.121643, 0.008389],
+    4: [0.338668, 0.479862, 0.160490, 0.020138, 0.000842],
+}
+# Kodde and Palm's upper bounds on the critical value of J²·Q at α = 0.025, for J = 1 to 5.
+KODDE_PALM = [3.841, 6.483, 8.542, 10.383, 12.103]

@@ -1,0 +1,73 @@
+"""The direction of imports, and the names that are promised for good."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import swcore
+
+PACKAGE = Path(swcore.__file__).parent
+# A layer may import only from those before it. Those that share a line do not import each other.
+LAYERS = [
+    {"inputs"},
+    {"inference"},
+    {"planning", "data"},
+    {"figures", "examples"},
+    {"report"},
+    {"analysis"},
+    {"editing", "cli"},
+]
+RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+
+# Names and arguments may be added here, but never changed or removed.
+PUBLIC = {
+    "Analysis": "estimates plan notes assumptions",
+    "Assumptions": "design plan n power success allocation",
+    "Design": "effects sigma names notes",
+    "Difference": "column adjust event name",
+    "Estimates": "theta vcov names notes n",
+    "InputError": None,
+    "Plan": "test weights margins direction alpha",
+    "TerminalScore": "event score penalty event_value",
+    "TerminalTrial": "n mean sd hazard landmark penalty hazard_effect score_effect",
+    "closed_power": "design n plan progress",
+    "closed_test": "estimates plan progress",
+    "estimate_effects": "table arm control endpoints treated subject",
+    "intersection_power": "design n plan progress",
+    "intersection_test": "estimates plan progress",
+    "optimal_weights": "design n plan success progress",
+    "read_table": "source sheet decimal encoding",
+    "sample_size": "design plan power success progress",
+    "simulate_power": "trial plan trials seed progress",
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module.split(".")
+
+
+def test_imports_run_one_way():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for top, *rest in imports(path):
+            assert top != "pages", path
+            assert top != "streamlit" or own == "cli", path
+            assert top != "plotly" or own in ("figures", "report"), path
+            if top == "swcore" and rest and rest[0] != own:
+                assert RANK[rest[0]] < RANK[own], (path, rest)
+
+
+def test_pages_hold_no_statistics():
+    for path in (PACKAGE.parent / "pages").rglob("*.py"):
+        assert "scipy" not in {top for top, *_ in imports(path)}, path
+
+
+def test_the_public_names_and_their_arguments():
+    assert swcore.__all__ == list(PUBLIC)
+    for name, arguments in PUBLIC.items():
+        assert getattr(swcore, name).__doc__
+        assert arguments is None or " ".join(inspect.signature(getattr(swcore, name)).parameters) == arguments
