@@ -11,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from swcore import (
     Difference,
@@ -19,7 +20,6 @@ from swcore import (
     closed_power,
     closed_test,
     estimate_effects,
-    intersection_test,
     optimal_weights,
     read_table,
     sample_size,
@@ -56,9 +56,7 @@ def baseline(count):
     """The paper's method: Dykstra's projections, vectorised over 10,000 draws for each intersection."""
     estimates, plan = family(int(count))
     everyone = range(int(count))
-    adjusted = np.array(
-        [intersection_test(Estimates(estimates.theta[j], estimates.vcov[j, j])).pvalue for j in everyone]
-    )
+    adjusted = ndtr(-estimates.theta / estimates.standard_errors)
     yield
     for seed, key in enumerate(key for size in everyone[1:] for key in combinations(everyone, size + 1)):
         adjusted[list(key)] = np.maximum(adjusted[list(key)], simulated_test(estimates, plan, key, seed=seed).pvalue)

@@ -202,7 +202,7 @@ def error_coverage(effort):
     for i in range(effort):
         count = 10 - i % 5
         z, weights, loadings = (
-            rng.normal((2, 0.5, 5, 3)[i % 4], 1, count),
+            rng.normal((2, 0.5, 6, 3.5)[i % 4], 1, count),
             oracles.random_weights(rng, count),
             rng.uniform(-0.5, 0.9, count),
         )
@@ -214,7 +214,7 @@ def error_coverage(effort):
             for key, own in result.intersections.items():
                 exact = _known_pvalue(own, z, loadings)
                 truth[list(key)] = np.maximum(truth[list(key)], exact)
-                misses[test] += [abs(own.pvalue - exact) > own.pvalue_error] * (len(key) > 3 and exact < 1)
+                misses[test] += [abs(own.pvalue - exact) > own.pvalue_error] * (len(key) > 2 and exact < 1)
             adjusted += relative(result.adjusted_pvalues, truth)
         corr = oracles.random_correlation(rng, count)
         result = closed_test(Estimates(z, corr), Plan(weights=weights))

@@ -76,10 +76,12 @@ def independent_tail(t, weights):
     squares = np.asarray(weights) ** 2 / t
     pole = 0.5 / squares.max()
     gap = min(pole / 2, len(squares) / 2)
-    y = np.arange(0.5, 20_000) * gap / 400
-    s, ds = pole - gap + 1j * y + y**2 / (4 * gap), 1j + y / (2 * gap)
+    step = 0.01
+    u = np.arange(0.5, np.arcsinh(16 / np.sqrt(gap)) / step) * step
+    y = gap * np.sinh(u)
+    s, ds = pole - gap + 1j * y + y**2 / (4 * gap), (1j + y / (2 * gap)) * gap * np.cosh(u)
     transform = np.prod(0.5 + 0.5 / np.sqrt(1 - 2 * np.outer(s, squares)), axis=1)
-    return float((transform * np.exp(-s) / s * ds).imag.sum() * (y[1] - y[0]) / np.pi)
+    return float((transform * np.exp(-s) / s * ds).imag.sum() * step / np.pi)
 
 
 def one_factor_union(limits, loadings):

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.special import gammaln, log_ndtr, logsumexp, ndtr
 
 from swcore.inputs.types import Floats
@@ -20,7 +21,7 @@ FARTHEST = 59.0
 """The largest radius that needs telling from infinity: every χ² tail has underflowed there."""
 
 _ANCHORED = 0.25  # the anchors' share of the draws
-_WIDENING = 1.1
+_WIDENING = 1.25
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def _log_chi_tail(size: int) -> Floats:
 @cache
 def _log_ray_mass(size: int) -> Floats:
     """log ∫ r^(size−1) exp(rm − r²/2) dr over r > 0 for m on the grid, less its value at m = 0."""
-    m = np.append(_GRID, 0)[:, None]
+    m = np.arange(-60, 60.1, 0.25)[:, None]
     # The trapezoid rule in log r, centred on the integrand's peak and scaled to its width.
     peak = (m + np.sqrt(m**2 + 4 * size)) / 2
     width = 1 / np.sqrt(size + peak**2)
@@ -142,5 +143,6 @@ def _log_ray_mass(size: int) -> Floats:
     r, height = peak * np.exp(offsets), peak * m - peak**2 / 2
     mass = np.log(np.exp(size * offsets + r * m - r**2 / 2 - height).sum(axis=1))
     mass += (size * np.log(peak) + height + np.log(width))[:, 0]
-    result: Floats = mass[:-1] - mass[-1]
+    smooth = CubicSpline(m[:, 0], mass)
+    result: Floats = smooth(_GRID) - smooth(0)
     return result

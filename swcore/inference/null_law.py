@@ -3,17 +3,18 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import cached_property
 
 import numpy as np
 
 from swcore.inference.rules import Rule, Sampler, weights_within
 from swcore.inference.statistic import blocks, subsets
-from swcore.inputs.progress import Progress
+from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats, Ints
 
-_POINTS_AT_ONCE = 8192  # keeps a batch's arrays in the processor's cache
-_EXACT_AT_ONCE = 64
+_POINTS_AT_ONCE = 4096  # keeps a batch's arrays in the processor's cache
+_EXACT_AT_ONCE = 32
 _WORKERS = min(4, os.cpu_count() or 1)
 
 
@@ -76,8 +77,7 @@ class NullLaw:
             alone = self.rule.alone(within, alpha)
             inflation = self.critical(members[first % len(members)], within[first], alpha, points) / alone[first]
             table[masks] = (inflation[copies] * alone).reshape(len(weights), -1).T
-            if progress:
-                progress(size / count)
+            part(progress)(size / count)
         return table
 
 
@@ -131,15 +131,15 @@ def _in_batches(
     work: Callable[[Ints], tuple[Floats, Floats]], batches: list[Ints], progress: Progress | None
 ) -> tuple[Floats, Floats]:
     """Run batches side by side (NumPy releases the interpreter's lock) and join their results in order."""
-    pool = ThreadPoolExecutor(_WORKERS)
-    try:
-        outcomes: Iterable[tuple[Floats, Floats]] = (pool.map if len(batches) > 1 else map)(work, batches)
-        results = []
+    results = []
+    with ExitStack() as stack:
+        outcomes: Iterable[tuple[Floats, Floats]] = map(work, batches)
+        if len(batches) > 1:
+            pool = ThreadPoolExecutor(_WORKERS)
+            stack.callback(pool.shutdown, cancel_futures=True)
+            outcomes = pool.map(work, batches)
         for outcome in outcomes:
             results.append(outcome)
-            if progress:
-                progress(len(results) / len(batches))
-    finally:
-        pool.shutdown(cancel_futures=True)
+            part(progress)(len(results) / len(batches))
     value, error = np.concatenate(results, axis=1)
     return value, error

@@ -14,7 +14,7 @@ from swcore.inputs.types import Flags, Floats, Ints
 TOLERANCE = 0.01
 """The relative error to which adjusted p-values are refined."""
 
-_SCREEN_BUDGET = 1 << 17
+_SCREEN_BUDGET = 1 << 16
 _DECISIVE_BUDGET = 1 << 24  # points for intersections that bear on an adjusted p-value or a decision
 _SIDE_BUDGET = 1 << 17  # points for the others that have α within their error
 _TIE = 1e-10  # a p-value this close to α, relatively, is α: floating-point noise never decides
@@ -55,17 +55,18 @@ class PValues:
 
     def _closed_forms(self, masks: Ints) -> Ints:
         """Settle the intersections that need no integration, and return the others."""
-        lone = masks[(self._weighted[masks] == 1) | (self._size[masks] == 1)]
-        heaviest = np.where(self._holds[lone], self._weights, -1).argmax(axis=1)
-        self.p[lone] = ndtr(-self._z[heaviest])
-        inside_null = masks[(self.evidence[masks] == 0) & (self._size[masks] > 1)]
-        self.p[inside_null] = 1
-        return np.setdiff1d(masks, np.concatenate([lone, inside_null]))
+        lone = (self._weighted[masks] == 1) | (self._size[masks] == 1)
+        heaviest = np.where(self._holds[masks[lone]], self._weights, -1).argmax(axis=1)
+        self.p[masks[lone]] = ndtr(-self._z[heaviest])
+        inside_null = (self.evidence[masks] == 0) & (self._size[masks] > 1)
+        self.p[masks[inside_null]] = 1
+        return masks[~lone & ~inside_null]
 
     def _evaluate(self, masks: Ints, points: Ints, progress: Progress) -> None:
         total, done = max(points.sum(), 1), 0
-        for size, effort in np.unique(np.column_stack([self._size[masks], points]), axis=0).tolist():
-            group = masks[(self._size[masks] == size) & (points == effort)]
+        sizes = self._size[masks]
+        for size, effort in sorted(set(zip(sizes.tolist(), points.tolist(), strict=True))):
+            group = masks[(sizes == size) & (points == effort)]
             members = np.nonzero(self._holds[group])[1].reshape(-1, size)
             share = part(progress, done / total, (done := done + len(group) * effort) / total)
             weights = weights_within(self._weights, members)

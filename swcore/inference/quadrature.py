@@ -13,12 +13,12 @@ import numpy as np
 from swcore.inputs.types import Floats, Ints
 
 _FIRST_LEVEL, _LAST_LEVEL = 2, 9
-_REACH = 3.25  # nodes come within 1e-17 of the ends
+_REACH = 3.0  # nodes come within 1e-13 of the ends
 
 
 @cache
 def _rule(level: int) -> tuple[Floats, Floats]:
-    """Nodes in (0, 1) and their weights at step 2^−level."""
+    """Nodes in (0, 1) and their weights at step 2^−level. The even places are the level before."""
     step = 2.0**-level
     grid = np.arange(-_REACH, _REACH + step / 2, step)
     inner = np.pi / 2 * np.sinh(grid)
@@ -41,13 +41,13 @@ def integrate(
     first = terms(pieces, *_rule(_FIRST_LEVEL))
     value = first.sum(axis=1)
     # The error about squares with each level, so the change of the last one overstates what is left.
-    error = np.abs(value - 2 * first[:, 1::2].sum(axis=1))
+    error = np.abs(value - 2 * first[:, ::2].sum(axis=1))
     for level in range(_FIRST_LEVEL + 1, _LAST_LEVEL + 1):
         pieces = np.flatnonzero(error > rtol * np.bincount(owner, np.abs(value), count)[owner])
         if not pieces.size:
             break
         nodes, weights = _rule(level)
-        finer = terms(pieces, nodes, weights).sum(axis=1)
+        finer = value[pieces] / 2 + terms(pieces, nodes[1::2], weights[1::2]).sum(axis=1)
         error[pieces] = np.abs(finer - value[pieces])
         value[pieces] = finer
     return np.bincount(owner, value, count).astype(float), np.bincount(owner, error, count).astype(float)

@@ -86,7 +86,7 @@ def triple_tail(corr: Floats, weights: Floats, t: Floats) -> tuple[Floats, Float
 
     value, error = integrate(integrand, low, high, cone // 7, len(t), rtol=1e-6)
     shrunk = np.sqrt(np.abs(solvable - corr).max(axis=(1, 2)))
-    return value, error + value * (1e-7 + 30 * shrunk)
+    return value, error + value * (5e-6 + 30 * shrunk)
 
 
 def _ratio(t: Floats, q: Floats) -> Floats:

@@ -36,8 +36,10 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
         sums += replicate_sums(terms)
         largest = np.maximum(largest, terms.max(axis=1))
     mean, error = mean_and_error(sums * REPLICATES / points)
-    # The terms are skewed, and their spread alone understates the error when a large one has yet to come.
-    error += 2 * largest / points + mean * (3e-4 + 30 * np.sqrt(family.shrinkage))
+    # The terms are skewed, and their spread alone understates the error when a large one has yet to come. That
+    # risk grows with the region's distance and fades with the points; `make validate` checks the allowance.
+    unseen = 1.1 * dot(law.anchors, law.anchors).min(axis=1) / points
+    error += 2 * largest / points + mean * (unseen + 3e-4 + 30 * np.sqrt(family.shrinkage))
     return mean * np.exp(unit_term), error * np.exp(unit_term)
 
 
@@ -54,11 +56,11 @@ class _Region:
         self._to_x[np.arange(len(t))[:, None], members] = (weights / largest)[..., None] * self._factor
         self._t = t[:, None] / largest**2
 
-    def _along(self, directions: Floats) -> tuple[Floats, Floats]:
-        """How far the region is along unit directions, and the best λ there."""
-        x = directions @ self._to_x.mT
-        dual = self._family.dual(x, self._masks)
-        return np.sqrt(self._t / np.maximum(dot(dual, x), self._t / FARTHEST**2)), dual
+    def _along(self, directions: Floats, rows: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+        """How far the regions in `rows` are along unit directions, and the best λ there."""
+        x, t = directions @ self._to_x[rows].mT, self._t[rows]
+        dual = self._family.dual(x, self._masks[rows])
+        return np.sqrt(t / np.maximum(dot(dual, x), t / FARTHEST**2)), dual
 
     def first_law(self) -> DirectionLaw:
         """Anchored where each hypothesis alone rejects, and at the peaks of Q that a climb from there finds."""
@@ -66,13 +68,16 @@ class _Region:
         mixes = np.maximum(normal_points(REPLICATES, self._size, stream=9)[:4], 0) + 0.1
         directions: Floats = np.concatenate([alone, unit(mixes @ alone)], axis=1)
         radius, dual = self._along(directions)
-        alone_radius = radius[:, : self._size]
+        alone_radius, rows = radius[:, : self._size].copy(), np.arange(len(radius))
         for _ in range(_MAX_CLIMB):
             # The normal of the half-space that a point lies in leads to a higher Q, as in the power method.
-            directions, before = unit(dual @ self._to_x + 1e-100 * directions), radius
-            radius, dual = self._along(directions)
-            promising = 2 * radius**2 - before**2 < radius.min(axis=1, keepdims=True) ** 2 + 6
-            if not (promising & (before**2 - radius**2 > 1)).any():
+            directions[rows], before = unit(dual @ self._to_x[rows] + 1e-100 * directions[rows]), radius[rows] ** 2
+            radius[rows], dual = self._along(directions[rows], rows)
+            after = radius[rows] ** 2
+            promising = 2 * after - before < after.min(axis=1, keepdims=True) + 6
+            going = (promising & (before - after > 1)).any(axis=1)
+            rows, dual = rows[going], dual[going]
+            if not rows.size:
                 break
         radius = np.concatenate([alone_radius, radius], axis=1)
         anchors = np.concatenate([alone, directions], axis=1) * np.minimum(radius + 0.5, 45)[..., None]
