@@ -60,7 +60,8 @@ class PValues:
         self.p[masks[lone]] = ndtr(-self._z[heaviest])
         inside_null = (self.evidence[masks] == 0) & (self._size[masks] > 1)
         self.p[masks[inside_null]] = 1
-        return masks[~lone & ~inside_null]
+        rest: Ints = masks[~lone & ~inside_null]
+        return rest
 
     def _evaluate(self, masks: Ints, points: Ints, progress: Progress) -> None:
         total, done = max(points.sum(), 1), 0

@@ -38,7 +38,7 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
     mean, error = mean_and_error(sums * REPLICATES / points)
     # The terms are skewed, and their spread alone understates the error when a large one has yet to come. That
     # risk grows with the region's distance and fades with the points; `make validate` checks the allowance.
-    unseen = 1.1 * dot(law.anchors, law.anchors).min(axis=1) / points
+    unseen = 1.6 * dot(law.anchors, law.anchors).min(axis=1) / points
     error += 2 * largest / points + mean * (unseen + 3e-4 + 30 * np.sqrt(family.shrinkage))
     return mean * np.exp(unit_term), error * np.exp(unit_term)
 
