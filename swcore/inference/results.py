@@ -197,7 +197,7 @@ class ClosedTestResult(Value):
             (name, f"{z:.3f}", format_p(raw, alpha), format_p(adjusted, alpha), decision(adjusted <= alpha))
             for name, z, raw, adjusted in zip(self.names, self.z, self.raw_pvalues, self.adjusted_pvalues, strict=True)
         ]
-        title = f"Closed {TEST_NAMES[self.plan.test]} test, weights {format_weights(self.plan.weights_for(len(rows)))}"
+        title = f"Closed test: {TEST_NAMES[self.plan.test]}, weights {format_weights(self.plan.weights_for(len(rows)))}"
         table = text_table(["Hypothesis", "z", "Raw p", "Adjusted p", "Decision"], rows)
         return "\n".join([title, table, self.conclusion(), *self.notes])
 
