@@ -97,12 +97,22 @@ function enableDragging(Plotly, plot) {
   });
 }
 
+// How many rows the legend takes, erring towards too many.
+function legendRows(data, width) {
+  const entries = data.filter((trace) => trace.showlegend).sort((a, b) => (a.legendrank ?? 1e3) - (b.legendrank ?? 1e3));
+  let [rows, used] = [1, 0];
+  for (const { name } of entries) {
+    const own = 48 + 5.8 * name.length;
+    [rows, used] = used + own > width ? [rows + 1, own] : [rows, used + own];
+  }
+  return rows;
+}
+
 function fitted(figure, width, colour) {
   const { data, layout } = JSON.parse(figure);
-  const entries = data.filter((trace) => trace.showlegend).length;
   const stacked = width < NARROW;
   const side = Math.min(stacked ? width - 48 : 0.46 * (width - 48), 520);
-  const below = 44 + 21 * Math.ceil(entries / Math.max(1, Math.floor(width / (entries > 5 ? 205 : 160))));
+  const below = 48 + 19 * legendRows(data, width - 48);
   const inner = stacked ? 2 * side + 70 : side;
   Object.assign(layout, { width, height: inner + 24 + below, font: { ...layout.font, color: colour, family: "sans-serif" } });
   Object.assign(layout.margin, { b: below, autoexpand: false });

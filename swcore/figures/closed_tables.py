@@ -26,10 +26,10 @@ def decisions_table(chosen: ClosedTestResult, rivals: Mapping[Test, ClosedTestRe
     return Table(
         [
             Column("Hypothesis", numbered(chosen.names)),
-            numbers("Estimate", chosen.estimates.theta, format_number),
-            numbers("Std. error", chosen.estimates.standard_errors, format_number),
-            numbers("z", chosen.z, format_fixed),
-            numbers("Raw p", chosen.raw_pvalues, show_p),
+            numbers("Estimate", chosen.estimates.theta, format_number, minor=True),
+            numbers("Std. error", chosen.estimates.standard_errors, format_number, minor=True),
+            numbers("z", chosen.z, format_fixed, minor=True),
+            numbers("Raw p", chosen.raw_pvalues, show_p, minor=True),
             *adjusted,
             Column("Decision", [("✓ " if flag else "") + decision(flag) for flag in chosen.rejected]),
         ]

@@ -36,7 +36,8 @@ def closure_graph(
     sizes = sorted({len(key) for key in keys})
     layers = [[key for key in keys if len(key) == size] for size in sizes]
     widest = max(map(len, layers))
-    width = min(0.92 / widest, 0.3)
+    usual = min(max(0.92 / widest, 0.14), 0.3)
+    width = {key: min(0.92 / len(layer), usual) for layer in layers for key in layer}
     place = {key: ((i + 0.5) / len(layer), y) for y, layer in enumerate(layers) for i, key in enumerate(layer)}
     lit = {key for key in keys if hypothesis is None or hypothesis in key}
     states = {key: result.state(key) if steps is None or i < steps else "waiting" for i, key in enumerate(keys)}
@@ -58,7 +59,7 @@ def closure_graph(
                 "x": [place[key][0] for key in own],
                 "base": [place[key][1] - _BOX_HEIGHT / 2 for key in own],
                 "y": [_BOX_HEIGHT] * len(own),
-                "width": width,
+                "width": [width[key] for key in own],
                 "text": [
                     _caption(result, key, sign, compact=widest > 6, decisive=_sets(result, hypothesis, key))
                     for key in own
@@ -81,7 +82,7 @@ def closure_graph(
     return figure(
         traces,
         height=50 + (108 if len(layers) < 5 else 76) * len(layers),
-        shapes=[_outline(*place[selected], width)] if selected in place else [],
+        shapes=[_outline(*place[selected], width[selected])] if selected in place else [],
         barmode="overlay",
         hoverdistance=1,
         showlegend=True,

@@ -63,14 +63,22 @@ def dots(points: Floats, name: str = "", **style: Any) -> Mark:
 
 
 def boundaries(scene: Scene, reach: float) -> list[Mark]:
-    """Where each test rejects the intersection, and where only one of signed Wald and min-p does."""
+    """Where each test begins to reject the intersection."""
     d = scene.offsets(reach)
-    heights = {test: scene.heights(test, d) for test in TESTS}
-    both = np.maximum(heights["signed_wald"], heights["min_p"])
     return [
-        area(_between(d, heights["signed_wald"], both), BLUE, 0.3, "only signed Wald rejects", "/"),
-        area(_between(d, heights["min_p"], both), ORANGE, 0.5, "min-p rejects, signed Wald not"),
-        *(line(diagonal_points(d, heights[test]), TEST_NAMES[test], width=2, **TEST_LINES[test]) for test in TESTS),
+        line(diagonal_points(d, scene.heights(test, d)), TEST_NAMES[test], width=2, **TEST_LINES[test])
+        for test in TESTS
+    ]
+
+
+def differences(scene: Scene, reach: float) -> list[Mark]:
+    """Where only one of signed Wald and min-p rejects the intersection."""
+    d = scene.offsets(reach)
+    wald, min_p = scene.heights("signed_wald", d), scene.heights("min_p", d)
+    both = np.maximum(wald, min_p)
+    return [
+        area(_between(d, wald, both), BLUE, 0.3, "only signed Wald rejects", "/"),
+        area(_between(d, min_p, both), ORANGE, 0.5, "min-p rejects, signed Wald not"),
     ]
 
 

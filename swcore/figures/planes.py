@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from swcore.figures import plane_layers as layers
 from swcore.figures.plane_layers import REGION_COLOURS, Mark, area, dots, line
 from swcore.figures.style import BLUE, GREY, RED, faded, figure
-from swcore.inference.geometry import REGION_NAMES, Scene
+from swcore.inference.geometry import REGION_NAMES, Scene, diagonal_points
 from swcore.inference.wald_exact import NULL
 from swcore.inputs.types import Floats
 
@@ -39,11 +39,15 @@ def planes(scene: Scene, limits: Limits, shown: Sequence[str] = (), dykstra_step
     reach = 10 * max(limits)
     extras = [
         *(layers.outcomes(scene, reach) if "outcomes" in shown else []),
+        # Two sets of shaded areas on top of each other cannot be read.
+        *(layers.differences(scene, reach) if "boundaries" in shown and "outcomes" not in shown else []),
         *(layers.boundaries(scene, reach) if "boundaries" in shown else []),
         *(layers.draws(scene) if "draws" in shown else []),
         *(layers.dykstra(scene, dykstra_steps) if "dykstra" in shown else []),
     ]
     tint = 0.0 if "outcomes" in shown else 0.08 if shown else 0.18
+    d = np.linspace(-1, 1, 81) * limits[0]
+    curve = diagonal_points(d, scene.heights("signed_wald", d)) if {"boundaries", "outcomes"} & set(shown) else None
     traces, annotations, axes = [], [], {}
     for plane, (mapping, limit) in enumerate(zip((np.eye(2), scene.whitening), limits, strict=True)):
         x, y = ("x", "y") if plane == 0 else ("x2", "y2")
@@ -51,7 +55,8 @@ def planes(scene: Scene, limits: Limits, shown: Sequence[str] = (), dykstra_step
         marks = [(mark, np.eye(2)) for mark in _regions(wedges, 3 * limit, tint)]
         marks += [(mark, mapping) for mark in (*extras, *_moving(scene))]
         traces += [_trace(mark, own, first=plane == 0) | {"xaxis": x, "yaxis": y} for mark, own in marks]
-        labels = _labels(wedges, limit, np.array([scene.z, scene.weighted, scene.projection]) @ mapping)
+        points = np.array([scene.z, scene.weighted, scene.projection]) @ mapping
+        labels = _labels(wedges, limit, points, points if curve is None else curve @ mapping)
         annotations += [
             {
                 "text": text,
@@ -104,7 +109,9 @@ def planes(scene: Scene, limits: Limits, shown: Sequence[str] = (), dykstra_step
         "yanchor": "bottom",
         "itemclick": False,
         "itemdoubleclick": False,
-        "traceorder": "normal",
+        # With a group for each, entries take their own widths instead of the widest one's.
+        "traceorder": "grouped",
+        "tracegroupgap": 0,
         "font": {"size": 12},
     }
     return figure(
@@ -124,7 +131,8 @@ def _trace(mark: Mark, mapping: Floats, *, first: bool) -> dict[str, Any]:
         [None if np.isnan(value) else value for value in column]
         for column in (mark.points @ mapping).round(4).T.tolist()
     )
-    return {"type": "scatter", "x": x, "y": y, "name": mark.name, "showlegend": first and bool(mark.name), **mark.style}
+    entry = {"name": mark.name, "legendgroup": mark.name, "showlegend": first and bool(mark.name)}
+    return {"type": "scatter", "x": x, "y": y, **entry, **mark.style}
 
 
 def _angles(rays: Floats) -> tuple[float, float]:
@@ -168,8 +176,11 @@ def _moving(scene: Scene) -> list[Mark]:
     ]
 
 
-def _labels(wedges: dict[int, Floats], limit: float, points: Floats) -> dict[str, list[float]]:
-    """A place for each label, inside its region or beside its line, and clear of the points and the other labels."""
+def _labels(wedges: dict[int, Floats], limit: float, points: Floats, curve: Floats) -> dict[str, list[float]]:
+    """A place for each label, inside its region or beside its line.
+
+    It keeps clear of the points and the other labels, and where that leaves a choice, of the curve.
+    """
     wanted: dict[str, tuple[Floats, tuple[float, ...]]] = {}
     for region, rays in wedges.items():
         start, end = _angles(rays)
@@ -182,7 +193,12 @@ def _labels(wedges: dict[int, Floats], limit: float, points: Floats) -> dict[str
     for text, (angles, fractions) in wanted.items():
         to_edge = _towards(angles) / np.abs(_towards(angles)).max(axis=1, keepdims=True)
         candidates = np.concatenate([fraction * to_edge for fraction in fractions])
-        room = (np.abs(candidates[:, None] - taken) / (0.19, 0.14)).max(axis=2).min(axis=1)
-        chosen = candidates[np.minimum(room, 1).argmax()]
+        chosen = candidates[(_room(candidates, taken) + 0.01 * _room(candidates, curve / limit)).argmax()]
         taken, places[text] = np.vstack([taken, chosen]), (chosen * limit).tolist()
     return places
+
+
+def _room(places: Floats, obstacles: Floats) -> Floats:
+    """From 0, on top of an obstacle, to 1, a label's size away from all."""
+    room: Floats = (np.abs(places[:, None] - obstacles) / (0.19, 0.14)).max(axis=2).min(axis=1).clip(max=1)
+    return room

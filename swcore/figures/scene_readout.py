@@ -56,20 +56,20 @@ def region_formula(scene: Scene, wald: ClosedTestResult) -> str:
 def scene_table(results: list[ClosedTestResult]) -> Table:
     """Each test's p-value for the intersection, and what its closed test rejects."""
     own = [result.intersections[BOTH] for result in results]
-    singles = [[label([j]) for j in BOTH if result.rejected[j]] for result in results]
     return Table(
         [
             Column("H1 ∩ H2", [TEST_NAMES[result.plan.test] for result in results]),
             numbers("p", [test.pvalue for test in own], partial(format_p, alpha=results[0].plan.alpha)),
-            Column(
-                "Decision",
-                [
-                    decision(test.rejected) + (f", with {listed(also)}" if also else "")
-                    for test, also in zip(own, singles, strict=True)
-                ],
-            ),
+            Column("Decision", [_closed_decision(result) for result in results]),
         ]
     )
+
+
+def _closed_decision(result: ClosedTestResult) -> str:
+    if not result.intersections[BOTH].rejected:
+        return decision(False)
+    singles = [label([j]) for j in BOTH if result.rejected[j]]
+    return f"{decision(True)}, " + (f"with {listed(singles)}" if singles else "but neither alone")
 
 
 def dykstra_sentence(scene: Scene, steps: int) -> str:

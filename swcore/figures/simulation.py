@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from swcore.figures.design import strategy_column, strategy_line
-from swcore.figures.style import GREY, figure, rule_line
+from swcore.figures.style import GREY, faded, figure, rule_line
 from swcore.figures.tables import Column, Table, numbers
 from swcore.inputs.design import Design
 from swcore.inputs.formatting import format_fixed, format_number, label, numbered
@@ -59,7 +59,7 @@ def error_plot(runs: Sequence[StrategyRun]) -> go.Figure:
     return _dot_plot(
         traces,
         list(runs[0].error_rates()),
-        "Error rate, with 95% Monte Carlo intervals",
+        "Error rate",
         shapes=[rule_line("x", alpha, dash="dash")],
         annotations=[mark],
     )
@@ -86,7 +86,7 @@ def power_plot(runs: Sequence[StrategyRun]) -> go.Figure:
             "hovertemplate": "%{x:.4f}",
         }
     )
-    return _dot_plot(traces, list(_powers(runs[0].as_given)), "Power to reject, with 95% Monte Carlo intervals")
+    return _dot_plot(traces, list(_powers(runs[0].as_given)), "Power to reject")
 
 
 def study_table(runs: Sequence[StrategyRun]) -> Table:
@@ -174,11 +174,23 @@ def _dots(run: StrategyRun, i: int, rates: Mapping[str, float]) -> dict[str, Any
     }
 
 
-def _dot_plot(traces: list[dict[str, Any]], rows: list[str], title: str, **layout: Any) -> go.Figure:
+def _dot_plot(
+    traces: list[dict[str, Any]], rows: list[str], title: str, shapes: Sequence[dict[str, Any]] = (), **layout: Any
+) -> go.Figure:
+    band = {
+        "type": "rect",
+        "layer": "below",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "line": {"width": 0},
+        "fillcolor": faded(GREY, 0.1),
+    }
     return figure(
         traces,
-        390,
-        xaxis={"title": {"text": title, "standoff": 6}, "showgrid": True},
+        400,
+        shapes=[*(band | {"y0": row - 0.5, "y1": row + 0.5} for row in range(0, len(rows), 2)), *shapes],
+        xaxis={"title": {"text": f"{title}<br>(95% Monte Carlo intervals)", "standoff": 6}, "showgrid": True},
         yaxis={
             "tickvals": list(range(len(rows))),
             "ticktext": rows,

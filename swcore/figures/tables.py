@@ -12,13 +12,17 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Column:
-    """`cells` as they are shown, and the unrounded `values` behind them; without those it is a column of text."""
+    """`cells` as they are shown, and the unrounded `values` behind them; without those it is a column of text.
+
+    A `minor` column gives way on a phone held upright.
+    """
 
     title: str
     cells: Sequence[str]
     values: Sequence[float] | None = None
     group: str = ""
     marked: bool = False
+    minor: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,11 @@ class Table:
 
         head = line("th", [column.title for column in self.columns])
         if any(column.group for column in self.columns):
-            runs = groupby(column.group for column in self.columns)
-            groups = "".join(f'<th colspan="{len(list(run))}">{escape(group)}</th>' for group, run in runs)
+            runs = groupby((column.group, column.minor) for column in self.columns)
+            groups = "".join(
+                f'<th colspan="{len(list(run))}" class="{"minor" * minor}">{escape(group)}</th>'
+                for (group, minor), run in runs
+            )
             head = f"<tr>{groups}</tr>{head}"
         body = "".join(line("td", row) for row in zip(*(column.cells for column in self.columns), strict=True))
         return f'<table class="results"><thead>{head}</thead><tbody>{body}</tbody></table>'
@@ -66,7 +73,7 @@ def numbers(title: str, values: Iterable[float], show: Callable[[float], str], *
 
 
 def _style(column: Column) -> str:
-    classes = ["text"] * (column.values is None) + ["marked"] * column.marked
+    classes = ["text"] * (column.values is None) + ["marked"] * column.marked + ["minor"] * column.minor
     return f' class="{" ".join(classes)}"' if classes else ""
 
 

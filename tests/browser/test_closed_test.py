@@ -40,6 +40,15 @@ def test_non_consonance_is_pointed_out(app):
     expect(app.page.get_by_text("Non-consonance: H1 ∩ H2 is rejected")).to_be_visible()
 
 
+def test_the_graph_can_be_read_in_the_dark_theme(app):
+    app.page.emulate_media(color_scheme="dark")
+    try:
+        text = app.open("/closed-test").page.locator(".bartext").first
+        assert text.evaluate("node => getComputedStyle(node).fill") == "rgb(250, 250, 250)"
+    finally:
+        app.page.emulate_media(color_scheme="light")
+
+
 def test_a_large_family_shows_progress_and_can_be_cancelled(app):
     app.page.goto(app.url + link(Estimates(np.linspace(1, 3, 16), 0.7 * np.eye(16) + 0.3), Plan(weights=range(1, 17))))
     app.page.get_by_role("button", name="Cancel").click()
