@@ -192,3 +192,9 @@ def test_help_and_version_load_no_heavy_library(flag):
         "signed-wald"
         in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     )
+
+
+def test_the_file_shown_in_the_manual_opens():
+    manual = (Path(__file__).parents[1] / "docs" / "formats.md").read_text(encoding="utf-8")
+    shown = re.search(r"```json\n(.*?)```", manual, re.DOTALL)[1]
+    assert json.loads(Analysis.from_json(shown).to_json()) == json.loads(shown)
