@@ -8,7 +8,8 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
-from swcore.figures.closed_tables import intersections_table, node_table, rivals_table
+from pages.components.scene_controls import show_pair
+from swcore.figures.closed_tables import STATISTIC_MEANINGS, intersections_table, node_table, rivals_table
 from swcore.figures.graph import closure_graph
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.statistic import members_of
@@ -19,7 +20,7 @@ from swcore.inference.walk import (
     step_sentence,
     walk_order,
 )
-from swcore.inputs.formatting import numbered
+from swcore.inputs.formatting import label, numbered
 from swcore.inputs.plan import STATISTIC_NAMES
 
 SECONDS_A_STEP = 1.6
@@ -148,8 +149,13 @@ with side:
 with side if whole else graph_area:
     text.table(node_table(result, node))
     text.table(rivals_table(rivals, node, result.plan.test))
-    if count > 1:
-        st.page_link("geometry.py", label="See the geometry of a pair", icon=":material/change_history:")
+    text.fine(STATISTIC_MEANINGS[result.plan.test])
+    if len(node) == 2:
+        if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
+            show_pair(*node)
+            st.switch_page("geometry.py")
+    elif count > 1:
+        text.fine("Click a box of two hypotheses for a link to its geometry.")
 if whole:
     with st.expander("All intersections"):
         all_intersections(result)

@@ -11,7 +11,7 @@ from pages.components.sheet_editor import alpha_input, edit, weight_sliders
 from pages.components.sheet_tabs import sheet_tabs
 from swcore.editing.worksheet import Worksheet
 from swcore.examples import EXAMPLES, Example
-from swcore.figures.closed_tables import decisions_table, overall_sentence
+from swcore.figures.closed_tables import STATISTIC_MEANINGS, decisions_table, overall_sentence
 from swcore.figures.forest import forest_plot
 from swcore.inference.walk import non_consonance_sentence
 from swcore.inputs.plan import CLOSED_TEST_NAMES, TESTS
@@ -26,7 +26,8 @@ def show_result() -> None:
     if not (tested := closed_tests()):
         return
     result, rivals = tested
-    text.answer(result.conclusion(), overall_sentence(result))
+    meaning = f" {STATISTIC_MEANINGS[result.plan.test]}" if len(result.names) > 1 else ""
+    text.answer(result.conclusion(), overall_sentence(result) + meaning)
     text.warnings(result.notes)
     numbers, picture = st.columns([3, 2], gap="medium")
     with numbers:

@@ -11,7 +11,7 @@ from pages.components.charts import chart
 from pages.components.planes import draggable_planes
 from swcore.editing.view import TOUR
 from swcore.figures.scene_readout import region_formula, scene_sentences, scene_table, shares_sentence, tail_figure
-from swcore.inference.geometry import REGION_NAMES
+from swcore.inference.geometry import REGION_NAMES, Scene
 
 SECONDS_A_FRAME = 0.12
 
@@ -31,7 +31,8 @@ with st.container():
             stop = TOUR[view.tour - 1]
             text.answer(f"{view.tour} of {len(TOUR)}: {stop.title}", stop.text)
         else:
-            text.answer(*scene_sentences(scene, wald))
+            sentence, detail = scene_sentences(scene, wald)
+            text.answer(sentence, "A made-up example. " * (scene == Scene()) + detail)
     with buttons, st.container(horizontal=True, horizontal_alignment="right"):
         controls.tour_buttons()
         if not view.tour:

@@ -61,6 +61,12 @@ def test_pasted_labels_are_matched_by_name():
     assert any("matched by name" in remark for remark in remarks)
 
 
+def test_a_pasted_trial_drops_an_example_s_names_but_keeps_the_user_s():
+    paste = read_vector("1 2 3"), read_matrix("1\n0 1\n0 0 1"), None, "vcov", ""
+    assert with_pasted(SHEET, *paste)[0].names() == ("H1", "H2", "H3")
+    assert with_pasted(SHEET.with_row(0, name="Mine"), *paste)[0].names() == ("Mine", *SHEET.names()[1:])
+
+
 def test_pasted_lengths_are_never_recycled():
     with pytest.raises(InputError, match="2 estimates and 3 rows"):
         with_pasted(SHEET, read_vector("1 2"), read_matrix("1\n0 1\n0 0 1"), None, "vcov", "")

@@ -72,7 +72,7 @@ def test_a_huge_effect_needs_one_subject():
     ("call", "message"),
     [
         (lambda: sample_size(Design([1, -1], np.eye(2), ["a", "b"])), "effect of “b” is not better than its margin"),
-        (lambda: sample_size(Design([0, -1], np.eye(2)), success="any"), "“H1” and “H2” is not better"),
+        (lambda: sample_size(Design([0, -1], np.eye(2)), success="any"), "“H1” and “H2” are not better"),
         (lambda: sample_size(Design([1, 0], np.eye(2)), success="expected"), "“H2” is not better"),
         (lambda: sample_size(Design([1, 1e-9], np.eye(2))), "“H2” is too close to its margin"),
         (

@@ -136,23 +136,23 @@ def tour_buttons() -> None:
     st.button("End tour", on_click=show, args=(replace(view(), tour=0),))
 
 
+def show_pair(first: int, second: int) -> None:
+    """Jump to two hypotheses of the current analysis."""
+    sheet, layers = state.sheet(), session.get("view", View()).layers
+    try:
+        show(View(pair_scene(sheet.estimates(), sheet.plan(), first, second), layers))
+        session["scene-source"] = (
+            f"Here H1 is the analysis’s {mention(sheet.names(), first)}, and H2 is its "
+            f"{mention(sheet.names(), second)}. Playing leaves the analysis as it is."
+        )
+    except InputError as problem:
+        session["scene-problem"] = f"That pair cannot be shown. {problem}"
+
+
 def pair_menu() -> None:
-    """Start from two hypotheses of the current analysis."""
-    sheet = state.sheet()
-    names = [row.name for row in sheet.rows]
+    """A menu of the analysis's pairs."""
+    names = [row.name for row in state.sheet().rows]
     pairs = list(combinations(range(len(names)), 2))
-
-    def load() -> None:
-        first, second = session["pair-menu"]
-        try:
-            show(View(pair_scene(sheet.estimates(), sheet.plan(), first, second), view().layers))
-            session["scene-source"] = (
-                f"Here H1 is the analysis’s {mention(names, first)}, and H2 is its {mention(names, second)}. "
-                "Playing leaves the analysis as it is."
-            )
-        except InputError as problem:
-            session["scene-problem"] = f"That pair cannot be shown. {problem}"
-
     if not pairs:
         text.fine("Your analysis has one hypothesis, so there is no pair to start from.")
         return
@@ -160,6 +160,6 @@ def pair_menu() -> None:
         "From my analysis",
         pairs,
         key="pair-menu",
-        on_click=load,
+        on_click=lambda: show_pair(*session["pair-menu"]),
         format_func=lambda pair: text.literal(" with ".join(mention(names, j) for j in pair)),
     )

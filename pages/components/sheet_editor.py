@@ -108,6 +108,12 @@ def _add_and_remove(name: SheetName, sheet: Worksheet) -> None:
 def covariance_editor(name: SheetName, *, check: bool) -> bool:
     """The covariance in the chosen form. Returns whether the sheet's numbers are valid, if asked to `check`."""
     sheet = state.sheet(name)
+
+    def convert(form: Form) -> None:
+        before = state.sheet(name)
+        edit(name, lambda s: s.converted(form), "form")
+        st.session_state[f"{name}-switch"] = (before.relabelled(form), state.sheet(name))
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Covariance, entered as",
@@ -115,7 +121,7 @@ def covariance_editor(name: SheetName, *, check: bool) -> bool:
             format_func=FORM_NAMES.__getitem__,
             width=300,
             help="Switching converts the numbers below. To enter new numbers in another form, switch first.",
-            **state.bound(f"{name}-form", sheet.form, lambda form: edit(name, lambda s: s.converted(form), "form")),
+            **state.bound(f"{name}-form", sheet.form, convert),
         )
         if sheet.form != "design_sigma":
             st.text_input(
@@ -128,7 +134,9 @@ def covariance_editor(name: SheetName, *, check: bool) -> bool:
                     lambda typed: edit(name, lambda s: replace(s, scale=typed.strip())),
                 ),
             )
-    refusal(name, "form", "Not converted. ")
+    with st.container():
+        refusal(name, "form", "Not converted. ")
+        _offer_to_relabel(name)
     _matrix_grid(name, sheet)
     text.fine(f"{FORM_HELP[sheet.form]} Editing a cell also sets its mirror image.")
     if check:
@@ -136,6 +144,19 @@ def covariance_editor(name: SheetName, *, check: bool) -> bool:
             sheet.check()
             return True
     return False
+
+
+def _offer_to_relabel(name: SheetName) -> None:
+    """Straight after a switch of form, for those who had entered their numbers under the wrong one."""
+    relabelled, switched = st.session_state.get(f"{name}-switch", (None, None))
+    if switched == state.sheet(name):
+        st.button(
+            f"Do not convert: read the numbers as I entered them as “{FORM_NAMES[relabelled.form]}”",
+            icon=":material/undo:",
+            type="tertiary",
+            on_click=state.set_sheet,
+            args=(name, relabelled),
+        )
 
 
 def scale_label(form: Form) -> str:

@@ -37,7 +37,7 @@ def weight_explorer(assumed: Assumptions) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Use the best weights", on_click=_set_weights, args=(optimum.weights,))
             text.csv_button(weightings_table(optimum), "weightings")
-            text.fine(f"For the planned n = {assumed.n:,}. The power is computed on other points than the search used.")
+            text.fine(f"For the planned n = {assumed.n:,}. Checked on fresh points, so the search does not flatter it.")
     if count == 3 and optimum:
         chart(weight_triangle(optimum, weights), "weight-triangle", _set_weights)
         text.fine("Click to set the weights. On an edge one weight is 0: that hypothesis waits for the others.")

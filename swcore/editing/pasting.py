@@ -6,6 +6,7 @@ import numpy as np
 
 from swcore.data.paste import Pasted, read_pasted
 from swcore.editing.worksheet import SPREADS, Cell, Form, Row, Worksheet, cells
+from swcore.examples import EXAMPLES, THIRD_STUDY
 from swcore.inputs.checks import hypothesis_names, listed
 from swcore.inputs.errors import InputError
 
@@ -52,11 +53,13 @@ def with_pasted(
         blank: tuple[tuple[Cell, ...], ...] = (("",) * size,) * size
         sheet = replace(sheet, rows=tuple(Row(name) for name in names), matrix=blank)
     else:
+        # An example's names do not belong on somebody's own trial.
+        renamed = labels or (values and matrix and _is_example(sheet))
         if labels and sorted(labels) == sorted(current):
             names = tuple(current)
-        elif labels:
+        elif renamed:
             sheet = sheet.with_column("name", names)
-        kept = "Margins, directions and weights" if labels else "Names, margins, directions and weights"
+        kept = "Margins, directions and weights" if renamed else "Names, margins, directions and weights"
         remarks.append(f"{kept} stay as they are: check them afterwards.")
 
     def order(part: Pasted) -> list[int]:
@@ -78,3 +81,10 @@ def with_pasted(
     if spreads:
         sheet = sheet.with_column("spread", spreads.values[order(spreads)])
     return replace(sheet, notes=()), list(dict.fromkeys(remarks))
+
+
+def _is_example(sheet: Worksheet) -> bool:
+    examples = [(own.estimates.names, own.estimates.theta) for own in EXAMPLES]
+    examples.append((THIRD_STUDY.design.names, THIRD_STUDY.design.effects))
+    rows = [(row.name, row.value) for row in sheet.rows]
+    return any(rows == list(zip(*example, strict=True)) for example in examples)

@@ -79,7 +79,7 @@ TOUR = (
     Stop(
         "Correlation",
         "With a negative ρ, errors push the z-scores in opposite directions, so two modest positive ones are hard to "
-        "get by chance. The cone narrows, A2 widens, and the same estimate lies much farther from the null. Press "
+        "get by chance. The cone narrows, A2 widens, and even this modest estimate lies far from the null. Press "
         "Sweep ρ and watch p.",
         Scene(1.3, 1.3, -0.7),
     ),
@@ -99,7 +99,7 @@ TOUR = (
     ),
     Stop(
         "Non-consonance",
-        "To reject H1 itself, the closed test needs both the intersection and z₁ ≥ 1.96. In the hatched zone the "
+        "To reject H1 itself, the closed test needs both the intersection and z₁ ≥ 1.96. In the orange zone the "
         "intersection falls but neither z-score is large enough. You learn that some effect is real, but not which.",
         Scene(1.6, 1.6, -0.5),
         ("outcomes",),

@@ -191,6 +191,10 @@ class Worksheet:
         converted = replace(self, form=form, matrix=cells(correlation(covariance)))
         return converted.with_column("spread", np.sqrt(np.diag(covariance)))
 
+    def relabelled(self, form: Form) -> Self:
+        """The same cells, taken to be in another form."""
+        return replace(self, form=form).with_column("spread", [""] * len(self.rows))
+
     def added(self) -> Self:
         """With one more hypothesis, whose value and covariances are still to be entered."""
         hypothesis_names(None, len(self.rows) + 1, self.limit)

@@ -9,6 +9,13 @@ from swcore.inputs.formatting import format_fixed, format_number, format_p, form
 from swcore.inputs.plan import CLOSED_TEST_NAMES, STATISTIC_NAMES, TEST_NAMES, Test
 from swcore.inputs.types import Key
 
+_SMALLEST_RATIO = "min p/w is the smallest raw p-value over its weight."
+STATISTIC_MEANINGS: dict[Test, str] = {
+    "signed_wald": "Q is the squared distance from the weighted z-scores to the null.",
+    "min_p": _SMALLEST_RATIO,
+    "bonferroni": _SMALLEST_RATIO,
+}
+
 
 def decisions_table(chosen: ClosedTestResult, rivals: Mapping[Test, ClosedTestResult]) -> Table:
     """A row for each hypothesis, with the adjusted p-value of every test in `rivals`."""

@@ -70,11 +70,12 @@ def design_sentences(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> t
     at_n = f"At n = {assumed.n:,} the power is {now:.3f}, against min-p’s {rival_now:.3f}."
     if chosen.needed is None:
         return chosen.obstacle, at_n
-    against = "No n is enough for min-p"
+    rival = "unweighted min-p" if min_p.strategy.plan.weights is None else "min-p with the same weights"
+    against = f"No n is enough for {rival}"
     if min_p.needed:
         saved = min_p.needed - chosen.needed
         change = f"{abs(saved):,} {'fewer' if saved > 0 else 'more'} ({abs(saved) / min_p.needed:.1%}) than"
-        against = f"That is {change if saved else 'the same as'} min-p needs"
+        against = f"That is {change if saved else 'the same as'} {rival} needs"
     return (
         f"{chosen.needed:,} subjects, in both arms together, give {100 * assumed.power:.4g}% {phrase}.",
         f"{CLOSED_TEST_NAMES[chosen.strategy.plan.test]} test, weights {format_weights(weights)}. {against}. {at_n}",
@@ -103,9 +104,8 @@ def size_curves(assumed: Assumptions, curves: Mapping[Strategy, Sequence[PowerRe
     ]
     return figure(
         traces,
-        290,
+        320,
         hovermode="x unified",
-        legend={"x": 0.99, "y": 0.03, "xanchor": "right", "yanchor": "bottom"},
         shapes=[rule_line("y", assumed.power, width=1), rule_line("x", assumed.n, width=1)],
         annotations=[
             {

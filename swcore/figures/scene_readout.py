@@ -12,7 +12,6 @@ from swcore.figures.tables import Column, Table, numbers
 from swcore.inference.geometry import REGION_NAMES, Scene
 from swcore.inference.results import ClosedTestResult, decision
 from swcore.inference.wald_exact import A1, A2, A3, NULL
-from swcore.inputs.checks import listed
 from swcore.inputs.formatting import format_fixed, format_number, format_p, label, p_is
 from swcore.inputs.plan import TEST_NAMES
 
@@ -69,7 +68,8 @@ def _closed_decision(result: ClosedTestResult) -> str:
     if not result.intersections[BOTH].rejected:
         return decision(False)
     singles = [label([j]) for j in BOTH if result.rejected[j]]
-    return f"{decision(True)}, " + (f"with {listed(singles)}" if singles else "but neither alone")
+    rest = "but neither alone" if not singles else "and so are both" if len(singles) == 2 else f"and so is {singles[0]}"
+    return f"{decision(True)}, {rest}"
 
 
 def dykstra_sentence(scene: Scene, steps: int) -> str:

@@ -80,7 +80,7 @@ def _first_guess(model: PowerModel, target: float, success: Success) -> int:
 
 def _out_of_reach(model: PowerModel, target: float, success: Success, suspects: list[int] | None = None) -> str:
     names = model.design.names
-    goal = f"a {success_phrase(success, names)} of {target:g}"
+    goal = f"{100 * target:.4g}% {success_phrase(success, names)}"
     absent = [j for j in suspects or range(model.count) if model.drift[j] <= 0]
     if suspects is None:  # the search ran out, so the effects are too small or the weights are in the way
         real = np.flatnonzero(model.drift > 0)
@@ -90,8 +90,11 @@ def _out_of_reach(model: PowerModel, target: float, success: Success, suspects: 
                 f"Even {MAX_SUBJECTS:,} subjects do not give {goal}: the effect of {shown(names[weakest])} is too "
                 "close to its margin. Check that effect, its margin and its variance."
             )
-    mend = "Check its effect, margin and direction of benefit, or choose a success that does not need it."
+    mend = "Check the effect, the margin and the direction of benefit, or choose another success."
     if suspects is None:
-        mend = "With these weights it holds the others back. Give the real effects more weight."
+        mend = "With these weights that holds the others back. Give the real effects more weight."
     who = listed(shown(names[j]) for j in absent)
-    return f"No sample size gives {goal}: the effect of {who} is not better than its margin. {mend}"
+    cause = f"the effect of {who} is not better than its margin"
+    if len(absent) > 1:
+        cause = f"the effects of {who} are not better than their margins"
+    return f"No sample size gives {goal}: {cause}. {mend}"

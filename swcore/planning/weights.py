@@ -55,12 +55,16 @@ class OptimalWeights(Value):
         return np.column_stack([near.min(axis=0), near.max(axis=0)])
 
     def conclusion(self) -> str:
-        """The finding in two sentences."""
+        """The finding, and how flat the optimum is."""
         phrase = success_phrase(self.success, self.names)
         if not self.matter:
             return f"The weights hardly matter here: the {phrase} stays at about {self.power:.3f}. Keep them equal."
         ranges = ", ".join(f"H{j + 1} {low:.2f} to {high:.2f}" for j, (low, high) in enumerate(self.plateau))
-        flatness = f"Of the weightings tried, those within {NEARLY_AS_GOOD} of the best range over {ranges}."
+        caveat = ", though not in every combination" if len(self.names) > 2 else ""
+        flatness = (
+            f"Power stays within {NEARLY_AS_GOOD} of the best with weights of {ranges}{caveat}. "
+            f"The worst weights tried give {self.tried_power.min():.3f}."
+        )
         if np.ptp(self.weights) == 0:
             return f"No weights do clearly better than equal ones, whose {phrase} is {self.power:.3f}. {flatness}"
         return (

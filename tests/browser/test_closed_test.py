@@ -33,6 +33,8 @@ def test_walk_click_and_light_up(app):
     expect(app.page.locator("table").nth(1)).to_contain_text("0.00754")
     app.choose("Light up a hypothesis", "H2")
     expect(app.answer).to_contain_text("blocked from above. Its adjusted p = 0.0374 is set by H1 ∩ H2")
+    app.click("See the geometry of H1 ∩ H2")
+    expect(app.page.locator(".st-key-readout tr", has_text="Min-p")).to_contain_text("0.0374")
 
 
 def test_non_consonance_is_pointed_out(app):

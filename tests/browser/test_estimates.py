@@ -27,6 +27,13 @@ def test_paste_flow_then_switch_page_and_refresh(app, stranger):
     app.click("Use these numbers")
     expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
 
+    app.choose("Covariance, entered as", "Covariance of the estimates")
+    app.click("Do not convert")
+    expect(app.answer).to_contain_text("rejects no hypothesis")
+    expect(app.cell("analysis-matrix", 1, 2)).to_have_text("846.241")
+    app.choose("Covariance, entered as", "Per-subject Σ̂ with n")
+    app.click("Do not convert")
+
     app.choose("Covariance, entered as", "Standard errors with correlations")
     expect(app.cell("analysis-matrix", 1, 1)).to_have_text("0.4894127")
     expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
