@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.design_inputs import adopt_button, goal_controls, source_buttons
+from pages.components.design_inputs import adopt_buttons, goal_controls, source_buttons
 from pages.components.sheet_editor import weight_sliders
 from pages.components.sheet_tabs import sheet_tabs
 from pages.components.weight_explorer import sensitivity_tab, weight_explorer
@@ -75,8 +75,10 @@ with goal_problems, text.input_errors():
 if assumed:
     rivals = strategies(assumed.plan, weighted_rivals=st.session_state["weighted-rivals"])
     with side:
-        adopt_button(assumed)
-        st.page_link("simulation.py", label="Check a small trial by simulation", icon=":material/casino:")
+        adopt_buttons(assumed)
+        st.page_link(
+            "simulation.py", label="Is a small n enough? See the paper’s trial simulated", icon=":material/casino:"
+        )
     with result_area:
         show_result(assumed, rivals)
     if weights_tab.open:

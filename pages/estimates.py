@@ -9,6 +9,7 @@ from pages.components.charts import chart
 from pages.components.current import closed_tests
 from pages.components.sheet_editor import alpha_input, edit, weight_sliders
 from pages.components.sheet_tabs import sheet_tabs
+from pages.components.undo import undoable
 from swcore.editing.worksheet import Worksheet
 from swcore.examples import EXAMPLES, Example
 from swcore.figures.closed_tables import STATISTIC_MEANINGS, decisions_table, overall_sentence
@@ -72,7 +73,8 @@ with numbers_area:
         shown = [own for own in EXAMPLES if sheet_of(own).matrix == state.sheet().matrix]
         text.fine(f"Example. {shown[0].source}" if shown else "Have a row for each subject instead? Use Subject data.")
     if chosen:
-        state.set_sheet("analysis", sheet_of(chosen))
+        with undoable("loading the example"):
+            state.set_sheet("analysis", sheet_of(chosen))
         st.rerun()
     numbers_valid = sheet_tabs("analysis")
 with plan_area:

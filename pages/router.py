@@ -31,6 +31,6 @@ state.restore()
 with st.container(horizontal=True, vertical_alignment="center", key="masthead"):
     st.title(next(question for _, _, title, question in PAGES if title == page.title), anchor=False)
     toolbar()
-state.show_link_problem()
+state.show_messages()
 state.write_to_url()
 page.run()

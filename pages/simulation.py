@@ -7,6 +7,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.design_inputs import set_design
+from pages.components.undo import undoable
 from pages.components.work import compute
 from swcore.data.numerals import parse_number
 from swcore.figures import simulation as figures
@@ -72,8 +73,9 @@ def show_truth(trial: TerminalTrial, plan: Plan) -> None:
     with left:
         text.table(figures.design_table(trial.design()), "true-effects")
     if right.button("Send to the Design page", icon=":material/straighten:"):
-        set_design(trial.design(), plan)
-        state.update(n=float(trial.n))
+        with undoable("replacing the design"):
+            set_design(trial.design(), plan)
+            state.update(n=float(trial.n))
         st.switch_page("design.py")
 
 

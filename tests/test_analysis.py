@@ -15,7 +15,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swcore import Analysis, Estimates, InputError, Plan, closed_test
+from swcore import Analysis, Assumptions, Design, Estimates, InputError, Plan, closed_test
 from swcore.cli import main
 from swcore.examples import APPENDIX, FLOW, NON_INFERIORITY, THIRD_STUDY
 from swcore.figures.closed_tables import decisions_table
@@ -198,3 +198,14 @@ def test_the_file_shown_in_the_manual_opens():
     manual = (Path(__file__).parents[1] / "docs" / "formats.md").read_text(encoding="utf-8")
     shown = re.search(r"```json\n(.*?)```", manual, re.DOTALL)[1]
     assert json.loads(Analysis.from_json(shown).to_json()) == json.loads(shown)
+
+
+def test_a_design_about_other_hypotheses_is_flagged_and_gets_its_own_methods():
+    design = Design([-0.3, -2], 4.5 * np.array([[1.21, 3.3], [3.3, 36]]), ["HbA1c", "Weight"])
+    assumed = Assumptions(design, Plan(direction="lower"), n=600, allocation=2)
+    page = Analysis(APPENDIX.estimates, assumptions=assumed).report()
+    before, after = page.split("<h2>Design</h2>")
+    assert "about other hypotheses" in before
+    assert "H1 (Event-free): effect ≤ 0" in before
+    assert "H1 (HbA1c): effect ≥ 0" in after
+    assert "<td>1.1</td><td>1</td><td>0.5</td>" in after

@@ -108,3 +108,19 @@ def test_a_link_of_the_first_release_opens():
 def test_a_damaged_link_is_refused(link):
     with pytest.raises(InputError, match="damaged"):
         from_link(link)
+
+
+def test_a_plan_follows_its_hypotheses_by_name_and_alpha_always_stays():
+    sheet = replace(SHEET.with_column("weight", [5, 3, 2]), alpha="0.01")
+    plan, whole = sheet.plan_for(sheet.names()[::-1])
+    assert (plan.weights, plan.alpha, whole) == (pytest.approx((0.2, 0.3, 0.5)), 0.01, True)
+    plan, whole = sheet.plan_for(["a", "b", "c"])
+    assert (plan.weights, plan.alpha, whole) == (None, 0.01, False)
+
+
+def test_an_analysis_started_from_a_design_says_so_until_it_has_estimates():
+    sheet = OPENING.without("design", 0).with_designed_analysis().analysis
+    assert sheet.estimates().vcov == pytest.approx(THIRD_STUDY.design.sigma[1:, 1:] / 1000)
+    assert sheet.plan().weights == (0.5, 0.5)
+    assert "not results" in sheet.with_row(0, weight="2").estimates().notes[0]
+    assert sheet.with_row(0, value="2").estimates().notes == ()

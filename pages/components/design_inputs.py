@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.sheet_editor import alpha_input, edit, refusal
+from pages.components.undo import undoable
 from swcore.editing.workbook import OPENING
 from swcore.editing.worksheet import Worksheet, cell_text
 from swcore.inputs.assumptions import Assumptions
@@ -70,12 +71,14 @@ def source_buttons() -> None:
     """Other starting points for the assumptions."""
 
     def from_pilot(sheet: Worksheet) -> Worksheet:
-        set_design(pilot_design(state.sheet().estimates()), state.sheet().plan())
+        with undoable("replacing the design"):
+            set_design(pilot_design(state.sheet().estimates()), state.sheet().plan())
         st.toast("The estimates are now the true effects. A pilot’s effects are uncertain: see Sensitivity.")
         return state.sheet("design")
 
     def reset() -> None:
-        state.set_workbook(replace(OPENING, analysis=state.sheet(), notes=state.workbook().notes))
+        with undoable("replacing the design"):
+            state.set_workbook(replace(OPENING, analysis=state.sheet(), notes=state.workbook().notes))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Use my analysis as a pilot", on_click=edit, args=("design", from_pilot, "pilot"))
@@ -86,22 +89,34 @@ def source_buttons() -> None:
     refusal("design", "pilot")
 
 
-def adopt_button(assumed: Assumptions) -> None:
-    """Copy the chosen weights to the analysis."""
+def adopt_buttons(assumed: Assumptions) -> None:
+    """Copy the chosen weights to the analysis or, if that is about other hypotheses, the whole design."""
     names, weights = assumed.design.names, assumed.plan.weights_for(len(assumed.design.names))
     theirs = [row.name for row in state.sheet().rows]
-    if len(theirs) != len(names):
-        text.fine(
-            f"To adopt these {len(names)} weights, the analysis needs {len(names)} hypotheses; it has {len(theirs)}."
-        )
-        return
-    by_name = sorted(theirs) == sorted(names)
+    by_name, same_count = sorted(theirs) == sorted(names), len(theirs) == len(names)
 
     def adopt() -> None:
         ordered = weights[[names.index(name) for name in theirs]] if by_name else weights
-        edit("analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald"))
-        st.toast(f"The analysis now uses the signed Wald test with weights {format_weights(ordered)}.")
+        with undoable("adopting the weights"):
+            edit("analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald"))
+        st.toast(
+            f"The analysis now uses the signed Wald test with weights {format_weights(ordered)}. "
+            "It keeps its own α, margins and directions."
+        )
 
-    st.button("Adopt these weights in my analysis", type="primary", on_click=adopt)
+    def start() -> None:
+        with undoable("replacing the analysis"):
+            state.set_workbook(state.workbook().with_designed_analysis())
+        st.toast("The analysis now has these hypotheses, weights, margins and α.")
+
+    if same_count:
+        st.button("Adopt these weights in my analysis", type="primary", on_click=adopt)
     if not by_name:
-        text.fine(f"The analysis’s hypotheses have other names, and take them in order: {', '.join(theirs)}.")
+        order = " It would take the weights in that order." * same_count
+        text.fine(f"The analysis is about other hypotheses: {', '.join(theirs)}.{order}")
+        st.button(
+            "Start an analysis from this design",
+            type="secondary" if same_count else "primary",
+            help="It takes these hypotheses and their plan. The assumed effects stand in until you have estimates.",
+            on_click=start,
+        )

@@ -8,6 +8,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.sheet_editor import FORM_HELP, scale_label
 from pages.components.state import SheetName
+from pages.components.undo import undoable
 from swcore.data.paste import Pasted
 from swcore.editing.pasting import read_matrix, read_vector, with_pasted
 from swcore.editing.worksheet import FORM_NAMES, SPREADS, Cell, Form, Worksheet, cell_text
@@ -56,7 +57,8 @@ def paste_box(name: SheetName) -> None:
 
 
 def _use(name: SheetName, new: Worksheet) -> None:
-    state.set_sheet(name, new)
+    with undoable("the paste"):
+        state.set_sheet(name, new)
     st.session_state[f"{name}-pasted"] = True
     st.rerun()
 

@@ -9,6 +9,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.grid import Edits, grid
 from pages.components.state import SheetName
+from pages.components.undo import undoable
 from swcore.editing.worksheet import FORM_NAMES, SPREADS, Form, Worksheet, cell_text
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label, numbered
@@ -100,7 +101,8 @@ def _add_and_remove(name: SheetName, sheet: Worksheet) -> None:
             key=f"{name}-remove",
         )
     if removed is not None:
-        state.set_workbook(state.workbook().without(name, removed))
+        with undoable("the removal"):
+            state.set_workbook(state.workbook().without(name, removed))
         st.rerun()
     refusal(name, "add")
 

@@ -62,11 +62,18 @@ def restore() -> None:
             st.session_state["link-problem"] = f"{problem} The worked example is shown instead."
 
 
-def show_link_problem() -> None:
-    """Say once that the URL could not be read."""
+def announce(message: str) -> None:
+    """Have the next run say this at the top of its page."""
+    st.session_state["announcement"] = message
+
+
+def show_messages() -> None:
+    """Say once that the URL could not be read, or what was announced."""
     with st.container():
         if problem := st.session_state.pop("link-problem", None):
             text.error(problem)
+        if message := st.session_state.pop("announcement", None):
+            text.info(message)
 
 
 def write_to_url() -> None:

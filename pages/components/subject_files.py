@@ -129,4 +129,5 @@ def pick(label: str, options: list[str], key: str, default: str | None = None, *
     """A select box that survives a page switch, and falls back on `default` when its choice is no longer offered."""
     if st.session_state.get(key) not in options:
         st.session_state[key] = default
+    more.setdefault("placeholder", "Choose")
     return st.selectbox(label, options, index=None if default is None else 0, **state.kept(key, default), **more)

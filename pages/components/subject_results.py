@@ -1,6 +1,5 @@
 """The stacked estimates of a trial file, and the button that makes them the current analysis."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -8,6 +7,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.subject_files import pick
+from pages.components.undo import undoable
 from swcore.data.effects import Stack
 from swcore.figures import influence
 from swcore.inputs.errors import InputError
@@ -30,7 +30,7 @@ def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: b
                 text.fine(note)
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Test these estimates", type="primary", icon=":material/arrow_forward:", disabled=unfinished):
-                state.set_analysis(stack.estimates, _plan(stack, directions))
+                _adopt(stack, directions)
                 st.switch_page("estimates.py")
             text.csv_button(table, "effects")
             text.fine("They replace the analysis on the Estimates page, where you set margins, weights and α.")
@@ -39,12 +39,18 @@ def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: b
         _picture(stack)
 
 
-def _plan(stack: Stack, directions: tuple[Direction, ...]) -> Plan:
-    """The current plan where it is about the same hypotheses, or else the default one."""
-    with suppress(InputError):
-        if state.sheet().estimates().names == stack.estimates.names:
-            return replace(state.sheet().plan(), direction=directions)
-    return Plan(direction=directions)
+def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
+    try:
+        plan, kept = state.sheet().plan_for(stack.estimates.names)
+    except InputError:  # α is mistyped there
+        plan, kept = Plan(), False
+    with undoable("replacing the analysis"):
+        state.set_analysis(stack.estimates, replace(plan, direction=directions))
+    if not kept:
+        state.announce(
+            "These hypotheses have new names, so they start with equal weights and margins of 0. "
+            "Set those of your protocol below."
+        )
 
 
 def _details(stack: Stack) -> None:

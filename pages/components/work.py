@@ -2,12 +2,14 @@
 
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from pages.components import text
+from swcore.inputs.progress import Progress
 
 _KEPT = 48  # results in each visitor's own cache
 _PATIENCE = 0.6  # seconds before progress shows
@@ -30,23 +32,31 @@ def compute(doing: str, function: Callable[..., _Result], *args: Hashable, **kwa
             st.button("Run again", key=f"again-{hash(key)}", on_click=cancelled.discard, args=(key,))
         return None
     if key not in results:
-        next_update, bar = time.monotonic() + _PATIENCE, None
-
-        def progress(done: float) -> None:
-            nonlocal next_update, bar
-            if time.monotonic() < next_update:
-                return
-            if bar is None:
-                row = place.container(horizontal=True, vertical_alignment="bottom")
-                bar = row.progress(done)
-                row.button("Cancel", key=f"cancel-{hash(key)}", on_click=cancelled.add, args=(key,))
-            bar.progress(done, f"{doing}…")
-            next_update = time.monotonic() + 0.15
-
-        results[key] = function(*args, **kwargs, progress=progress)
-        place.empty()
+        with place, progress_bar(doing, f"cancel-{hash(key)}", lambda: cancelled.add(key)) as progress:
+            results[key] = function(*args, **kwargs, progress=progress)
     results.move_to_end(key)
     while len(results) > _KEPT:
         results.popitem(last=False)
     result: _Result = results[key]
     return result
+
+
+@contextmanager
+def progress_bar(doing: str, key: str, on_cancel: Callable[[], None] | None = None) -> Iterator[Progress]:
+    """A bar and a Cancel button, which appear only once the block has taken a while."""
+    place, bar = st.empty(), None
+    next_update = time.monotonic() + _PATIENCE
+
+    def progress(done: float) -> None:
+        nonlocal next_update, bar
+        if time.monotonic() < next_update:
+            return
+        if bar is None:
+            row = place.container(horizontal=True, vertical_alignment="bottom")
+            bar = row.progress(done)
+            row.button("Cancel", key=key, on_click=on_cancel)
+        bar.progress(done, f"{doing}…")
+        next_update = time.monotonic() + 0.15
+
+    yield progress
+    place.empty()

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from swcore.analysis import Analysis
-from swcore.editing.worksheet import Cell, Worksheet, read_cell
+from swcore.editing.worksheet import STAND_IN, Cell, Worksheet, read_cell
 from swcore.examples import APPENDIX, THIRD_STUDY
 from swcore.inputs.assumptions import Assumptions, Success
 from swcore.inputs.errors import InputError
+from swcore.inputs.estimates import Estimates
 
 MAX_NOTES_LENGTH = 4000
 
@@ -49,6 +50,13 @@ class Workbook:
         if isinstance(success, tuple):
             success = tuple(k - (k > j) for k in success if k != j)
         return replace(self, design=new, success=success)
+
+    def with_designed_analysis(self) -> Self:
+        """With the design's hypotheses and plan as the analysis, and its assumptions standing in for estimates."""
+        assumed = self.assumptions()
+        design = assumed.design
+        expected = Estimates(design.effects, design.sigma / assumed.n, design.names, notes=(STAND_IN,), n=assumed.n)
+        return replace(self, analysis=Worksheet.of_estimates(expected, assumed.plan))
 
     def assumptions(self) -> Assumptions:
         """The design, checked."""

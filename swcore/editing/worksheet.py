@@ -1,6 +1,7 @@
 """A family of hypotheses with its covariance and plan, cell by cell as the user typed it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Literal, Self, TypeVar
@@ -30,6 +31,11 @@ FORM_NAMES: dict[Form, str] = {
 }
 SPREADS: dict[Form, str] = {"standard_errors": "standard error", "outcomes": "standard deviation"}
 """The forms whose matrix holds correlations, and what stands beside it."""
+
+STAND_IN = (
+    "These estimates are the design’s assumed effects at its planned n, not results. Replace them with the trial’s."
+)
+"""The note on an analysis that was started from a design. It goes when an estimate is changed."""
 
 _Entry = TypeVar("_Entry")
 
@@ -114,6 +120,14 @@ class Worksheet:
         """The plan."""
         return Plan(self.test, self.shares(), self.column("margin"), [row.direction for row in self.rows], self.level())
 
+    def plan_for(self, names: Sequence[str]) -> tuple[Plan, bool]:
+        """What carries over to hypotheses with these names, and whether that is the whole plan, matched by name."""
+        own = [row.name for row in self.rows]
+        with suppress(InputError):
+            if sorted(own) == sorted(names):
+                return self.reordered([own.index(name) for name in names]).plan(), True
+        return Plan(self.test, alpha=self.level()), False
+
     def estimates(self) -> Estimates:
         """The estimates of an analysis."""
         n = None if self.scale == "" and self.form != "sigma" else self._n()
@@ -163,7 +177,8 @@ class Worksheet:
 
     def with_row(self, j: int, **changes: Any) -> Self:
         """With some cells of hypothesis j changed."""
-        return replace(self, rows=_put(self.rows, j, replace(self.rows[j], **changes)))
+        notes = tuple(note for note in self.notes if note != STAND_IN or "value" not in changes)
+        return replace(self, rows=_put(self.rows, j, replace(self.rows[j], **changes)), notes=notes)
 
     def with_column(self, field: str, values: Sequence[Cell] | Floats) -> Self:
         """With one cell of every hypothesis changed."""

@@ -85,7 +85,10 @@ def design_sentences(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> t
 def error_sentence(appraisals: Sequence[Appraisal]) -> str:
     """How exact the table is."""
     error = max(appraisal.power.error for appraisal in appraisals)
-    return f"Large-sample power, with a numerical error of at most {error:.1g}. n counts both arms."
+    return (
+        f"Large-sample power, with a numerical error of at most {error:.1g}. "
+        "n counts both arms: round it up to suit the allocation."
+    )
 
 
 def size_curves(assumed: Assumptions, curves: Mapping[Strategy, Sequence[PowerResult]], success: Success) -> go.Figure:

@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from swcore.figures.tables import Column, Table, numbers
+from swcore.inputs.covariance import correlation
+from swcore.inputs.design import allocation_factor
 from swcore.inputs.formatting import format_number, label, numbered
 from swcore.inputs.plan import Plan
 from swcore.inputs.types import Floats
@@ -31,3 +35,10 @@ def matrix_table(matrix: Floats) -> Table:
     return Table(
         [Column("", labels), *(numbers(own, column, _show) for own, column in zip(labels, matrix.T, strict=True))]
     )
+
+
+def outcomes_table(sigma: Floats, allocation: float) -> Table:
+    """The outcome standard deviations and correlations that give a design's Σ."""
+    labels, *correlations = matrix_table(correlation(sigma)).columns
+    spreads = np.sqrt(np.diag(sigma) / allocation_factor(allocation))
+    return Table([labels, numbers("Standard deviation", spreads, _show), *correlations])

@@ -133,7 +133,7 @@ def _scenarios(design: Design, plan: Plan) -> dict[str, Design]:
     sd = np.sqrt(np.diag(design.sigma))
     mixtures = {
         "Correlations halved": (design.sigma + np.diag(sd**2)) / 2,
-        "Correlations of benefit a third of the way to 1": (2 * design.sigma + np.outer(signs * sd, signs * sd)) / 3,
+        "Benefits more correlated (⅓ of the way to 1)": (2 * design.sigma + np.outer(signs * sd, signs * sd)) / 3,
     }
     return scenarios | {
         title: Design(design.effects, sigma, design.names) for title, sigma in mixtures.items() if count > 1

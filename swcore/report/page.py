@@ -93,6 +93,8 @@ def _design(assumed: Assumptions, progress: Progress) -> dict[str, Any]:
             assumed.design.names, "Effect", assumed.design.effects, assumed.plan
         ),
         "sigma": input_tables.matrix_table(assumed.design.sigma),
+        "outcomes": input_tables.outcomes_table(assumed.design.sigma, assumed.allocation),
+        "methods": methods_paragraph(assumed.design.names, assumed.plan),
     }
 
 

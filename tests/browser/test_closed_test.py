@@ -46,7 +46,7 @@ def test_the_graph_can_be_read_in_the_dark_theme(app):
     app.page.emulate_media(color_scheme="dark")
     try:
         text = app.open("/closed-test").page.locator(".bartext").first
-        assert text.evaluate("node => getComputedStyle(node).fill") == "rgb(250, 250, 250)"
+        expect(text).to_have_css("fill", app.answer.evaluate("node => getComputedStyle(node).color"))
     finally:
         app.page.emulate_media(color_scheme="light")
 

@@ -88,9 +88,13 @@ def test_save_open_and_report(app, tmp_path):
     app.open()
     app.menu("Load an example", "Non-inferiority")
     app.click("Save or report")
-    app.fill("Notes to keep with the analysis", "For <review>")
-    saved, report = (app.download(name, tmp_path) for name in ("Save analysis", "Download report"))
-    assert json.loads(saved.read_text("utf-8"))["plan"]["direction"] == ["lower", "lower", "higher"]
+    notes = app.page.get_by_role("textbox", name="Notes to keep with the analysis")
+    notes.fill("Draft")  # only the click that follows commits it
+    saved = app.download("Save analysis", tmp_path)
+    notes.fill("For <review>")
+    report = app.download("Download report", tmp_path)
+    content = json.loads(saved.read_text("utf-8"))
+    assert (content["notes"], content["plan"]["direction"]) == ("Draft", ["lower", "lower", "higher"])
 
     colleague = app.open("/closed-test")
     colleague.click("Open")
@@ -99,6 +103,16 @@ def test_save_open_and_report(app, tmp_path):
     expect(colleague.errors).to_contain_text("Your current work is unchanged")
     expect(colleague.answer).to_contain_text("Composite score")
     upload.set_input_files(saved)
+    expect(colleague.answer).to_contain_text("HbA1c (%)")
+
+    # The file must not come back over later work, and that work can be undone.
+    colleague.page.keyboard.press("Escape")
+    colleague.go("Subject data")
+    colleague.click("Test these estimates")
+    expect(colleague.page.get_by_text("they start with equal weights")).to_be_visible()
+    colleague.go("Closed test")
+    expect(colleague.answer).to_contain_text("score with penalty 15")
+    colleague.click("Undo replacing the analysis")
     expect(colleague.answer).to_contain_text("HbA1c (%)")
 
     colleague.page.goto("about:blank")
