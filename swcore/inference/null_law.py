@@ -13,7 +13,7 @@ from swcore.inference.statistic import blocks, subsets
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats, Ints
 
-_POINTS_AT_ONCE = 4096  # keeps a batch's arrays in the processor's cache
+_POINTS_AT_ONCE = 16384  # in smaller batches the interpreter takes more time than the arithmetic
 _EXACT_AT_ONCE = 32
 _WORKERS = min(4, os.cpu_count() or 1)
 

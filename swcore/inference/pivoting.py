@@ -16,6 +16,7 @@ from swcore.inputs.types import Floats, Ints
 
 _BLOCK_TRIES = 8
 _MAX_TRIES = 400
+_BYTES_AT_ONCE = 1 << 20  # of looked-up matrices, so that they stay in the processor's cache
 
 
 class Pivoting:
@@ -40,21 +41,22 @@ class Pivoting:
         for j in range(count):
             table.reshape(-1, 2, 1 << j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
         # Single precision is quicker, and enough where the solve loses no more than two digits.
-        self._table: NDArray[Any] = table.astype(np.float32) if np.linalg.eigvalsh(corr)[0] > 0.02 else table
+        precision = np.float32 if np.linalg.eigvalsh(corr)[0] > 0.02 else np.float64
+        self._table: NDArray[Any] = np.ascontiguousarray(table.mT, precision)  # rows times these are quicker still
         self._bits = (2.0 ** np.arange(count)).astype(np.float32)
 
-    def dual(self, x: Floats, masks: Ints) -> Floats:
+    def dual(self, x: Floats, masks: Ints, guess: Floats | None = None) -> Floats:
         """The best λ for each point x[b, i] inside the intersection masks[b]. The statistic is λᵀx.
 
-        Points have an entry for every hypothesis of the family, 0 outside their intersection.
+        Points have an entry for every hypothesis of the family, 0 outside their intersection. A `guess` at λ saves tries.
         """
         part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
         allowed = np.repeat(masks, x.shape[1])
-        face = self._positive(part)
+        face = self._positive(part if guess is None else guess.reshape(part.shape))
         result = np.empty_like(part)
         todo = np.arange(len(part))
         for attempt in range(_MAX_TRIES):
-            mapped = np.einsum("nij,nj->ni", self._table.take(face, axis=0), part)
+            mapped = self._mapped(face, part)
             result[todo] = mapped
             change = (self._positive(mapped) & allowed) ^ face
             unsettled = np.flatnonzero(change)
@@ -67,6 +69,13 @@ class Pivoting:
         inside = masks[:, None, None] >> np.arange(x.shape[2]) & 1
         dual: Floats = np.maximum(result, 0).reshape(x.shape) * inside.astype(float)
         return dual
+
+    def _mapped(self, faces: Ints, rows: NDArray[Any]) -> NDArray[Any]:
+        mapped, step = np.empty_like(rows), _BYTES_AT_ONCE // self._table[0].nbytes
+        for start in range(0, len(rows), step):
+            own = slice(start, start + step)
+            np.vecmat(rows[own], self._table.take(faces[own], axis=0), out=mapped[own])
+        return mapped
 
     def _positive(self, rows: Floats) -> Ints:
         return ((rows > 0).astype(np.float32) @ self._bits).astype(np.int64)

@@ -56,10 +56,12 @@ class _Region:
         self._to_x[np.arange(len(t))[:, None], members] = (weights / largest)[..., None] * self._factor
         self._t = t[:, None] / largest**2
 
-    def _along(self, directions: Floats, rows: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+    def _along(
+        self, directions: Floats, rows: Ints | slice = slice(None), guess: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """How far the regions in `rows` are along unit directions, and the best λ there."""
         x, t = directions @ self._to_x[rows].mT, self._t[rows]
-        dual = self._family.dual(x, self._masks[rows])
+        dual = self._family.dual(x, self._masks[rows], guess)
         return np.sqrt(t / np.maximum(dot(dual, x), t / FARTHEST**2)), dual
 
     def first_law(self) -> DirectionLaw:
@@ -72,7 +74,7 @@ class _Region:
         for _ in range(_MAX_CLIMB):
             # The normal of the half-space that a point lies in leads to a higher Q, as in the power method.
             directions[rows], before = unit(dual @ self._to_x[rows] + 1e-100 * directions[rows]), radius[rows] ** 2
-            radius[rows], dual = self._along(directions[rows], rows)
+            radius[rows], dual = self._along(directions[rows], rows, dual)
             after = radius[rows] ** 2
             promising = 2 * after - before < after.min(axis=1, keepdims=True) + 6
             going = (promising & (before - after > 1)).any(axis=1)
