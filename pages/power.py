@@ -107,7 +107,7 @@ with map_area:
         )
         text.fine("against min-p. Click a point.")
     gains = figures.gain_map(comparison, (rho, ratio), subjects=measure == "Subjects saved")
-    chart(gains, "gain-map", lambda cell: session.update({"power-point": (float(cell[0]), float(cell[1]))}))
+    chart(gains, "gain-map", lambda cell: session.update({"power-point": tuple(map(float, cell.split()))}))
     text.plain(figures.point_sentence(comparison, rho, ratio))
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("See this point’s geometry", icon=":material/change_history:", type="tertiary"):

@@ -85,7 +85,7 @@ def curves_table(comparison: Comparison, rhos: Values) -> Table:
 
 
 def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects: bool) -> go.Figure:
-    """Power gained, or subjects saved, in percent, over ρ and the ratio. A cell's `customdata` is [ρ, ratio, gain]."""
+    """Power gained, or subjects saved, in percent, over ρ and the ratio. A cell's `customdata` is "ρ ratio"."""
     rhos, ratios = MAP_CORRELATIONS, comparison.ratios(0.1)
     if subjects:
         gain = 100 * (1 - 1 / comparison.efficiency(rhos, ratios))
@@ -93,9 +93,8 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
         gain = 100 * (comparison.powers("signed_wald", rhos, ratios) - comparison.power)
     gain = gain.round(3)
     reach = float(np.clip(np.abs(gain).max(), 0.5, 100))
-    grid = {"x": list(ratios), "y": list(rhos), "z": gain.tolist(), "hoverinfo": "skip"}
+    grid = {"x": list(ratios), "y": list(rhos), "z": gain, "hoverinfo": "skip"}
     unit = "% of subjects saved" if subjects else "points of power gained"
-    cells = [[rho, ratio, gain[i, k]] for i, rho in enumerate(rhos) for k, ratio in enumerate(ratios)]
     clear = {"marker": {"opacity": 0}}
     traces: list[dict[str, Any]] = [
         grid
@@ -119,14 +118,15 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
         {
             "type": "scatter",
             "mode": "markers",
-            "x": [cell[1] for cell in cells],
-            "y": [cell[0] for cell in cells],
-            "customdata": cells,
+            "x": np.tile(ratios, len(rhos)),
+            "y": np.repeat(rhos, len(ratios)),
+            "customdata": [f"{rho} {ratio}" for rho in rhos for ratio in ratios],
+            "hovertext": [f"{value:+.1f}" for value in gain.flat],
             "marker": {"size": 16, "symbol": "square", "opacity": 0},
             "selected": clear,
             "unselected": clear,
             "showlegend": False,
-            "hovertemplate": f"ρ = %{{y}}, {RATIO} = %{{x}}<br>%{{customdata[2]:+.1f}} {unit}<extra></extra>",
+            "hovertemplate": f"ρ = %{{y}}, {RATIO} = %{{x}}<br>%{{hovertext}} {unit}<extra></extra>",
         },
         {
             "type": "scatter",

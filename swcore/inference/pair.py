@@ -5,6 +5,7 @@ above each d, and so is the boundary of every outcome of the closed test.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -35,12 +36,7 @@ class PairBoundary:
     def of(cls, test: Test, rho: Floats, weight: float, alpha: float) -> Self:
         """For each correlation in `rho`, with `weight` on the first hypothesis."""
         distinct, copies = np.unique(rho, return_inverse=True)
-        weights = np.tile([weight, 1 - weight], (len(distinct), 1))
-        critical = exact_critical(RULES[test], pair_correlation(distinct), weights, alpha)
-        if test == "signed_wald":
-            limits = np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
-        else:
-            limits = np.minimum(z_limits(weights, critical), _FAR)
+        limits = _limits(test, tuple(distinct.tolist()), float(weight), float(alpha))
         return cls(rho[:, None], limits[copies], test == "signed_wald", float(-ndtri(alpha)))
 
     def rows(self, rows: Ints) -> Self:
@@ -77,6 +73,15 @@ class PairBoundary:
         crossing = other * np.where(y <= rho, 1, rho * y + np.sqrt((1 - rho**2) * (1 - y**2)))
         half = np.array([0.5, -0.5])
         return np.hstack([(own - rho * other) * half, (self.z_alpha - crossing) * half, np.zeros_like(rho)])
+
+
+@lru_cache(maxsize=256)
+def _limits(test: Test, rhos: tuple[float, ...], weight: float, alpha: float) -> Floats:
+    weights = np.tile([weight, 1 - weight], (len(rhos), 1))
+    critical = exact_critical(RULES[test], pair_correlation(np.array(rhos)), weights, alpha)
+    if test == "signed_wald":
+        return np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
+    return np.minimum(z_limits(weights, critical), _FAR)
 
 
 def pair_correlation(rho: Floats) -> Floats:

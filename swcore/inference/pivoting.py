@@ -48,7 +48,8 @@ class Pivoting:
     def dual(self, x: Floats, masks: Ints, guess: Floats | None = None) -> Floats:
         """The best λ for each point x[b, i] inside the intersection masks[b]. The statistic is λᵀx.
 
-        Points have an entry for every hypothesis of the family, 0 outside their intersection. A `guess` at λ saves tries.
+        Points have an entry for every hypothesis of the family, 0 outside their intersection.
+        A `guess` at λ saves tries.
         """
         part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
         allowed = np.repeat(masks, x.shape[1])

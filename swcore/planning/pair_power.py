@@ -6,7 +6,7 @@ above a height that depends on d. That leaves one integral, over d.
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from swcore.inference.pair import Outcome, PairBoundary
 from swcore.inputs.types import Floats
@@ -37,7 +37,10 @@ def needed_mean(boundary: PairBoundary, shape: Floats, power: float, outcome: Ou
 
     def shortfall(log_multiple: Floats, rows: Floats) -> Floats:
         own = rows.astype(np.int64)
-        return pair_power(boundary.rows(own), np.exp(log_multiple)[:, None] * shape[own], outcome) - power
+        reached = pair_power(boundary.rows(own), np.exp(log_multiple)[:, None] * shape[own], outcome)
+        # On the scale of normal quantiles the curve is nearly straight, and the root takes fewer steps.
+        gap: Floats = ndtri(np.clip(reached, 1e-300, 1 - 1e-16)) - ndtri(power)
+        return gap
 
     rows = np.arange(len(shape), dtype=float)
     # Nearly all roots lie close to that of one hypothesis alone, so try a narrow bracket first.
