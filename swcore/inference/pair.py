@@ -80,7 +80,8 @@ def _limits(test: Test, rhos: tuple[float, ...], weight: float, alpha: float) ->
     weights = np.tile([weight, 1 - weight], (len(rhos), 1))
     critical = exact_critical(RULES[test], pair_correlation(np.array(rhos)), weights, alpha)
     if test == "signed_wald":
-        return np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
+        limits: Floats = np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
+        return limits
     return np.minimum(z_limits(weights, critical), _FAR)
 
 
