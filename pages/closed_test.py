@@ -71,15 +71,7 @@ def all_intersections(result: ClosedTestResult) -> None:
         column_config={"_index": "Intersection", **columns},
         height=min(400, 40 + 35 * len(frame)),
     )
-    st.download_button(
-        "CSV",
-        lambda: intersections_table(result).to_csv(),
-        "intersections.csv",
-        "text/csv",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    text.csv_button(lambda: intersections_table(result), "intersections")
 
 
 with st.container():

@@ -52,7 +52,9 @@ def plan_controls() -> bool:
             required=True,
             help="Signed Wald: the distance from the estimates to the null. Min-p: the smallest p-value, using the "
             "correlations. Holm: Bonferroni in every intersection, which ignores them.",
-            **state.bound("test", state.sheet().test, lambda test: edit("analysis", lambda s: replace(s, test=test))),
+            **state.bound(
+                "test", state.sheet().test, lambda test: edit("analysis", lambda s: replace(s, test=test)), "default"
+            ),
         )
         alpha_input("analysis")
     valid = False

@@ -77,15 +77,7 @@ with curves_area:
         simulate = st.toggle(
             "Simulation", help="As in the paper: 100,000 seeded draws a point.", **state.kept("power-simulate", False)
         )
-        st.download_button(
-            "CSV",
-            lambda: figures.curves_table(comparison, rhos).to_csv(),
-            "power-curves.csv",
-            "text/csv",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        text.csv_button(lambda: figures.curves_table(comparison, rhos), "power-curves")
     text.fine(
         "Two hypotheses, as in the paper’s Figure 2. Effects are in standard errors: ratio 1 means equally strong, "
         "0 that only one is real, and below 0 that the other is harmful."

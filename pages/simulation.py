@@ -11,7 +11,6 @@ from pages.components.undo import undoable
 from pages.components.work import compute
 from swcore.data.numerals import parse_number
 from swcore.figures import simulation as figures
-from swcore.inputs.errors import InputError
 from swcore.inputs.plan import Plan
 from swcore.planning.published import UP_WEIGHTS
 from swcore.planning.simulation import checked_run
@@ -41,16 +40,14 @@ OPENING = (
 )
 
 
-def parameters() -> dict[str, str]:
-    with st.form("simulation", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+def parameters() -> tuple[dict[str, str], bool]:
+    """What is typed, and whether Run was pressed."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = {
             name: st.text_input(title, help=hint, width=140, **state.kept(f"simulation-{name}", f"{OPENING[name]:g}"))
             for name, (title, hint) in FIELDS.items()
         }
-        st.form_submit_button(
-            "Run the simulation", type="primary", on_click=lambda: st.session_state.pop("cancelled", None)
-        )
-    return typed
+        return typed, st.button("Run the simulation", type="primary")
 
 
 def show_study(trial: TerminalTrial, plan: Plan, trials: int, seed: int) -> None:
@@ -103,18 +100,26 @@ text.fine(
     "H2 the score if event-free and H3 the composite. Each simulated trial estimates its own Σ̂. The type 1 "
     "error of each intersection is taken with both effects set to 0."
 )
-typed = parameters()
-problem_area, numbers_area = st.container(), st.container()
-try:
+typed, run = parameters()
+status_area, numbers_area = st.container(), st.container()
+asked, seed = None, 0
+with status_area, text.input_errors():
     given = {name: parse_number(entry, FIELDS[name][0]) for name, entry in typed.items()}
     plan = Plan(weights=[given.pop(name) for name in ("w1", "w2", "w3")], alpha=given.pop("alpha"))
     trials, seed = checked_run(given.pop("trials"), given.pop("seed"))
-    trial = TerminalTrial(**given)  # type: ignore[arg-type]  # it checks that n is whole
-    with result_area:
-        show_study(trial, plan, trials, seed)
-    show_truth(trial, plan)
-except InputError as problem:
-    seed = 0
-    with problem_area:
-        text.error(str(problem))
+    asked = TerminalTrial(**given), plan, trials, seed  # type: ignore[arg-type]  # it checks that n is whole
+if asked and (run or "simulated" not in st.session_state):
+    st.session_state.update(simulated=asked, cancelled=set())
+# Old results stay while the parameters are edited, or the page would move under the pointer.
+if simulated := st.session_state.get("simulated"):
+    with status_area:
+        if simulated == asked:
+            text.info("The results above are for these parameters.")
+        else:
+            text.warnings(["The results above are for the earlier parameters. Press “Run the simulation”."])
+    with result_area, text.input_errors():
+        show_study(*simulated)
+if asked:
+    with text.input_errors():
+        show_truth(*asked[:2])
 show_tables(seed)

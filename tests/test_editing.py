@@ -10,7 +10,7 @@ from swcore import Analysis, InputError, Plan
 from swcore.editing.links import from_link, to_link
 from swcore.editing.pasting import read_matrix, read_vector, with_pasted
 from swcore.editing.workbook import OPENING, Workbook
-from swcore.editing.worksheet import Worksheet
+from swcore.editing.worksheet import Row, Worksheet
 from swcore.examples import FLOW, NON_INFERIORITY, THIRD_STUDY
 
 SHEET = Worksheet.of_estimates(FLOW.estimates, Plan())
@@ -124,3 +124,32 @@ def test_an_analysis_started_from_a_design_says_so_until_it_has_estimates():
     assert sheet.plan().weights == (0.5, 0.5)
     assert "not results" in sheet.with_row(0, weight="2").estimates().notes[0]
     assert sheet.with_row(0, value="2").estimates().notes == ()
+
+
+def test_a_pasted_trial_drops_an_example_s_plan_but_not_the_user_s_changes():
+    sheet = Worksheet.of_estimates(NON_INFERIORITY.estimates, NON_INFERIORITY.plan).with_column("weight", [1, 1, 8])
+    pasted, _ = with_pasted(sheet, read_vector("1 2 3"), read_matrix("1\n0 1\n0 0 1"), None, "vcov", "")
+    assert pasted.plan() == Plan(weights=[1, 1, 8], margins=[0, 0, 0], direction=["higher"] * 3)
+
+
+def test_a_chosen_success_does_not_pass_to_other_hypotheses():
+    assert OPENING.replaced("design", OPENING.design.reordered([0, 1])).success == "all"
+    assert OPENING.replaced("design", OPENING.design.with_row(0, value="1")).success == (1, 2)
+
+
+def test_notes_on_a_removed_hypothesis_go_with_it():
+    notes = ("“Event-free” left out 3.", "“Event-free” and “Composite eGFR” were repaired.", "General.")
+    book = replace(OPENING, analysis=replace(SHEET, notes=notes))
+    assert book.without("analysis", 0).analysis.notes == notes[1:]
+
+
+def test_a_reopened_covariance_has_the_form_it_was_typed_in():
+    rows = (Row("a", "0.3", spread="1.1"), Row("b", "2", spread="6"))
+    design = Worksheet(rows, (("1", "0.35"), ("0.35", "1")), "outcomes", "2")
+    analysis = Worksheet(rows, (("0.403", "-1.56"), ("-1.56", "846.241")), "sigma", "3533")
+    saved = replace(OPENING, analysis=analysis, design=design, success="all").to_analysis()
+    reopened = Workbook.of(saved).as_typed()
+    assert (reopened.design.form, reopened.design.column("spread")) == ("outcomes", [1.1, 6])
+    assert (reopened.analysis.form, reopened.analysis.matrix[1]) == ("sigma", (-1.56, 846.241))
+    assert reopened.to_analysis() == saved
+    assert OPENING.as_typed() == OPENING

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swcore import Design, Estimates, InputError, Plan, closed_test, intersection_test
+from swcore import Design, Estimates, InputError, Plan, closed_test, intersection_test, optimal_weights
 from swcore.examples import FLOW
 from swcore.inputs.formatting import format_p
 
@@ -99,3 +99,22 @@ def test_values_are_frozen_copies_that_compare_by_content():
 def test_a_shown_p_never_contradicts_its_decision(alpha, closeness, side):
     p = alpha * (1 + side * 0.9 * 10**closeness)
     assert (float(format_p(p, alpha)) <= alpha) == (p <= alpha)
+
+
+def test_pandas_labels_name_the_hypotheses_and_must_agree_in_order():
+    theta = pd.Series({"a": 0.3, "b": 2.0})
+    vcov = pd.DataFrame(np.diag([0.01, 1.0]), index=["a", "b"], columns=["a", "b"])
+    swapped, estimates = vcov.loc[["b", "a"], ["b", "a"]], Estimates(theta, vcov)
+    assert estimates.names == ("a", "b")
+    assert closed_test(estimates, Plan(weights=theta)).z == pytest.approx([3, 2])
+    for misread in (
+        lambda: Estimates(theta, swapped),
+        lambda: Estimates(theta, swapped, names=["x", "y"]),
+        lambda: Estimates.from_sigma([1, 2], swapped, 10, names=["a", "b"]),
+        lambda: Estimates.from_influence(theta, pd.DataFrame({"b": [1, -1, 0], "a": [0, 1, -1]})),
+        lambda: Design.from_outcomes(theta, theta[::-1], np.eye(2)),
+        lambda: closed_test(estimates, Plan(weights=theta[::-1]).with_test("min_p")),
+        lambda: optimal_weights(Design(theta, vcov), 10, Plan(margins=theta[::-1])),
+    ):
+        with pytest.raises(InputError, match="same order"):
+            misread()

@@ -1,7 +1,7 @@
 """Handing the browser a file that was made after the click.
 
-Streamlit's download button will not do where a click also commits a text box: it serves the file without the
-new text, or none at all.
+Streamlit's download button will not do, since a click may also commit a text box: it then serves the file
+from before that edit, or none at all.
 """
 
 import uuid

@@ -20,10 +20,7 @@ _KINDS = {"set": "Reject a chosen set", "all": "Reject all", "any": "Reject at l
 
 def set_design(design: Design, plan: Plan) -> None:
     """Make this the design."""
-    success = state.workbook().success
-    if isinstance(success, tuple) and design.names != tuple(row.name for row in state.sheet("design").rows):
-        success = "all"
-    state.update(design=Worksheet.of_design(design, plan.with_test("signed_wald")), success=success)
+    state.set_workbook(state.workbook().replaced("design", Worksheet.of_design(design, plan.with_test("signed_wald"))))
 
 
 def goal_controls() -> None:
@@ -34,12 +31,13 @@ def goal_controls() -> None:
         kind = "set" if isinstance(book.success, tuple) else book.success
         st.selectbox(
             "Success ★ means",
-            _KINDS,
             format_func=_KINDS.__getitem__,
             width=200,
             help="The sample size and the best weights aim at this. "
             "Mean power is the expected share of hypotheses rejected.",
-            **state.bound("success-kind", kind, lambda new: state.update(success=everyone if new == "set" else new)),
+            **state.bound_choice(
+                "success-kind", list(_KINDS), kind, lambda new: state.update(success=everyone if new == "set" else new)
+            ),
         )
         if isinstance(book.success, tuple):
             st.segmented_control(
@@ -47,7 +45,9 @@ def goal_controls() -> None:
                 everyone,
                 selection_mode="multi",
                 format_func=lambda j: label([j]),
-                **state.bound("success-set", list(book.success), lambda new: state.update(success=tuple(sorted(new)))),
+                **state.bound(
+                    "success-set", list(book.success), lambda new: state.update(success=tuple(sorted(new))), "default"
+                ),
             )
         st.text_input(
             "Target power",
@@ -95,7 +95,8 @@ def adopt_buttons(assumed: Assumptions) -> None:
     theirs = [row.name for row in state.sheet().rows]
     by_name, same_count = sorted(theirs) == sorted(names), len(theirs) == len(names)
 
-    def adopt() -> None:
+    # These act in the run, not in a callback, so that they see an edit that came with the same click.
+    if same_count and st.button("Adopt these weights in my analysis", type="primary"):
         ordered = weights[[names.index(name) for name in theirs]] if by_name else weights
         with undoable("adopting the weights"):
             edit("analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald"))
@@ -103,20 +104,16 @@ def adopt_buttons(assumed: Assumptions) -> None:
             f"The analysis now uses the signed Wald test with weights {format_weights(ordered)}. "
             "It keeps its own α, margins and directions."
         )
-
-    def start() -> None:
-        with undoable("replacing the analysis"):
-            state.set_workbook(state.workbook().with_designed_analysis())
-        st.toast("The analysis now has these hypotheses, weights, margins and α.")
-
-    if same_count:
-        st.button("Adopt these weights in my analysis", type="primary", on_click=adopt)
+        st.rerun()
     if not by_name:
         order = " It would take the weights in that order." * same_count
         text.fine(f"The analysis is about other hypotheses: {', '.join(theirs)}.{order}")
-        st.button(
+        if st.button(
             "Start an analysis from this design",
             type="secondary" if same_count else "primary",
             help="It takes these hypotheses and their plan. The assumed effects stand in until you have estimates.",
-            on_click=start,
-        )
+        ):
+            with undoable("replacing the analysis"):
+                state.set_workbook(state.workbook().with_designed_analysis())
+            st.toast("The analysis now has these hypotheses, weights, margins and α.")
+            st.rerun()

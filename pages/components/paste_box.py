@@ -58,7 +58,7 @@ def paste_box(name: SheetName) -> None:
 
 def _use(name: SheetName, new: Worksheet) -> None:
     with undoable("the paste"):
-        state.set_sheet(name, new)
+        state.set_workbook(state.workbook().replaced(name, new))
     st.session_state[f"{name}-pasted"] = True
     st.rerun()
 

@@ -84,7 +84,7 @@ def scene_controls() -> None:
     scene = view().scene
 
     def bound(name: str, value: float) -> dict[str, Any]:
-        return state.bound(f"scene-{name}", value, lambda new: change(**{name: new}))
+        return state.bound(f"scene-{name}", float(value), lambda new: change(**{name: new}))
 
     rho, sweep, weight, alpha, z1, z2 = st.columns([5, 2.2, 4, 3.5, 2.4, 2.4], vertical_alignment="center")
     rho.slider("Correlation ρ of the two estimates", -MAX_RHO, MAX_RHO, step=0.01, **bound("rho", round(scene.rho, 2)))
@@ -114,7 +114,7 @@ def layer_controls() -> None:
         selection_mode="multi",
         wrap=True,
         format_func=_LAYER_NAMES.__getitem__,
-        **state.bound("layers", list(view().layers), choose),
+        **state.bound("layers", list(view().layers), choose, "default"),
     )
     if "dykstra" in view().layers:
         last = len(view().scene.dykstra().points)

@@ -119,11 +119,10 @@ def covariance_editor(name: SheetName, *, check: bool) -> bool:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Covariance, entered as",
-            sheet.forms,
             format_func=FORM_NAMES.__getitem__,
             width=300,
             help="Switching converts the numbers below. To enter new numbers in another form, switch first.",
-            **state.bound(f"{name}-form", sheet.form, convert),
+            **state.bound_choice(f"{name}-form", sheet.forms, sheet.form, convert),
         )
         if sheet.form != "design_sigma":
             st.text_input(

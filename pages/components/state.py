@@ -1,6 +1,6 @@
 """The visitor's work: one workbook that all pages share, mirrored in the URL so that a refresh keeps it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -85,11 +85,30 @@ def write_to_url() -> None:
         st.query_params[_PARAMETER] = link
 
 
-def bound(key: str, value: object, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Keyword arguments for a widget that shows `value` and hands a change to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+def bound(key: str, value: object, store: Callable[[Any], object], argument: str = "value") -> dict[str, Any]:
+    """Keyword arguments for a widget that shows `value`, given as `argument`, and hands a change to `store`.
+
+    A value that changed by other means gets a new widget. The browser may still be sending the old one's value,
+    which would pass for the visitor's choice; and a widget that it draws anew falls back on `argument`.
+    """
+    widgets = st.session_state.setdefault("bound-widgets", {})
+    version, shown = widgets.get(key, (0, value))
+    version += shown != value
+    widgets[key] = version, value
+
+    def changed() -> None:
+        # After an interrupted run, Streamlit also reports values that have not changed.
+        new = st.session_state[f"{key}-{version}"]
+        if widgets[key][0] == version and new != widgets[key][1]:
+            widgets[key] = version, new
+            store(new)
+
+    return {"key": f"{key}-{version}", argument: value, "on_change": changed}
+
+
+def bound_choice(key: str, options: Sequence[Any], value: object, store: Callable[[Any], object]) -> dict[str, Any]:
+    """The same for a select box."""
+    return bound(key, value, store, "index") | {"options": options, "index": options.index(value)}
 
 
 def kept(key: str, default: object) -> dict[str, Any]:

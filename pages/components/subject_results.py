@@ -51,6 +51,8 @@ def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
             "These hypotheses have new names, so they start with equal weights and margins of 0. "
             "Set those of your protocol below."
         )
+    elif plan.directions_for(len(directions)) != directions:
+        state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
 
 
 def _details(stack: Stack) -> None:

@@ -1,12 +1,13 @@
 """Sentences, messages and tables on a page. Everything here takes plain text and shows it as typed."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
 
 import streamlit as st
 
+from pages.components.delivery import deliver
 from swcore.figures.tables import Table
 from swcore.inputs.errors import InputError
 
@@ -51,18 +52,11 @@ def table(content: Table, download: str | None = None) -> None:
         csv_button(content, download)
 
 
-def csv_button(content: Table, name: str) -> None:
-    """A button that downloads the table as `name`.csv."""
-    st.download_button(
-        "CSV",
-        content.to_csv,
-        f"{name}.csv",
-        "text/csv",
-        key=f"csv-{name}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+def csv_button(content: Table | Callable[[], Table], name: str) -> None:
+    """A button that downloads the table as `name`.csv. Give a function for a table that is slow to make."""
+    with st.container(width="content", gap=None):
+        if st.button("CSV", key=f"csv-{name}", type="tertiary", icon=":material/download:"):
+            deliver((content() if callable(content) else content).to_csv().decode(), f"{name}.csv", "text/csv")
 
 
 def literal(text: str) -> str:

@@ -37,7 +37,7 @@ def _open() -> None:
         session["openings"] += 1
         try:
             with undoable("opening the file"):
-                state.set_workbook(Workbook.of(Analysis.from_json(upload.getvalue())))
+                state.set_workbook(Workbook.of(Analysis.from_json(upload.getvalue())).as_typed())
             session["opened"] = (text.info, f"Opened {shown(upload.name)}.")
         except InputError as problem:
             session["opened"] = (text.error, f"{problem} Your current work is unchanged.")

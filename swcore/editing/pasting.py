@@ -52,14 +52,15 @@ def with_pasted(
         )
         blank: tuple[tuple[Cell, ...], ...] = (("",) * size,) * size
         sheet = replace(sheet, rows=tuple(Row(name) for name in names), matrix=blank)
+    elif values and matrix and sorted(labels or ()) != sorted(current) and (cleared := _without_example(sheet)):
+        sheet = cleared.with_column("name", names)
+        remarks.append("The example’s names, margins, directions and weights go with it: set your own afterwards.")
     else:
-        # An example's names do not belong on somebody's own trial.
-        renamed = labels or (values and matrix and _is_example(sheet))
         if labels and sorted(labels) == sorted(current):
             names = tuple(current)
-        elif renamed:
+        elif labels:
             sheet = sheet.with_column("name", names)
-        kept = "Margins, directions and weights" if renamed else "Names, margins, directions and weights"
+        kept = "Margins, directions and weights" if labels else "Names, margins, directions and weights"
         remarks.append(f"{kept} stay as they are: check them afterwards.")
 
     def order(part: Pasted) -> list[int]:
@@ -83,8 +84,17 @@ def with_pasted(
     return replace(sheet, notes=()), list(dict.fromkeys(remarks))
 
 
-def _is_example(sheet: Worksheet) -> bool:
-    examples = [(own.estimates.names, own.estimates.theta) for own in EXAMPLES]
-    examples.append((THIRD_STUDY.design.names, THIRD_STUDY.design.effects))
-    rows = [(row.name, row.value) for row in sheet.rows]
-    return any(rows == list(zip(*example, strict=True)) for example in examples)
+def _without_example(sheet: Worksheet) -> Worksheet | None:
+    """If the sheet holds an example, the sheet less its names and all of its plan that the user has not changed."""
+    examples = [Worksheet.of_estimates(own.estimates, own.plan) for own in EXAMPLES]
+    for example in (*examples, Worksheet.of_design(THIRD_STUDY.design, THIRD_STUDY.plan)):
+        same = [field for field in vars(Row("")) if _column(sheet, field) == _column(example, field)]
+        if "name" in same and "value" in same:
+            for field in {"margin", "direction", "weight"}.intersection(same):
+                sheet = sheet.with_column(field, [getattr(Row(""), field)] * len(sheet.rows))
+            return sheet.with_column("name", hypothesis_names(None, len(sheet.rows)))
+    return None
+
+
+def _column(sheet: Worksheet, field: str) -> list[Cell]:
+    return [getattr(row, field) for row in sheet.rows]

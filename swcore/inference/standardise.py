@@ -17,6 +17,7 @@ _LARGEST_Z = 1e50
 
 def standardise(theta: Floats, covariance: Floats, names: Sequence[str], plan: Plan) -> tuple[Floats, Floats]:
     """The z-scores against the margins, signed so that larger is better, and their correlation."""
+    plan.check_order(names)
     signs = plan.signs_for(len(names))
     with np.errstate(over="ignore"):
         z = signs * (theta - plan.margins_for(len(names))) / np.sqrt(np.diag(covariance))

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from swcore.inputs.errors import InputError
-from swcore.inputs.types import Floats
 
 MAX_HYPOTHESES = 16
 MAX_NAME_LENGTH = 200
@@ -101,16 +100,6 @@ def hypothesis_names(names: object, count: int, limit: int = MAX_HYPOTHESES) -> 
         if first != place:
             raise InputError(f"Hypotheses {first} and {place} are both named {shown(name)}. Rename one of them.")
     return tuple(str(name) for name in given)
-
-
-def named_vector(
-    values: object, names: object, what: str, limit: int = MAX_HYPOTHESES
-) -> tuple[Floats, tuple[str, ...]]:
-    """A read-only vector with one finite `what` for each hypothesis, and the hypotheses' names."""
-    given = entries(values, f"The {what}s") if is_list(values) else [values]
-    checked = hypothesis_names(names, len(given), limit)
-    vector = [number(value, f"The {what} of {shown(name)}") for value, name in zip(given, checked, strict=True)]
-    return read_only(np.array(vector)), checked
 
 
 def texts(values: object, what: str) -> tuple[str, ...]:

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swcore.inputs.checks import entries, named_vector, positive, same_length, texts
+from swcore.inputs.checks import entries, positive, same_length, texts
 from swcore.inputs.covariance import checked_covariance, correlation, from_spreads
 from swcore.inputs.formatting import text_table
+from swcore.inputs.labels import named_vector
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
 
@@ -36,7 +37,7 @@ class Design(Value):
         *,
         notes: Sequence[str] = (),
     ) -> None:
-        vector, checked_names = named_vector(effects, names, "effect", MAX_DESIGN_HYPOTHESES)
+        vector, checked_names = named_vector(effects, names, "effect", sigma, limit=MAX_DESIGN_HYPOTHESES)
         matrix, repairs = checked_covariance(sigma, checked_names)
         all_notes = tuple(dict.fromkeys((*texts(notes, "The notes"), *repairs)))
         self._fill(effects=vector, sigma=matrix, names=checked_names, notes=all_notes)
@@ -54,7 +55,7 @@ class Design(Value):
 
         `allocation` is the number of treated subjects for each control.
         """
-        vector, checked_names = named_vector(effects, names, "effect", MAX_DESIGN_HYPOTHESES)
+        vector, checked_names = named_vector(effects, names, "effect", sd, correlations, limit=MAX_DESIGN_HYPOTHESES)
         spreads = entries(sd, "The standard deviations")
         same_length(spreads, len(vector), "standard deviations")
         outcomes = from_spreads(spreads, correlations, checked_names, "standard deviation")

@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swcore.inputs.checks import named_vector, positive, shown, texts
+from swcore.inputs.checks import positive, shown, texts
 from swcore.inputs.covariance import checked_covariance, correlation, square_matrix
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import text_table
+from swcore.inputs.labels import named_vector
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
 
@@ -41,7 +42,7 @@ class Estimates(Value):
         notes: Sequence[str] = (),
         n: float | None = None,
     ) -> None:
-        vector, checked_names = named_vector(theta, names, "estimate")
+        vector, checked_names = named_vector(theta, names, "estimate", vcov)
         matrix, repairs = checked_covariance(vcov, checked_names)
         self._fill(
             theta=vector,
@@ -54,14 +55,14 @@ class Estimates(Value):
     @classmethod
     def from_sigma(cls, theta: ArrayLike, sigma: ArrayLike, n: float, names: Sequence[str] | None = None) -> Self:
         """From the paper's per-subject Σ̂ and the number of subjects in both arms: Var(θ̂) = Σ̂/n."""
-        vector, checked_names = named_vector(theta, names, "estimate")
+        vector, checked_names = named_vector(theta, names, "estimate", sigma)
         matrix, notes = checked_covariance(square_matrix(sigma, checked_names), checked_names)
         return cls(vector, matrix / subjects(n), checked_names, notes=notes, n=n)
 
     @classmethod
     def from_influence(cls, theta: ArrayLike, influence: ArrayLike, names: Sequence[str] | None = None) -> Self:
         """From influence functions φ, a row a subject and a column an estimate: Σ̂ is the mean of φφᵀ."""
-        vector, checked_names = named_vector(theta, names, "estimate")
+        vector, checked_names = named_vector(theta, names, "estimate", influence)
         phi = _influence_matrix(influence, checked_names)
         n = len(phi)
         sigma = phi.T @ phi / n

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from swcore.inputs.checks import entries, is_list, number, option, same_length
 from swcore.inputs.errors import InputError
+from swcore.inputs.labels import check_order, labels_of
 from swcore.inputs.types import Floats
 
 Test = Literal["signed_wald", "min_p", "bonferroni"]
@@ -55,14 +56,24 @@ class Plan:
         object.__setattr__(self, "margins", _margins(margins))
         object.__setattr__(self, "direction", _direction(direction))
         object.__setattr__(self, "alpha", checked_alpha(alpha))
+        object.__setattr__(self, "_labels", labels_of(weights, margins, direction))
 
     def with_test(self, test: Test) -> Self:
         """The same plan with another intersection test."""
-        return replace(self, test=test)
+        return self._with(test=test)
 
     def with_weights(self, weights: Sequence[float] | Floats | None) -> Self:
         """The same plan with other weights; None means equal weights."""
-        return replace(self, weights=None if weights is None else tuple(weights))
+        return self._with(weights=weights)
+
+    def _with(self, **changes: Any) -> Self:
+        plan = replace(self, **changes)
+        vars(plan)["_labels"] += vars(self)["_labels"]
+        return plan
+
+    def check_order(self, names: Sequence[str]) -> None:
+        """Refuse weights, margins or directions that came labelled with these names in another order."""
+        check_order(names, *vars(self)["_labels"])
 
     def check_count(self, count: int) -> None:
         """Refuse lists that have not one entry for each of `count` hypotheses."""

@@ -1,6 +1,7 @@
 """Python that reproduces an analysis, and R that checks it with the authors' own software."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def python_code(estimates: Estimates, plan: Plan, assumed: Assumptions | None) -
 
 
 def _plan(variable: str, plan: Plan) -> list[str]:
-    return [f"{variable} = swcore.Plan(", *_arguments(**vars(plan)), ")"]
+    return [f"{variable} = swcore.Plan(", *_arguments(**asdict(plan)), ")"]
 
 
 def _arguments(**values: object) -> list[str]:

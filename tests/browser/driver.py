@@ -11,6 +11,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from swcore.editing.links import from_link
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -89,6 +91,10 @@ class App:
     def errors(self):
         return self.page.locator(".message.error")
 
+    def workbook(self):
+        """The visitor's input, as the address bar holds it."""
+        return from_link(self.page.url.split("work=")[1])
+
     def go(self, title):
         """Switch page through the navigation bar."""
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
@@ -132,7 +138,7 @@ class App:
         """A grid's cell as assistive technology sees it."""
         return self.grid(name).locator("tbody tr").nth(row).locator("td").nth(column)
 
-    def type_in_grid(self, name, row, column, value):
+    def type_in_grid(self, name, row, column, value, *, enter=True):
         """Walk to a cell with the arrow keys and replace its content."""
         self.grid(name).scroll_into_view_if_needed()
         box = self.grid(name).bounding_box()
@@ -144,8 +150,9 @@ class App:
         self.page.keyboard.press("Enter")
         editor = self.page.locator(".gdg-input")
         editor.fill(value)
-        editor.press("Enter")
-        self.settle()
+        if enter:
+            editor.press("Enter")
+            self.settle()
 
     def click_at(self, locator):
         """Click where something in a chart is; the chart's own overlay takes the click."""

@@ -84,6 +84,26 @@ def test_names_weights_and_hypotheses(app):
     expect(app.answer).to_contain_text("all 2 (no effect beats its margin): Q = 1.6913, p = 0.00754")
 
 
+def test_a_click_that_also_commits_an_edit_changes_nothing_else(app, tmp_path):
+    for held in (60, 110, 160):  # milliseconds; the grid reports its edit about that late
+        app.open().type_in_grid("analysis-hypotheses", 0, 5, "3", enter=False)
+        app.page.get_by_role("radio", name="Holm").click(delay=held)
+        expect(app.page.get_by_test_id("stSliderThumbValue")).to_have_text(["0.60", "0.20", "0.20"])
+        app.settle().page.get_by_role("textbox", name="One-sided α").fill("0.001")
+        assert "✓" not in app.download("CSV", tmp_path).read_text("utf-8-sig")
+        assert [row.weight for row in app.workbook().analysis.rows] == ["3", 1, 1]
+
+
+def test_leaving_an_open_cell_by_the_navigation_bar_blanks_nothing(app):
+    app.open().type_in_grid("analysis-hypotheses", 0, 2, "0.02", enter=False)
+    app.page.get_by_test_id("stTopNavLink").filter(has_text="Closed test").first.click()
+    app.settle().settle().go("Estimates")
+    app.page.get_by_role("radio", name="Min-p").click()
+    expect(app.answer).to_contain_text("Min-p test")
+    sheet = app.settle().workbook().analysis
+    assert (sheet.form, sheet.alpha, sheet.scale, sheet.column("weight")) == ("vcov", 0.025, 500, [1, 1, 1])
+
+
 def test_save_open_and_report(app, tmp_path):
     app.open()
     app.menu("Load an example", "Non-inferiority")

@@ -3,8 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from swcore.editing.links import from_link
-
 
 def test_a_point_of_the_map_opens_its_geometry(app):
     app.open("/power")
@@ -26,7 +24,7 @@ def test_click_the_triangle_and_adopt_the_weights(app, tmp_path):
     expect(app.answer).to_contain_text("weights 0.1, 0.2, 0.7")
     app.click("Adopt these weights")
     app.go("Estimates")
-    adopted = from_link(app.page.url.split("work=")[1]).analysis.plan().weights
+    adopted = app.workbook().analysis.plan().weights
     assert adopted == pytest.approx((0.1, 0.2, 0.7))
     expect(app.cell("analysis-hypotheses", 2, 5)).to_have_text("0.7")
 
@@ -43,5 +41,7 @@ def test_run_and_cancel_a_simulation(app):
     app.fill("Subjects n", "1000")
     app.click("Run the simulation")
     expect(app.answer).to_contain_text("From 2,000 trials")
+    app.fill("Subjects n", "1200")
+    expect(app.page.get_by_text("for the earlier parameters")).to_be_visible()
     app.click("Send to the Design page")
-    expect(app.answer).to_contain_text("At n = 1,000")
+    expect(app.answer).to_contain_text("At n = 1,200")
