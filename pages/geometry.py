@@ -13,7 +13,7 @@ from swcore.editing.view import TOUR
 from swcore.figures.scene_readout import region_formula, scene_sentences, scene_table, shares_sentence, tail_figure
 from swcore.inference.geometry import REGION_NAMES, Scene
 
-SECONDS_A_FRAME = 0.12
+SECONDS_A_FRAME = 0.16
 
 controls.follow_url()
 view = controls.view()
