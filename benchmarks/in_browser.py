@@ -51,7 +51,7 @@ def _redraws(app, label):
     return times
 
 
-def ten_tabs(rounds=7):
+def ten_tabs(rounds=14):
     """Ten tabs load pages at once, each round as new visitors. Returns the errors, and the server's GB after each round."""
     errors, memory = 0, []
     with serve() as (url, process), sync_playwright() as playwright:

@@ -37,8 +37,10 @@ TEXT = """\
   have α within their error.
 - A slider's time runs from the release of the pointer to the frame after the last change to a chart, a table or the
   answer, at 1366×768. Each slider goes to five new values. The row gives the median of the page's slowest slider.
-  The other three pages have no sliders.
-- The ten tabs load all seven pages at once, as new visitors in each round. Streamlit keeps a closed visit for two minutes.
+  The other three pages have no sliders. Most of the time is the browser drawing, here without a graphics card and on the
+  server's own cores, and it varies by about 0.1 s between runs.
+- The ten tabs load all seven pages at once, as new visitors in each round. Streamlit keeps a closed visit for two minutes,
+  so memory rises and falls from round to round, and peaks are compared.
 - Subject data are a CSV file, read and estimated. A file with ragged rows takes a slower reader, about twice as long.
 """
 RUNS = 5
@@ -126,12 +128,13 @@ def browser():
     for page, (median, slowest) in slider_seconds().items():
         yield f"A slider on {page}", "0.5 s", f"{median:.2f} s (slowest single redraw {slowest:.2f} s)", median <= 0.5
     errors, memory = ten_tabs()
+    early, late = max(memory[: len(memory) // 2]), max(memory[len(memory) // 2 :])
     measured = f"{errors} errors; GB after each round: {', '.join(f'{own:.2f}' for own in memory)}"
     yield (
         "Ten tabs at once",
-        "No error; the last three rounds add under 10%",
+        "No error; the second half's peak within 10% of the first's",
         measured,
-        not errors and memory[-1] < 1.1 * memory[-4],
+        not errors and late < 1.1 * early,
     )
 
 

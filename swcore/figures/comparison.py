@@ -16,6 +16,9 @@ RATIO = "z<sub>min</sub>/z<sub>max</sub>"
 MAP_CORRELATIONS: Values = tuple((np.arange(-9, 10) / 10).tolist())
 
 _RATIO_AXIS = {"title": {"text": f"{RATIO}: the smaller effect over the larger", "standoff": 6}}
+# Margins that fit themselves make Plotly draw twice, which a slider cannot afford.
+_FIXED: dict[str, Any] = {"automargin": False}
+_MARGIN = {"l": 72, "t": 10, "b": 52, "autoexpand": False}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x", "star", "cross", "hexagon")
 _LEVELS = (0.05, 0.025, 1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 1e-12, 1e-20, 1e-40)
 _DIVERGING = [
@@ -65,8 +68,9 @@ def power_curves(
         traces,
         380,
         legend=legend,
-        xaxis=_RATIO_AXIS,
-        yaxis={"title": {"text": f"Power to {_GOALS[comparison.outcome]}"}},
+        margin=_MARGIN | {"r": 160 if bonferroni or simulated else 115},
+        xaxis=_RATIO_AXIS | _FIXED,
+        yaxis={"title": {"text": f"Power to {_GOALS[comparison.outcome]}", "standoff": 18}} | _FIXED,
     )
 
 
@@ -95,7 +99,6 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
     reach = float(np.clip(np.abs(gain).max(), 0.5, 100))
     grid = {"x": list(ratios), "y": list(rhos), "z": gain, "hoverinfo": "skip"}
     unit = "% of subjects saved" if subjects else "points of power gained"
-    clear = {"marker": {"opacity": 0}}
     traces: list[dict[str, Any]] = [
         grid
         | {
@@ -115,16 +118,15 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
             "contours": {"coloring": "none", "start": 0.005, "end": 0.005, "size": 1},
             "line": {"color": GREY, "width": 2.5},
         },
+        # A heat map reports no clicks. Points with an empty text do, and cost less to draw than clear markers.
         {
             "type": "scatter",
-            "mode": "markers",
+            "mode": "text",
+            "text": "",
             "x": np.tile(ratios, len(rhos)),
             "y": np.repeat(rhos, len(ratios)),
             "customdata": [f"{rho} {ratio}" for rho in rhos for ratio in ratios],
             "hovertext": [f"{value:+.1f}" for value in gain.flat],
-            "marker": {"size": 16, "symbol": "square", "opacity": 0},
-            "selected": clear,
-            "unselected": clear,
             "showlegend": False,
             "hovertemplate": f"ρ = %{{y}}, {RATIO} = %{{x}}<br>%{{hovertext}} {unit}<extra></extra>",
         },
@@ -154,8 +156,9 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
         traces,
         340,
         annotations=signs,
-        xaxis=_RATIO_AXIS | {"range": [ratios[0] - 0.05, 1.05], "showgrid": False},
-        yaxis={"title": {"text": "Correlation ρ"}, "range": [-0.95, 0.95], "showgrid": False},
+        margin=_MARGIN | {"r": 82, "t": 32},
+        xaxis=_RATIO_AXIS | _FIXED | {"range": [ratios[0] - 0.05, 1.05], "showgrid": False},
+        yaxis=_FIXED | {"title": {"text": "Correlation ρ", "standoff": 6}, "range": [-0.95, 0.95], "showgrid": False},
     )
 
 

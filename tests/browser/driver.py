@@ -154,11 +154,11 @@ class App:
             editor.press("Enter")
             self.settle()
 
-    def click_at(self, locator):
+    def click_at(self, locator, across=0.5):
         """Click where something in a chart is; the chart's own overlay takes the click."""
         locator.scroll_into_view_if_needed()
         box = locator.bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x, y = box["x"] + across * box["width"], box["y"] + box["height"] / 2
         self.page.mouse.move(x - 1, y)
         self.page.wait_for_timeout(150)
         self.page.mouse.click(x, y)

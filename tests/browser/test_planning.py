@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 def test_a_point_of_the_map_opens_its_geometry(app):
     app.open("/power")
     expect(app.answer).to_contain_text("0.855 (ρ = −0.75, effect ratio −1)")
-    app.click_at(app.page.locator(".st-key-gain-map .scatterlayer .point").nth(9 * 21 + 20))
+    app.click_at(app.page.locator(".st-key-gain-map .nsewdrag"), across=20.5 / 21)
     expect(app.page.get_by_text("At ρ = 0 and effect ratio 1")).to_contain_text("power 0.951")
     app.click("See this point’s geometry")
     expect(app.page.locator(".planes")).to_contain_text("only signed Wald rejects")
