@@ -23,8 +23,6 @@ wald = scene.tested("signed_wald")
 with st.container():
     if problem := st.session_state.pop("scene-problem", None):
         text.error(problem)
-    if source := st.session_state.pop("scene-source", None):
-        text.info(source)
     story, buttons = st.columns([5, 2], vertical_alignment="center")
     with story:
         if view.tour:

@@ -92,7 +92,7 @@ def source_buttons() -> None:
 def adopt_buttons(assumed: Assumptions) -> None:
     """Copy the chosen weights to the analysis or, if that is about other hypotheses, the whole design."""
     names, weights = assumed.design.names, assumed.plan.weights_for(len(assumed.design.names))
-    theirs = [row.name for row in state.sheet().rows]
+    theirs = state.sheet().typed_names
     by_name, same_count = sorted(theirs) == sorted(names), len(theirs) == len(names)
 
     # These act in the run, not in a callback, so that they see an edit that came with the same click.

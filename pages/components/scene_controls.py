@@ -141,7 +141,7 @@ def show_pair(first: int, second: int) -> None:
     sheet, layers = state.sheet(), session.get("view", View()).layers
     try:
         show(View(pair_scene(sheet.estimates(), sheet.plan(), first, second), layers))
-        session["scene-source"] = (
+        state.announce(
             f"Here H1 is the analysis’s {mention(sheet.names(), first)}, and H2 is its "
             f"{mention(sheet.names(), second)}. Playing leaves the analysis as it is."
         )
@@ -151,7 +151,7 @@ def show_pair(first: int, second: int) -> None:
 
 def pair_menu() -> None:
     """A menu of the analysis's pairs."""
-    names = [row.name for row in state.sheet().rows]
+    names = state.sheet().typed_names
     pairs = list(combinations(range(len(names)), 2))
     if not pairs:
         text.fine("Your analysis has one hypothesis, so there is no pair to start from.")

@@ -83,7 +83,7 @@ def hypotheses_editor(name: SheetName) -> bool:
 
 
 def _add_and_remove(name: SheetName, sheet: Worksheet) -> None:
-    names = numbered([row.name for row in sheet.rows])
+    names = numbered(sheet.typed_names)
     with st.container(horizontal=True):
         st.button(
             "Add a hypothesis",
@@ -172,7 +172,7 @@ def _matrix_grid(name: SheetName, sheet: Worksheet) -> None:
     if sheet.form in SPREADS:
         frame.insert(0, "spread", [cell_text(row.spread) for row in sheet.rows])
         config["spread"] = st.column_config.TextColumn(SPREADS[sheet.form].capitalize(), alignment="right")
-    frame.insert(0, "name", numbered([row.name for row in sheet.rows]))
+    frame.insert(0, "name", numbered(sheet.typed_names))
     config["name"] = st.column_config.TextColumn(" ", disabled=True, pinned=True)
 
     def store(edits: Edits) -> None:

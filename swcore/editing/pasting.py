@@ -44,7 +44,7 @@ def with_pasted(
     labels = next((part.names for part in parts.values() if part.names), None)
     names = hypothesis_names(labels, size, sheet.limit)
 
-    current = [row.name for row in sheet.rows]
+    current = sheet.typed_names
     if size != len(sheet.rows):
         remarks.append(
             f"This replaces the {len(sheet.rows)} current hypotheses with {size} new ones: margin 0, higher is better, "
@@ -85,14 +85,14 @@ def with_pasted(
 
 
 def _without_example(sheet: Worksheet) -> Worksheet | None:
-    """If the sheet holds an example, the sheet less its names and all of its plan that the user has not changed."""
+    """If the sheet holds an example, the sheet less the parts of its plan that the user has not changed."""
     examples = [Worksheet.of_estimates(own.estimates, own.plan) for own in EXAMPLES]
     for example in (*examples, Worksheet.of_design(THIRD_STUDY.design, THIRD_STUDY.plan)):
         same = [field for field in vars(Row("")) if _column(sheet, field) == _column(example, field)]
         if "name" in same and "value" in same:
             for field in {"margin", "direction", "weight"}.intersection(same):
                 sheet = sheet.with_column(field, [getattr(Row(""), field)] * len(sheet.rows))
-            return sheet.with_column("name", hypothesis_names(None, len(sheet.rows)))
+            return sheet
     return None
 
 

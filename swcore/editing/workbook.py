@@ -52,14 +52,14 @@ class Workbook:
         """With a whole new sheet. A chosen success does not pass to other hypotheses."""
         if sheet == "analysis":
             return replace(self, analysis=new)
-        same = [row.name for row in new.rows] == [row.name for row in self.design.rows]
+        same = new.typed_names == self.design.typed_names
         return replace(self, design=new, success=self.success if same or isinstance(self.success, str) else "all")
 
     def without(self, sheet: Literal["analysis", "design"], j: int) -> Self:
         """With hypothesis j removed from one sheet. A chosen success follows the hypotheses that stay."""
         old = self.analysis if sheet == "analysis" else self.design
         new = old.reordered([k for k in range(len(old.rows)) if k != j])
-        names = [shown(row.name) for row in old.rows]
+        names = [shown(name) for name in old.typed_names]
         outdated = [note for note in old.notes if [name for name in names if name in note] == [names[j]]]
         new = replace(new, notes=tuple(note for note in old.notes if note not in outdated))
         if sheet == "analysis":

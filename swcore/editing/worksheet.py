@@ -96,11 +96,16 @@ class Worksheet:
         """What the values are."""
         return "effect" if self.is_design else "estimate"
 
+    @property
+    def typed_names(self) -> list[str]:
+        """The names as they stand, even if empty or repeated."""
+        return [row.name for row in self.rows]
+
     # Reading. Each of these raises an InputError about its own part of the sheet.
 
     def names(self) -> tuple[str, ...]:
         """The hypotheses' names."""
-        return hypothesis_names([row.name for row in self.rows], len(self.rows), self.limit)
+        return hypothesis_names(self.typed_names, len(self.rows), self.limit)
 
     def column(self, field: Literal["value", "margin", "weight", "spread"]) -> list[float]:
         """One number for each hypothesis."""
@@ -122,7 +127,7 @@ class Worksheet:
 
     def plan_for(self, names: Sequence[str]) -> tuple[Plan, bool]:
         """What carries over to hypotheses with these names, and whether that is the whole plan, matched by name."""
-        own = [row.name for row in self.rows]
+        own = self.typed_names
         with suppress(InputError):
             if sorted(own) == sorted(names):
                 return self.reordered([own.index(name) for name in names]).plan(), True
@@ -213,7 +218,7 @@ class Worksheet:
     def added(self) -> Self:
         """With one more hypothesis, whose value and covariances are still to be entered."""
         hypothesis_names(None, len(self.rows) + 1, self.limit)
-        taken = {row.name for row in self.rows}
+        taken = set(self.typed_names)
         name = next(f"H{k}" for k in count(len(self.rows) + 1) if f"H{k}" not in taken)
         try:
             weight = float(np.mean(self.column("weight")))

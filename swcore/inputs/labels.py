@@ -21,7 +21,7 @@ def labels_of(*inputs: object) -> list[Labels]:
 def check_order(*orders: Sequence[str]) -> None:
     """Refuse the same labels in two orders."""
     for first, second in combinations(map(tuple, orders), 2):
-        if first != second and sorted(first) == sorted(second):
+        if len(first) == len(second) and first != second and sorted(first) == sorted(second):
             raise InputError(
                 f"One input is labelled {listed(map(shown, first))}, but another {listed(map(shown, second))}. "
                 "Put them in the same order, for instance with .loc."

@@ -76,7 +76,8 @@ def _graphs(result: ClosedTestResult) -> list[tuple[list[str], go.Figure]]:
 
 def _design(assumed: Assumptions, progress: Progress) -> dict[str, Any]:
     # The first strategy is the design's own plan, whatever its test, so that the code below reproduces it.
-    rivals = (replace(strategies(assumed.plan)[0], plan=assumed.plan), *strategies(assumed.plan)[1:])
+    first, *others = strategies(assumed.plan)
+    rivals = (replace(first, plan=assumed.plan), *others)
     appraisals = [
         appraise(replace(assumed, plan=own.plan), progress=part(progress, i / 4, (i + 1) / 4))
         for i, own in enumerate(rivals)
