@@ -25,7 +25,7 @@ from swcore import (
     sample_size,
 )
 from swcore.examples import APPENDIX, THIRD_STUDY
-from swcore.inference.dykstra import simulated_test
+from swcore.geometry.dykstra import simulated_test
 from swcore.planning.comparison import PAPER_CORRELATIONS, Comparison
 from swcore.planning.studies import rerun_tables
 from tests import oracles

@@ -8,20 +8,20 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
-from pages.components.scene_controls import show_pair
-from swcore.figures.closed_tables import STATISTIC_MEANINGS, intersections_table, node_table, rivals_table
-from swcore.figures.graph import closure_graph
+from pages.geometry_widgets.controls import show_pair
+from swcore.figures.closure import closure_graph
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.statistic import members_of
-from swcore.inference.walk import (
+from swcore.inputs.formatting import label, numbered
+from swcore.inputs.plan import STATISTIC_NAMES
+from swcore.summaries.closed import STATISTIC_MEANINGS, intersections_table, node_table, rivals_table
+from swcore.summaries.walk import (
     WHOLE_GRAPH_UP_TO,
     hypothesis_sentence,
     non_consonance_sentence,
     step_sentence,
     walk_order,
 )
-from swcore.inputs.formatting import label, numbered
-from swcore.inputs.plan import STATISTIC_NAMES
 
 SECONDS_A_STEP = 1.6
 

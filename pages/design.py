@@ -6,14 +6,15 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.design_inputs import adopt_buttons, goal_controls, source_buttons
-from pages.components.sheet_editor import weight_sliders
-from pages.components.sheet_tabs import sheet_tabs
-from pages.components.weight_explorer import sensitivity_tab, weight_explorer
+from pages.components.sheet.editor import weight_sliders
+from pages.components.sheet.tabs import sheet_tabs
 from pages.components.work import compute
+from pages.design_widgets.inputs import adopt_buttons, goal_controls, source_buttons
+from pages.design_widgets.weights import sensitivity_tab, weight_explorer
 from swcore.figures import design as figures
 from swcore.inputs.assumptions import Assumptions
 from swcore.planning.strategies import Strategy, appraise, curve_sizes, power_curve, strategies
+from swcore.summaries import design as summaries
 
 
 def show_result(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:
@@ -22,7 +23,7 @@ def show_result(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:
         if not (appraisal := compute(f"Computing power ({rival.title})", appraise, replace(assumed, plan=rival.plan))):
             return
         appraisals.append(appraisal)
-    sentence, detail = figures.design_sentences(assumed, appraisals)
+    sentence, detail = summaries.design_sentences(assumed, appraisals)
     with answer_area:
         if appraisals[0].needed:
             text.answer(sentence, detail)
@@ -32,10 +33,10 @@ def show_result(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:
 
     numbers, picture = st.columns([6, 5], gap="medium")
     with numbers:
-        text.table(table := figures.power_table(assumed, appraisals))
+        text.table(table := summaries.power_table(assumed, appraisals))
         with st.container(horizontal=True, vertical_alignment="center"):
             text.csv_button(table, "power")
-            text.fine(figures.error_sentence(appraisals))
+            text.fine(summaries.error_sentence(appraisals))
     with picture:
         sizes = curve_sizes(assumed.n, *(own.needed or 0 for own in appraisals[1:]))
         drawn = {
@@ -43,11 +44,11 @@ def show_result(assumed: Assumptions, rivals: tuple[Strategy, ...]) -> None:
             for own in rivals
         }
         if curves := {own: curve for own, curve in drawn.items() if curve}:
-            options = {"★ success": assumed.success, **figures.successes(assumed)}
+            options = {"★ success": assumed.success, **summaries.successes(assumed)}
             figure_area = st.container()
             with st.container(horizontal=True, vertical_alignment="center"):
                 success = options[st.selectbox("Curves for", list(options), width=240, label_visibility="collapsed")]
-                text.csv_button(figures.curves_table(curves, success), "power-by-n")
+                text.csv_button(summaries.curves_table(curves, success), "power-by-n")
             with figure_area:
                 chart(figures.size_curves(assumed, curves, success), "size-curves")
 

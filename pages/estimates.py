@@ -7,15 +7,15 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
-from pages.components.sheet_editor import alpha_input, edit, weight_sliders
-from pages.components.sheet_tabs import sheet_tabs
+from pages.components.sheet.editor import alpha_input, edit, weight_sliders
+from pages.components.sheet.tabs import sheet_tabs
 from pages.components.undo import undoable
 from swcore.editing.worksheet import Worksheet
 from swcore.examples import EXAMPLES, Example
-from swcore.figures.closed_tables import STATISTIC_MEANINGS, decisions_table, overall_sentence
 from swcore.figures.forest import forest_plot
-from swcore.inference.walk import non_consonance_sentence
 from swcore.inputs.plan import CLOSED_TEST_NAMES, TESTS
+from swcore.summaries.closed import STATISTIC_MEANINGS, decisions_table, overall_sentence
+from swcore.summaries.walk import non_consonance_sentence
 
 
 def sheet_of(example: Example) -> Worksheet:

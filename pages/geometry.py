@@ -5,13 +5,14 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.components import scene_controls as controls
 from pages.components import text
 from pages.components.charts import chart
-from pages.components.planes import draggable_planes
+from pages.geometry_widgets import controls
+from pages.geometry_widgets.planes import draggable_planes
 from swcore.editing.view import TOUR
-from swcore.figures.scene_readout import region_formula, scene_sentences, scene_table, shares_sentence, tail_figure
-from swcore.inference.geometry import REGION_NAMES, Scene
+from swcore.figures.null_tail import tail_figure
+from swcore.geometry.scene import REGION_NAMES, Scene
+from swcore.summaries.scene import region_formula, scene_sentences, scene_table, shares_sentence
 
 SECONDS_A_FRAME = 0.16
 

@@ -4,14 +4,15 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.scene_controls import show
 from pages.components.work import compute
+from pages.geometry_widgets.controls import show
 from swcore.editing.view import View
 from swcore.figures import comparison as figures
-from swcore.inference.geometry import Scene
-from swcore.inference.pair import Outcome
+from swcore.geometry.pair import Outcome
+from swcore.geometry.scene import Scene
 from swcore.inputs.formatting import format_number
 from swcore.planning.comparison import PAPER_CORRELATIONS, Comparison, simulated_powers
+from swcore.summaries import comparison as summaries
 
 OUTCOMES: dict[Outcome, str] = {"intersection": "The intersection", "any": "At least one", "both": "Both"}
 CORRELATIONS = sorted({*PAPER_CORRELATIONS, *figures.MAP_CORRELATIONS, -0.95, 0.95})
@@ -77,7 +78,7 @@ with curves_area:
         simulate = st.toggle(
             "Simulation", help="As in the paper: 100,000 seeded draws a point.", **state.kept("power-simulate", False)
         )
-        text.csv_button(lambda: figures.curves_table(comparison, rhos), "power-curves")
+        text.csv_button(lambda: summaries.curves_table(comparison, rhos), "power-curves")
     text.fine(
         "Two hypotheses, as in the paper’s Figure 2. Effects are in standard errors: ratio 1 means equally strong, "
         "0 that only one is real, and below 0 that the other is harmful."
@@ -100,7 +101,7 @@ with map_area:
         text.fine("against min-p. Click a point.")
     gains = figures.gain_map(comparison, (rho, ratio), subjects=measure == "Subjects saved")
     chart(gains, "gain-map", lambda cell: session.update({"power-point": tuple(map(float, cell.split()))}))
-    text.plain(figures.point_sentence(comparison, rho, ratio))
+    text.plain(summaries.point_sentence(comparison, rho, ratio))
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("See this point’s geometry", icon=":material/change_history:", type="tertiary"):
             z_max = float(comparison.z_max((rho,), (ratio,))[0, 0])
@@ -111,7 +112,7 @@ with map_area:
 with answer_area:
     advice = "A protocol needs the closed test to name a hypothesis, which gains less: try “At least one”."
     text.answer(
-        figures.curves_sentence(comparison, rhos),
+        summaries.curves_sentence(comparison, rhos),
         advice if outcome == "intersection" else "This is the closed test’s power, which is what a protocol needs.",
     )
 

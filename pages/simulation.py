@@ -6,16 +6,17 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.design_inputs import set_design
 from pages.components.undo import undoable
 from pages.components.work import compute
-from swcore.data.numerals import parse_number
+from pages.design_widgets.inputs import set_design
 from swcore.figures import simulation as figures
+from swcore.inputs.numerals import parse_number
 from swcore.inputs.plan import Plan
 from swcore.planning.published import UP_WEIGHTS
 from swcore.planning.simulation import checked_run
 from swcore.planning.studies import THIRD_STUDY_TRIAL, rerun_tables, run_study
 from swcore.planning.terminal_trial import TerminalTrial
+from swcore.summaries import simulation as summaries
 
 FIELDS = {
     "n": ("Subjects n", "Both arms together; each subject is randomised 1:1."),
@@ -53,22 +54,22 @@ def parameters() -> tuple[dict[str, str], bool]:
 def show_study(trial: TerminalTrial, plan: Plan, trials: int, seed: int) -> None:
     if not (runs := compute("Simulating trials", run_study, trial, plan, trials, seed)):
         return
-    text.answer(*figures.study_sentences(runs))
-    text.warnings(figures.study_notes(runs))
+    text.answer(*summaries.study_sentences(runs))
+    text.warnings(summaries.study_notes(runs))
     errors, powers = st.columns(2, gap="medium")
     with errors:
         chart(figures.error_plot(runs), "error-rates")
     with powers:
         chart(figures.power_plot(runs), "simulated-power")
     with numbers_area.expander("The numbers in both plots"):
-        text.table(figures.study_table(runs), "simulation")
+        text.table(summaries.study_table(runs), "simulation")
 
 
 def show_truth(trial: TerminalTrial, plan: Plan) -> None:
     st.subheader("True effects and Σ, by the paper’s formula", anchor=False)
     left, right = st.columns([2, 1], vertical_alignment="center")
     with left:
-        text.table(figures.design_table(trial.design()), "true-effects")
+        text.table(summaries.design_table(trial.design()), "true-effects")
     if right.button("Send to the Design page", icon=":material/straighten:"):
         with undoable("replacing the design"):
             set_design(trial.design(), plan)
@@ -86,8 +87,8 @@ def show_tables(seed: int) -> None:
         for number, (title, cells) in enumerate(
             zip(("type 1 error", "power to reject each set"), tables, strict=True), start=1
         ):
-            text.plain(f"Table {number}, {title}. {figures.rerun_sentence(cells)}")
-            text.table(figures.rerun_table(cells), f"table-{number}")
+            text.plain(f"Table {number}, {title}. {summaries.rerun_sentence(cells)}")
+            text.table(summaries.rerun_table(cells), f"table-{number}")
         text.fine(
             "Δ/SE is ours minus the paper’s, in standard errors of that difference. "
             "Up-weighted means weights 0.2, 0.4, 0.4."

@@ -3,15 +3,15 @@
 import streamlit as st
 
 from pages.components import text
-from pages.components.subject_choices import Choices, better, build_endpoints, choose_arms, scope_of
-from pages.components.subject_files import Upload, example, reading_of, uploaded, uploader
-from pages.components.subject_results import show_stack
-from swcore.data.arms import Arms
-from swcore.data.contrasts import Contrast
-from swcore.data.effects import Stack, contrasts_of, stacked
-from swcore.data.supplied import supplied_contrasts
-from swcore.figures.influence import preview_table
+from pages.subject_data_widgets.choices import Choices, better, build_endpoints, choose_arms, scope_of
+from pages.subject_data_widgets.files import Upload, example, reading_of, uploaded, uploader
+from pages.subject_data_widgets.results import show_stack
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import Contrast
+from swcore.estimation.effects import Stack, contrasts_of, stacked
+from swcore.estimation.supplied import supplied_contrasts
 from swcore.inputs.plan import Direction
+from swcore.summaries.effects import preview_table
 
 Supplied = tuple[tuple[Contrast, ...], tuple[Direction, ...]]
 

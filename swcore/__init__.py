@@ -14,19 +14,19 @@ _HOMES = {
     "Analysis": "analysis",
     "Assumptions": "inputs.assumptions",
     "Design": "inputs.design",
-    "Difference": "data.endpoints",
+    "Difference": "estimation.endpoints",
     "Estimates": "inputs.estimates",
     "InputError": "inputs.errors",
     "Plan": "inputs.plan",
-    "TerminalScore": "data.endpoints",
+    "TerminalScore": "estimation.endpoints",
     "TerminalTrial": "planning.terminal_trial",
     "closed_power": "planning.power",
     "closed_test": "inference.closure",
-    "estimate_effects": "data.effects",
+    "estimate_effects": "estimation.effects",
     "intersection_power": "planning.power",
     "intersection_test": "inference.closure",
     "optimal_weights": "planning.weights",
-    "read_table": "data.tables",
+    "read_table": "reading.tables",
     "sample_size": "planning.sizing",
     "simulate_power": "planning.simulation",
 }
@@ -54,9 +54,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from swcore.analysis import Analysis
-    from swcore.data.effects import estimate_effects
-    from swcore.data.endpoints import Difference, TerminalScore
-    from swcore.data.tables import read_table
+    from swcore.estimation.effects import estimate_effects
+    from swcore.estimation.endpoints import Difference, TerminalScore
     from swcore.inference.closure import closed_test, intersection_test
     from swcore.inputs.assumptions import Assumptions
     from swcore.inputs.design import Design
@@ -68,6 +67,7 @@ if TYPE_CHECKING:
     from swcore.planning.sizing import sample_size
     from swcore.planning.terminal_trial import TerminalTrial
     from swcore.planning.weights import optimal_weights
+    from swcore.reading.tables import read_table
 else:
 
     def __getattr__(name: str) -> object:

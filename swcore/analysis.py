@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 from dataclasses import KW_ONLY, asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -14,6 +13,7 @@ from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress
+from swcore.storage.writing import write_whole
 
 FORMAT = "signed-wald-analysis"
 FORMAT_VERSION = 1
@@ -87,25 +87,6 @@ class Analysis:
             )
         except InputError as problem:
             raise InputError(f"The saved analysis is damaged. {problem}") from None
-
-
-def write_whole(path: str | os.PathLike[str], text: str) -> None:
-    """Write a file so that it is either complete or left as it was."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        try:
-            with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as problem:
-        raise InputError(f"Cannot write “{path}”: {problem.strerror or problem}. Choose another place.") from problem
 
 
 def _readable(value: Any, indent: str = "") -> str:

@@ -51,8 +51,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(file: Path, report: Path | None) -> None:
-    from swcore.analysis import Analysis, write_whole
+    from swcore.analysis import Analysis
     from swcore.inference.closure import closed_test
+    from swcore.storage.writing import write_whole
 
     analysis = Analysis.load(file)
     if report and report.exists() and report.samefile(file):

@@ -20,9 +20,8 @@ from swcore import (
     intersection_test,
     read_table,
 )
-from swcore.data.tables import EXAMPLE_TRIAL
-from swcore.examples import APPENDIX, FLOW, THIRD_STUDY
-from swcore.inference.dykstra import simulated_test
+from swcore.examples import APPENDIX, EXAMPLE_TRIAL, FLOW, THIRD_STUDY
+from swcore.geometry.dykstra import simulated_test
 from swcore.inference.statistic import statistics
 from swcore.planning.comparison import Comparison
 from swcore.planning.studies import THIRD_STUDY_TRIAL, rerun_tables

@@ -10,10 +10,12 @@ PACKAGE = Path(swcore.__file__).parent
 # A layer may import only from those before it. Those that share a line do not import each other.
 LAYERS = [
     {"inputs"},
-    {"inference"},
-    {"planning", "data"},
-    {"figures", "examples"},
-    {"report"},
+    {"inference", "reading", "paste"},
+    {"geometry", "estimation"},
+    {"planning"},
+    {"summaries", "examples"},
+    {"figures"},
+    {"report", "storage"},
     {"analysis"},
     {"editing", "cli"},
 ]

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from swcore.data.paste import Pasted, read_pasted
 from swcore.editing.worksheet import SPREADS, Cell, Form, Row, Worksheet, cells
 from swcore.examples import EXAMPLES, THIRD_STUDY
 from swcore.inputs.checks import hypothesis_names, listed
 from swcore.inputs.errors import InputError
+from swcore.paste.numbers import Pasted, read_pasted
 
 
 def read_vector(text: str) -> Pasted:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Literal, Self, get_args
 
-from swcore.data.numerals import parse_number
-from swcore.inference.geometry import Scene
+from swcore.geometry.scene import Scene
 from swcore.inputs.checks import option, whole
+from swcore.inputs.numerals import parse_number
 
 Layer = Literal["boundaries", "outcomes", "draws", "dykstra"]
 LAYERS: tuple[Layer, ...] = get_args(Layer)

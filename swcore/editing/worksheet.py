@@ -8,13 +8,13 @@ from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
-from swcore.data.numerals import parse_number
 from swcore.inference.standardise import standardise
 from swcore.inputs.checks import MAX_HYPOTHESES, hypothesis_names, positive, shown
 from swcore.inputs.covariance import cell_name, checked_covariance, correlation, from_spreads
 from swcore.inputs.design import MAX_DESIGN_HYPOTHESES, Design, allocation_factor
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates, subjects
+from swcore.inputs.numerals import parse_number
 from swcore.inputs.plan import Direction, Plan, Test, checked_alpha
 from swcore.inputs.types import Floats
 

@@ -1,4 +1,4 @@
-"""Figures and sentences for the signed Wald test against min-p, with two hypotheses."""
+"""Figures of the signed Wald test against min-p, with two hypotheses."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from swcore.figures.style import BLUE, CLEAR, GREY, ORANGE, TEST_LINES, faded, figure, rule_line
-from swcore.figures.tables import Table, numbers
-from swcore.inputs.formatting import format_fixed, format_number
+from swcore.inputs.formatting import format_number
 from swcore.inputs.types import Floats
 from swcore.planning.comparison import Comparison, Values, bahadur_slope
+from swcore.summaries.comparison import GOALS
 
 RATIO = "z<sub>min</sub>/z<sub>max</sub>"
 MAP_CORRELATIONS: Values = tuple((np.arange(-9, 10) / 10).tolist())
@@ -29,7 +29,6 @@ _DIVERGING = [
     (0.6, faded(BLUE, 0.45)),
     (1, BLUE),
 ]
-_GOALS = {"intersection": "reject the intersection", "any": "reject at least one", "both": "reject both"}
 
 
 def power_curves(
@@ -70,22 +69,8 @@ def power_curves(
         legend=legend,
         margin=_MARGIN | {"r": 160 if bonferroni or simulated else 115},
         xaxis=_RATIO_AXIS | _FIXED,
-        yaxis={"title": {"text": f"Power to {_GOALS[comparison.outcome]}", "standoff": 18}} | _FIXED,
+        yaxis={"title": {"text": f"Power to {GOALS[comparison.outcome]}", "standoff": 18}} | _FIXED,
     )
-
-
-def curves_table(comparison: Comparison, rhos: Values) -> Table:
-    """The numbers behind the curves."""
-    ratios = comparison.ratios(0.05)
-    columns = {
-        "rho": np.repeat(rhos, len(ratios)),
-        "z_min/z_max": np.tile(ratios, len(rhos)),
-        "z_max": comparison.z_max(rhos, ratios),
-        "Signed Wald": comparison.powers("signed_wald", rhos, ratios),
-        "Min-p": comparison.powers("min_p", rhos, ratios),
-        "Bonferroni": comparison.powers("bonferroni", rhos, ratios),
-    }
-    return Table([numbers(title, values.ravel(), format_number) for title, values in columns.items()])
 
 
 def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects: bool) -> go.Figure:
@@ -159,33 +144,6 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
         margin=_MARGIN | {"r": 82, "t": 32},
         xaxis=_RATIO_AXIS | _FIXED | {"range": [ratios[0] - 0.05, 1.05], "showgrid": False},
         yaxis=_FIXED | {"title": {"text": "Correlation ρ", "standoff": 6}, "range": [-0.95, 0.95], "showgrid": False},
-    )
-
-
-def curves_sentence(comparison: Comparison, rhos: Values) -> str:
-    """The largest gain and the largest loss among the curves."""
-    ratios = comparison.ratios(0.05)
-    power = comparison.powers("signed_wald", rhos, ratios)
-
-    def extreme(index: int) -> str:
-        i, k = divmod(index, len(ratios))
-        return f"{power[i, k]:.3f} (ρ = {format_number(rhos[i])}, effect ratio {format_number(ratios[k])})"
-
-    return (
-        f"Where min-p has power {comparison.power:g} to {_GOALS[comparison.outcome]}, the signed Wald test has from "
-        f"{extreme(int(power.argmin()))} to {extreme(int(power.argmax()))}."
-    )
-
-
-def point_sentence(comparison: Comparison, rho: float, ratio: float) -> str:
-    """One point of the map in numbers."""
-    z_max, power = comparison.z_max((rho,), (ratio,))[0, 0], comparison.powers("signed_wald", (rho,), (ratio,))[0, 0]
-    saved = 1 - 1 / comparison.efficiency((rho,), (ratio,))[0, 0]
-    subjects = "the same number of" if abs(saved) < 5e-4 else f"{abs(saved):.1%} {'fewer' if saved > 0 else 'more'}"
-    return (
-        f"At ρ = {format_number(rho)} and effect ratio {format_number(ratio)} (mean z-scores {format_fixed(z_max)} and "
-        f"{format_fixed(ratio * z_max)}), signed Wald has power {power:.3f} against min-p’s {comparison.power:g}. "
-        f"For min-p’s power it needs {subjects} subjects."
     )
 
 

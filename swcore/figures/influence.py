@@ -1,121 +1,20 @@
-"""Where Σ̂ comes from: the subjects' influence values against each other, and the tables around them."""
+"""Where Σ̂ comes from: the subjects' influence values against each other."""
 
 import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
-from swcore.data.columns import counted
-from swcore.data.effects import Stack
+from swcore.estimation.effects import Stack
 from swcore.figures.style import GREY, RED, SKY, as_text, faded, figure, rule_line
-from swcore.figures.tables import Column, Table, numbers
-from swcore.inputs.checks import listed, shown
-from swcore.inputs.formatting import format_fixed, format_number, label, numbered
+from swcore.inputs.checks import shown
+from swcore.inputs.formatting import format_fixed, format_number, numbered
 from swcore.inputs.types import Flags
 
 MOST_POINTS = 2000
 
 _HEIGHT = 290
-_PREVIEW = (10, 40)  # rows and columns
-
-
-def effects_sentences(stack: Stack) -> tuple[str, str]:
-    """The estimates in a sentence, and their strongest correlation in another."""
-    theta, arms = stack.estimates.theta, stack.arms
-    which = f" of arm {shown(arms.treated_label)} minus arm {shown(arms.control_label)}" if arms else ""
-    source = f"From {counted(len(stack.contrasts[0].influence), 'subject')}"
-    if len(theta) == 1:
-        error = format_number(stack.estimates.standard_errors[0])
-        return f"{source}, the effect{which} is {format_number(theta[0])}.", f"Its standard error is {error}."
-    i, j = strongest_pair(stack)
-    return (
-        f"{source}, the effects{which} are {listed(map(format_number, theta))}.",
-        f"The estimates of {label([i])} and {label([j])} have a correlation of "
-        f"{format_fixed(stack.estimates.correlation[i, j])}{', the strongest of any pair' if len(theta) > 2 else ''}.",
-    )
-
-
-def strongest_pair(stack: Stack) -> tuple[int, int]:
-    """The two estimates with the largest correlation, of either sign."""
-    rows, columns = np.triu_indices(len(stack.contrasts), 1)
-    place = np.abs(stack.estimates.correlation[rows, columns]).argmax()
-    return int(rows[place]), int(columns[place])
-
-
-def _count(value: float) -> str:
-    return f"{value:,.0f}"
-
-
-def effects_table(stack: Stack) -> Table:
-    """A row for each estimate."""
-    estimates = stack.estimates
-    means = [
-        numbers(
-            title,
-            [each.summaries[side].mean if each.summaries else math.nan for each in stack.contrasts],
-            format_number,
-            group="Observed mean",
-        )
-        for side, title in enumerate(("Treated", "Control") if stack.arms else ())
-    ]
-    return Table(
-        [
-            Column("Hypothesis", numbered(estimates.names)),
-            numbers("Estimate", estimates.theta, format_number, marked=True),
-            numbers("Std. error", estimates.standard_errors, format_number),
-            numbers("Subjects", [each.used.sum() for each in stack.contrasts], _count),
-            *means,
-        ]
-    )
-
-
-def arms_table(stack: Stack) -> Table:
-    """A row for each endpoint and arm."""
-    names = numbered(stack.estimates.names)
-    rows = [(name, each) for name, own in zip(names, stack.contrasts, strict=True) for each in own.summaries]
-    return Table(
-        [
-            Column("Hypothesis", [name for name, _ in rows]),
-            Column("Arm", [each.arm for _, each in rows]),
-            numbers("Subjects used", [each.subjects for _, each in rows], _count),
-            numbers("Left out as missing", [each.left_out for _, each in rows], _count),
-            numbers("With the outcome", [math.nan if each.events is None else each.events for _, each in rows], _count),
-            numbers("Mean or risk", [each.mean for _, each in rows], format_number),
-            numbers("SD", [each.sd if each.events is None else math.nan for _, each in rows], format_number),
-        ]
-    )
-
-
-def covariance_table(stack: Stack) -> Table:
-    """The correlations beside the per-subject Σ̂."""
-    estimates = stack.estimates
-    # What is zero in theory comes out as rounding noise, which would read as a tiny covariance.
-    sigma = np.where(np.abs(estimates.correlation) < 1e-12, 0, estimates.vcov * len(stack.contrasts[0].influence))
-    correlations = [
-        numbers(label([j]), column, lambda value: format_fixed(value, 3), group="Correlation")
-        for j, column in enumerate(estimates.correlation)
-    ]
-    covariances = [numbers(label([j]), column, format_number, group="Per-subject Σ̂") for j, column in enumerate(sigma)]
-    return Table([Column("Hypothesis", numbered(estimates.names)), *correlations, *covariances])
-
-
-def preview_table(table: pd.DataFrame) -> Table:
-    """The first rows of a file as they were read, under each column's kind and its count of missing values."""
-    rows, width = _PREVIEW
-    columns = [Column(str(table.index.name), ["Read as", "Missing", *map(str, table.index[:rows])])]
-    for name in table.columns[:width]:
-        cells = table[name]
-        kind = "numbers" if cells.dtype.kind in "iuf" else "text"
-        columns.append(Column(name, [kind, _count(cells.isna().sum()), *map(_cell, cells.iloc[:rows])]))
-    return Table(columns)
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:.10g}" if isinstance(value, float) else str(value)[:60]
 
 
 def _groups(stack: Stack) -> list[tuple[str, Flags, str, str]]:

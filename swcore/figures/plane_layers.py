@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from swcore.figures.style import BLUE, CLEAR, GREEN, GREY, ORANGE, PINK, RED, SKY, TEST_LINES, VIOLET, faded
-from swcore.inference.geometry import REGION_NAMES, Scene, diagonal_points
+from swcore.geometry.scene import REGION_NAMES, Scene, diagonal_points
 from swcore.inference.wald_exact import A1, A2, A3, NULL
 from swcore.inputs.plan import TEST_NAMES, TESTS
 from swcore.inputs.types import Floats

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from swcore.figures import plane_layers as layers
 from swcore.figures.plane_layers import REGION_COLOURS, Mark, area, dots, line
 from swcore.figures.style import BLUE, GREY, RED, faded, figure
-from swcore.inference.geometry import REGION_NAMES, Scene, diagonal_points
+from swcore.geometry.scene import REGION_NAMES, Scene, diagonal_points
 from swcore.inference.wald_exact import NULL
 from swcore.inputs.types import Floats
 

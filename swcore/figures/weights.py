@@ -7,8 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from swcore.figures.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, VIOLET, as_text, figure, rule_line
-from swcore.figures.tables import Table, numbers
-from swcore.inputs.formatting import format_number, format_weights, label, numbered
+from swcore.inputs.formatting import format_weights, label, numbered
 from swcore.inputs.types import Floats
 from swcore.planning.weights import OptimalWeights, weight_grid
 
@@ -116,12 +115,3 @@ def trade_off_curves(names: Sequence[str], j: int, shares: Floats, powers: Float
         xaxis={"title": {"text": f"Weight of {label([j])} (dotted: now)"}, "range": [-0.02, 1.02]},
         yaxis={"title": {"text": "Power"}},
     )
-
-
-def weightings_table(optimum: OptimalWeights) -> Table:
-    """Every weighting that the search tried."""
-    weights = [
-        numbers(f"Weight of {title}", column, format_number)
-        for title, column in zip(numbered(optimum.names), optimum.tried.T, strict=True)
-    ]
-    return Table([*weights, numbers("Power", optimum.tried_power, format_number)])

@@ -129,3 +129,14 @@ def instance(value: object, kind: type, what: str) -> None:
     """Refuse an argument of the wrong class."""
     if not isinstance(value, kind):
         raise InputError(f"{what} is of type {type(value).__name__}. Build it with {kind.__name__}(…).")
+
+
+def some(values: list[Any], most: int = 6) -> str:
+    """The first few `values`, quoted for a sentence."""
+    more = [f"{len(values) - most:,} more"] if len(values) > most else []
+    return listed([*map(shown, values[:most]), *more] or ["none"])
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 subject, 2 subjects."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

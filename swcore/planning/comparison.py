@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from swcore.geometry.pair import Outcome, PairBoundary, pair_correlation
 from swcore.inference.null_law import exact_critical
-from swcore.inference.pair import Outcome, PairBoundary, pair_correlation
 from swcore.inference.rules import RULES
 from swcore.inference.wald_exact import pair_regions
 from swcore.inputs.assumptions import checked_target

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri
 
-from swcore.inference.pair import Outcome, PairBoundary
+from swcore.geometry.pair import Outcome, PairBoundary
 from swcore.inputs.types import Floats
 
 _REACH = 6.5  # standard deviations of d

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from swcore.geometry.pair import PairBoundary
 from swcore.inference.null_law import NullLaw
-from swcore.inference.pair import PairBoundary
 from swcore.inference.points import REPLICATES, mean_and_error, normal_blocks
 from swcore.inference.rules import RULES
 from swcore.inference.standardise import standardise

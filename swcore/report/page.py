@@ -11,12 +11,11 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from swcore import __version__
-from swcore.figures import closed_tables, design, input_tables
+from swcore.figures import design
+from swcore.figures.closure import closure_graph
 from swcore.figures.forest import forest_plot
-from swcore.figures.graph import closure_graph
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
-from swcore.inference.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
 from swcore.inputs.assumptions import Assumptions
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import CLOSED_TEST_NAMES, TESTS, Plan
@@ -24,6 +23,10 @@ from swcore.inputs.progress import Progress, part
 from swcore.planning.strategies import appraise, curve_sizes, power_curve, strategies
 from swcore.report.code import python_code, r_code, r_obstacle
 from swcore.report.methods import methods_paragraph
+from swcore.summaries import closed as closed_tables
+from swcore.summaries import design as design_tables
+from swcore.summaries import inputs as input_tables
+from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
 
 _WIDTH = 700  # pixels, which fit A4 and Letter
 _OPEN_UP_TO = 255  # intersections; a longer table is folded, and prints only if unfolded
@@ -86,9 +89,9 @@ def _design(assumed: Assumptions, progress: Progress) -> dict[str, Any]:
     curves = {own: power_curve(assumed.design, own.plan, sizes) for own in rivals}
     return {
         "assumed": assumed,
-        "sentences": design.design_sentences(assumed, appraisals),
-        "powers": design.power_table(assumed, appraisals),
-        "error": design.error_sentence(appraisals),
+        "sentences": design_tables.design_sentences(assumed, appraisals),
+        "powers": design_tables.power_table(assumed, appraisals),
+        "error": design_tables.error_sentence(appraisals),
         "curves": design.size_curves(assumed, curves, assumed.success),
         "hypotheses": input_tables.hypotheses_table(
             assumed.design.names, "Effect", assumed.design.effects, assumed.plan

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from swcore.editing.view import TOUR, View
-from swcore.inference.geometry import Scene
+from swcore.geometry.scene import Scene
 
 MARKS = """() => Object.fromEntries(
     document.querySelector('.planes').data.filter((t) => t.meta).map((t) => [t.meta + t.xaxis, [t.x, t.y]]))"""

@@ -3,7 +3,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
-from swcore.data.tables import EXAMPLE_TRIAL
+from swcore.examples import EXAMPLE_TRIAL
 
 NAME = "HbA1c <7% & *no* hypo"
 

@@ -1,0 +1,1 @@
+"""The Subject data page's own widgets."""

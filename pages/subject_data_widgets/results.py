@@ -1,0 +1,86 @@
+"""The stacked estimates of a trial file, and the button that makes them the current analysis."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.charts import chart
+from pages.components.undo import undoable
+from pages.subject_data_widgets.files import pick
+from swcore.estimation.effects import Stack
+from swcore.figures import influence
+from swcore.inputs.errors import InputError
+from swcore.inputs.formatting import label
+from swcore.inputs.plan import Direction, Plan
+from swcore.summaries import effects
+
+
+def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: bool, unfinished: bool) -> None:
+    """The answer, the estimates and the picture."""
+    sentence, detail = effects.effects_sentences(stack)
+    text.answer(sentence, f"Example: the simulated trial in the paper’s appendix. {detail}" if is_example else detail)
+    if unfinished:
+        text.info("An unfinished endpoint below is not included. Complete or remove it before testing.")
+    numbers, picture = st.columns([3, 2], gap="medium")
+    with numbers:
+        text.table(table := effects.effects_table(stack))
+        text.warnings(stack.warnings)
+        for contrast in stack.contrasts:
+            for note in contrast.notes:
+                text.fine(note)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Test these estimates", type="primary", icon=":material/arrow_forward:", disabled=unfinished):
+                _adopt(stack, directions)
+                st.switch_page("estimates.py")
+            text.csv_button(table, "effects")
+            text.fine("They replace the analysis on the Estimates page, where you set margins, weights and α.")
+        _details(stack)
+    with picture:
+        _picture(stack)
+
+
+def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
+    try:
+        plan, kept = state.sheet().plan_for(stack.estimates.names)
+    except InputError:  # α is mistyped there
+        plan, kept = Plan(), False
+    with undoable("replacing the analysis"):
+        state.set_analysis(stack.estimates, replace(plan, direction=directions))
+    if not kept:
+        state.announce(
+            "These hypotheses have new names, so they start with equal weights and margins of 0. "
+            "Set those of your protocol below."
+        )
+    elif plan.directions_for(len(directions)) != directions:
+        state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
+
+
+def _details(stack: Stack) -> None:
+    with st.expander("Correlation and Σ̂"):
+        text.table(effects.covariance_table(stack), download="covariance")
+        text.fine("Σ̂ is the mean of φφᵀ over all subjects. Divided by their number, it is the estimates’ covariance.")
+    if any(contrast.summaries for contrast in stack.contrasts):
+        with st.expander("Each arm: subjects, missing values and events"):
+            text.table(effects.arms_table(stack), download="arms")
+            text.fine("A score that is absent after a terminal event is expected, and is not counted as missing.")
+
+
+def _picture(stack: Stack) -> None:
+    count = len(stack.contrasts)
+    if count == 1:
+        chart(influence.influence_histogram(stack), "influence")
+        text.fine("Each subject’s pull on the estimate. The mean of its square is Σ̂.")
+        return
+    place = st.container()
+    pair = effects.strongest_pair(stack)
+    pairs = {f"{label([i])} and {label([j])}": (i, j) for i in range(count) for j in range(i + 1, count)}
+    strongest = next(name for name in pairs if pairs[name] == pair)
+    choice, caption = st.columns([2, 5])
+    with choice:
+        chosen = pick("Pair to plot", list(pairs), f"data-pair-{count}", strongest, label_visibility="collapsed")
+    pair = pairs[chosen or strongest]
+    with caption:
+        text.fine(influence.influence_caption(stack, *pair))
+    with place:
+        chart(influence.influence_plot(stack, *pair), "influence")

@@ -1,1 +1,0 @@
-"""Reading files and pasted text, and estimating effects from subject data."""

@@ -1,0 +1,1 @@
+"""A table with one row a subject in, estimates and their joint covariance out."""

@@ -1,0 +1,149 @@
+"""Which rows are the subjects of the two arms that are compared."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from swcore.inputs.checks import counted, shown, some
+from swcore.inputs.errors import InputError
+from swcore.inputs.types import Flags
+from swcore.reading.cells import cleaned
+from swcore.reading.columns import Categories, Column, categories, column, row_name
+from swcore.reading.reading import FILE_ROW
+
+MAX_ARMS = 100
+
+# The likeliest first: SUBJID may repeat between sites where USUBJID does not.
+_SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")
+_ARM_NAMES = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
+_CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
+
+
+@dataclass(frozen=True, eq=False)
+class Arms:
+    """The rows of the two arms, which of them are treated, the arms' labels, and the subject column if any."""
+
+    table: pd.DataFrame
+    treated: Flags
+    treated_label: str
+    control_label: str
+    subject: str | None
+    notes: tuple[str, ...]
+
+    def sides(self) -> tuple[tuple[str, Flags], tuple[str, Flags]]:
+        """The label and the rows of the treated arm, then of the control arm."""
+        return (self.treated_label, self.treated), (self.control_label, ~self.treated)
+
+    def with_categories(self, names: Iterable[str]) -> Self:
+        """The same, with the numbers in these columns standing for categories."""
+        return replace(self, table=self.table.astype(dict.fromkeys(names, "category")))
+
+    def counts(self, rows: Flags) -> str:
+        """How many of `rows` each arm has, for a sentence."""
+        return " and ".join(f"{int((rows & side).sum()):,} in arm {shown(label)}" for label, side in self.sides())
+
+
+def arm_categories(table: pd.DataFrame, arm: object) -> Categories:
+    """The arms in a column, of which there must be at least two."""
+    cells = column(table, arm)
+    if (count := cells.nunique()) > MAX_ARMS:
+        raise InputError(f"Column {shown(arm)} holds {count:,} different values. Choose the column with the arms.")
+    found = categories(cells)
+    if len(found.labels) < 2:
+        held = f"only one arm, {shown(found.labels[0])}" if found.labels else "no values"
+        raise InputError(f"Column {shown(arm)} holds {held}. Choose a column with both arms, or add the other's rows.")
+    return found
+
+
+def subject_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the subjects' ids, if any."""
+    return _likeliest(list(table.columns), _SUBJECT_NAMES)
+
+
+def likely_arm_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the arm, to offer as a first choice."""
+    return _likeliest(list(table.columns), _ARM_NAMES)
+
+
+def likely_control(labels: list[str]) -> str | None:
+    """The arm whose label marks it as the control, to offer as a first choice."""
+    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, _CONTROL_LABELS)
+
+
+def _likeliest(names: list[str], patterns: tuple[str, ...]) -> str | None:
+    for pattern in patterns:
+        for name in names:
+            if re.fullmatch(pattern, re.sub(r"[\W_]", "", str(name).lower())):
+                return name
+    return None
+
+
+def two_arms(
+    table: pd.DataFrame, arm: object, control: object, treated: object, subject: str | Literal[False] | None
+) -> Arms:
+    """The subjects of the control arm and the treated arm, each with one row."""
+    if table.index.name != FILE_ROW:
+        table = table.reset_index(drop=True)
+    found = arm_categories(table, arm)
+    low, high = _chosen(found, arm, control, treated)
+    kept = (found.codes == low) | (found.codes == high)
+    others = [label for code, label in enumerate(found.labels) if code not in (low, high)]
+    notes = []
+    if found.merged:
+        notes.append(f"Labels in {shown(arm)} that differ only in letter case or spacing count as the same arm.")
+    if armless := int((found.codes < 0).sum()):
+        notes.append(f"Left out: {counted(armless, 'row')} with no arm in {shown(arm)}.")
+    if others:
+        notes.append(f"Left out: {counted(int((~kept).sum()) - armless, 'row')} of other arms ({some(others)}).")
+    rows = table if kept.all() else table[kept]
+    name = None if subject is False else subject_column(table) if subject is None else subject
+    if name is not None:
+        refuse_repeats(column(rows, name))
+    return Arms(rows, found.codes[kept] == high, found.labels[high], found.labels[low], name, tuple(notes))
+
+
+def _chosen(found: Categories, arm: object, control: object, treated: object) -> tuple[int, int]:
+    def code(value: object, role: str) -> int:
+        if (result := found.code_of(value)) is None:
+            raise InputError(
+                f"The {role} arm {shown(value)} is not in column {shown(arm)}. Choose among {some(found.labels)}."
+            )
+        return result
+
+    low = code(control, "control")
+    if treated is None and len(found.labels) > 2:
+        raise InputError(
+            f"Column {shown(arm)} holds {len(found.labels)} arms: {some(found.labels)}. "
+            "Name the treated arm as well as the control, or correct labels that mean the same arm."
+        )
+    high = 1 - low if treated is None else code(treated, "treated")
+    if high == low:
+        raise InputError(f"The treated arm and the control are both {shown(control)}. Choose two different arms.")
+    return low, high
+
+
+def subject_ids(cells: Column) -> Column:
+    """Ids as they are compared: numbers as they are, and text without stray spaces."""
+    if cells.dtype.kind in "iuf":
+        return cells
+    return pd.Series(cleaned(pa.array(cells.astype("str"), pa.large_string())), cells.index, "str", cells.name)
+
+
+def refuse_repeats(cells: Column) -> None:
+    """Refuse a subject with several rows, whose influence would be counted as independent."""
+    ids = subject_ids(cells)
+    repeats = (ids.duplicated() & ids.notna()).to_numpy()
+    if repeats.any():
+        second = int(repeats.argmax())
+        first = int(np.argmax(ids.isin([ids.iloc[second]])))
+        raise InputError(
+            f"Subject {shown(str(ids.iloc[second]).removesuffix('.0'))} of column {shown(cells.name)} is in "
+            f"{row_name(cells, first)} and again in {row_name(cells, second)}, as in a long format with a row for each "
+            "visit. Keep one visit, or reshape to one row a subject. If this column does not identify subjects, "
+            "name the subject column that does, or say that there is none."
+        )

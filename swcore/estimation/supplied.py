@@ -1,0 +1,89 @@
+"""Estimates from any other estimator, which join the stack through their influence functions."""
+
+import numpy as np
+import pandas as pd
+
+from swcore.estimation.arms import Arms, refuse_repeats, subject_column, subject_ids
+from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
+from swcore.inputs.checks import counted, hypothesis_names, shown
+from swcore.inputs.errors import InputError
+from swcore.inputs.types import Flags, Floats, Ints
+from swcore.reading.columns import Column, column, numbers, row_name
+
+_IMPLAUSIBLE_Z = 20
+_LAYOUT = (
+    "Give a first column of subject ids and a column for each estimate, with its influence values for the subjects "
+    "and the estimate itself in a row whose id is “estimate”."
+)
+
+
+def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]:
+    """The contrasts in a table of influence values, aligned by subject id with `arms` if there are any.
+
+    The first column, or the one named as ids are, holds the ids, and the row with the id “estimate” the estimates.
+    Each estimate's error is about the mean of its column over the table's own subjects.
+    """
+    id_name = subject_column(table) or table.columns[0]
+    ids = column(table, id_name)
+    is_estimate = ids.astype("str").str.strip().str.lower().isin(["estimate", "estimates"]).to_numpy()
+    if is_estimate.sum() != 1:
+        raise InputError(f"Column {shown(id_name)} has {counted(int(is_estimate.sum()), 'row')} “estimate”. {_LAYOUT}")
+    names = [name for name in table.columns if name != id_name]
+    hypothesis_names(names, len(names))
+    ids = ids[~is_estimate]
+    if len(ids) < 2:
+        raise InputError(f"The file has influence values for {counted(len(ids), 'subject')}. {_LAYOUT}")
+    refuse_repeats(ids)
+    places = np.arange(len(ids)) if arms is None else _places(ids, arms)
+    subjects = len(ids) if arms is None else len(arms.table)
+    used = np.zeros(subjects, dtype=bool)
+    used[places] = True
+    contrasts = []
+    for name in names:
+        values = numbers(table[name])
+        if np.isnan(values).any():
+            raise InputError(
+                f"Column {shown(name)} is empty in {row_name(table[name], int(np.isnan(values).argmax()))}. "
+                "Fill it in; a subject that an estimate leaves out has influence 0."
+            )
+        influence = np.zeros(subjects)
+        influence[places] = values[~is_estimate] * subjects / len(ids)
+        note = f"{shown(name)} is supplied with its influence function for {counted(len(ids), 'subject')}."
+        estimate = float(values[is_estimate][0])
+        warnings = _doubts(name, estimate, influence, used, arms)
+        contrasts.append(Contrast(name, estimate, influence, used, (), (note,), warnings))
+    return contrasts
+
+
+def _doubts(name: str, estimate: float, influence: Floats, used: Flags, arms: Arms | None) -> tuple[str, ...]:
+    warnings = []
+    if arms and not used.all():
+        warnings.append(f"Left out of {shown(name)}, whose file lacks them: {arms.counts(~used)}.")
+    if used.sum() < 2 * FEW_SUBJECTS:
+        warnings.append(f"{shown(name)} has only {used.sum()} subjects: too few for a large-sample test.")
+    if abs(estimate) * len(influence) > _IMPLAUSIBLE_Z * np.linalg.norm(influence):
+        warnings.append(
+            f"{shown(name)} is more than {_IMPLAUSIBLE_Z} standard errors from 0. If its influence values add up to "
+            "the estimate’s error, as dfbeta values do, multiply them by the number of subjects."
+        )
+    return tuple(warnings)
+
+
+def _places(ids: Column, arms: Arms) -> Ints:
+    """Where each supplied subject is among the trial's. Rows are never matched by their order."""
+    if arms.subject is None:
+        raise InputError("Influence values are matched to the trial's subjects by id. Choose its subject column.")
+    own = subject_ids(column(arms.table, arms.subject))
+    wanted = subject_ids(ids)
+    if own.dtype.kind in "iuf":
+        wanted = pd.to_numeric(wanted, errors="coerce")
+    known = np.flatnonzero(own.notna())
+    found = pd.Index(own.iloc[known]).get_indexer(pd.Index(wanted))
+    if (found < 0).any():
+        place = int((found < 0).argmax())
+        raise InputError(
+            f"Subject {shown(ids.iloc[place])} in {row_name(ids, place)} of influence values is not in the two arms "
+            f"compared (column {shown(arms.subject)}). Supply influence values for these subjects only."
+        )
+    refuse_repeats(wanted)
+    return known[found]

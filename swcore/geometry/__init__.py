@@ -1,0 +1,1 @@
+"""The tests as shapes, for hypotheses few enough to draw."""

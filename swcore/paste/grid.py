@@ -1,0 +1,122 @@
+"""Pasted text as a grid of cells with labels, and the reading of text whose cells have a separator."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+
+from swcore.inputs.checks import shown
+from swcore.inputs.errors import InputError
+from swcore.inputs.numerals import is_numeral, plain
+
+_BLANKS = {"", ".", "-", "na", "nan"}
+_ROW_NUMBERS = {"row", "obs"}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells that should hold numbers, the labels beside and above them, and how they were found."""
+
+    rows: list[list[str]]
+    labels: list[str] = field(default_factory=list)
+    header: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or holds a sign that stands for no value."""
+    return plain(cell).lower() in _BLANKS
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell is a word, as opposed to a number, a mistyped number or a spreadsheet's error."""
+    spoilt = re.fullmatch(r"[<>~(]?[-+]?(\d*[.,]\d\S*|\d+[%*)]*|inf|infinity)|#\S+", plain(cell), re.IGNORECASE)
+    return not (is_blank(cell) or is_numeral(cell) or spoilt)
+
+
+def is_column_number(label: str) -> bool:
+    """Whether a heading is R's or SAS's way to number a column."""
+    return bool(re.fullmatch(r"\[,\d+\]|(Col|Prm|CovP|Cov)\d+", label, re.IGNORECASE))
+
+
+def are_positions(labels: list[str]) -> bool:
+    """Whether labels only count the rows or columns, and so name nothing."""
+    pattern = r"\[,?(\d+),?\]|(?:Col|Row|Prm|CovP|Cov)?(\d+)"
+    found = [re.fullmatch(pattern, label, re.IGNORECASE) for label in labels]
+    places = [int((match[1] or match[2])[:9]) for match in found if match]
+    return places in (list(range(len(labels))), list(range(1, len(labels) + 1)))
+
+
+def skipped(titles: list[str]) -> tuple[str, ...]:
+    """The note on lines that were passed over."""
+    return tuple(f"heading {shown(' '.join(title.split()))} skipped" for title in titles)
+
+
+def separated_grid(lines: list[str], separator: str) -> Grid:
+    """The grid of lines whose cells are separated by one character, as a spreadsheet's are."""
+    rows = [[cell.strip() for cell in next(csv.reader([line], delimiter=separator))] for line in lines]
+    rows = [row for row in rows if any(row)]
+    while rows and not any(row[0] for row in rows if row):
+        rows = [row[1:] for row in rows]
+    top = 0
+    while top < len(rows) and all(is_label(cell) or not cell for cell in rows[top]):
+        top += 1
+    if top < len(rows) - 1 and _is_numeric_header(rows[top], rows[top + 1 :]):
+        top += 1
+    header, body = rows[top - 1] if top else [], rows[top:]
+    left = _label_columns(header, body)
+    first = 1 if left > 1 and header and header[0].lower() in _ROW_NUMBERS else 0
+    labels = [" ".join(filter(None, row[first:left])) for row in body] if left else []
+    titles = [" ".join(row) for row in rows[: max(top - 1, 0)]]
+    return Grid([row[left:] for row in body], labels, [cell for cell in header if cell], skipped(titles))
+
+
+def _is_numeric_header(row: list[str], below: list[list[str]]) -> bool:
+    """Headings such as 1, 2, 3 give themselves away by standing beside the rows as well."""
+    corner = not row[0] or is_label(row[0])
+    return corner and len(below) > 1 and [cell for cell in row[1:] if cell] == [other[0] for other in below]
+
+
+def _label_columns(header: list[str], body: list[list[str]]) -> int:
+    if not body:
+        return 0
+    width = max(len(row) for row in body)
+    numbered = [place for place, cell in enumerate(header) if is_column_number(cell)]
+    if numbered and numbered[0] > 0:
+        return numbered[0]
+    corner = header and (not header[0] or header[0].lower() in _ROW_NUMBERS or _is_numeric_header(header, body))
+    left = 1 if corner and width > 1 else 0
+    while left < width - 1 and all(len(row) > left and is_label(row[left]) for row in body):
+        left += 1
+    return left
+
+
+def separator_of(lines: list[str]) -> str | None:
+    """The character between the cells, or None where spaces alone divide them."""
+    if any("\t" in line for line in lines):
+        return "\t"
+    if any(re.search(r";\s*\S*\d", line) for line in lines):
+        return ";"
+    if all("|" in line for line in lines):
+        return "|"
+    tokens = [token for line in lines for token in line.split()]
+    if any(re.search(r",[-+−]?[\d.][-+\d.eE]*,*$", token) and not is_numeral(token) for token in tokens):
+        return ","
+    if re.search(r'[\d."],\s+[-+−]?\.?\d|^"[^"]*",|,"[^"]*"$', "\n".join(lines[-2:])):
+        return ","
+    _refuse_ambiguous_separators(lines)
+    return None
+
+
+def _refuse_ambiguous_separators(lines: list[str]) -> None:
+    text = "\n".join(line.strip() for line in lines)
+    pairs = re.fullmatch(r"[1-9]\d*,(\d+)\n\1,[1-9]\d*", text)
+    grouped = re.search(r"^[-+−]?[1-9]\d{0,2},[1-9]\d\d\.\d+$", text, re.MULTILINE)
+    if found := pairs or grouped:
+        raise InputError(
+            f"In {shown(found[0].split()[0])} the comma could separate two numbers or belong to one. "
+            "Use decimal points and no thousands separators, with a space between numbers."
+        )
+    if found := re.search(r"(?<![\w.,])[1-9]\d{0,2}[\u00a0\u2009\u202f]\d{3}(?!\d)\S*", text):
+        raise InputError(
+            f"{shown(found[0])} could be one number or two. Copy the numbers without thousands separators."
+        )

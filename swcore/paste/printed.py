@@ -1,0 +1,171 @@
+"""Vectors and matrices as R, SAS, pandas and PDF viewers print them: only spaces divide the cells."""
+
+import re
+
+from swcore.inputs.checks import shown
+from swcore.inputs.errors import InputError
+from swcore.inputs.numerals import is_numeral, plain
+from swcore.paste.grid import Grid, are_positions, is_blank, is_column_number, is_label, skipped
+
+_MOST_TITLES = 8
+
+
+def printed_grid(lines: list[str]) -> Grid:
+    """The grid of printed lines, none of them empty."""
+    return _r_vector(lines) or _series(lines) or _headed_matrix(lines) or _named_vector(lines) or _plain_rows(lines)
+
+
+def _is_cell(token: str) -> bool:
+    # A lone dash is left out: it could be a minus sign that has drifted from its number.
+    return is_numeral(token) or (is_blank(token) and plain(token) != "-")
+
+
+def _is_whole(token: str) -> bool:
+    return bool(re.fullmatch(r"\d+", token))
+
+
+def _is_title(line: str) -> bool:
+    tokens = line.split()
+    return any(map(is_label, tokens)) and not any(is_numeral(t) and not _is_whole(t) for t in tokens)
+
+
+def _r_vector(lines: list[str]) -> Grid | None:
+    cells: list[str] = []
+    for line in lines:
+        found = re.fullmatch(r"\s*\[(\d{1,6})\](.*)", line)
+        if not found:
+            return None
+        if int(found[1]) != len(cells) + 1:
+            raise InputError(f"The line that starts with [{found[1]}] is out of sequence. Paste one whole vector.")
+        cells += found[2].split()
+    return Grid([cells], notes=("R vector",))
+
+
+def _series(lines: list[str]) -> Grid | None:
+    rows = [line.strip().rsplit(None, 1) for line in lines[:-1]]
+    if "dtype: " not in lines[-1] or any(len(row) != 2 for row in rows):
+        return None
+    return Grid([row[1:] for row in rows], [row[0] for row in rows], notes=("pandas series",))
+
+
+def _headed_matrix(lines: list[str]) -> Grid | None:
+    """A square matrix under its column headings, perhaps wrapped over several blocks."""
+    for top in range(min(len(lines), _MOST_TITLES)):
+        titles = [line.split() for line in lines[:top]]
+        rest = [line.split() for line in lines[top:] if line.split() not in titles]
+        for size in range(1, len(rest)):
+            if len(rest) % (size + 1) == 0 and (grid := _joined_blocks(rest, size)):
+                return Grid(grid.rows, grid.labels, grid.header, (*skipped(lines[:top]), *grid.notes))
+        if not _is_title(lines[top]):
+            break
+    return None
+
+
+def _joined_blocks(lines: list[list[str]], size: int) -> Grid | None:
+    blocks: list[Grid] = []
+    for start in range(0, len(lines), size + 1):
+        done = sum(len(block.header) for block in blocks)
+        header, *rows = lines[start : start + size + 1]
+        block = next(filter(None, (_block(header, rows, done, width) for width in range(size - done, 0, -1))), None)
+        if not block or (blocks and block.labels != blocks[0].labels):
+            return None
+        blocks.append(block)
+    headings = [heading for block in blocks for heading in block.header]
+    if len(headings) != size:
+        return None
+    cells = [[cell for block in blocks for cell in block.rows[i]] for i in range(size)]
+    return Grid(cells, blocks[0].labels, headings, (f"{len(blocks)} blocks joined",) if len(blocks) > 1 else ())
+
+
+def _block(header: list[str], rows: list[list[str]], done: int, width: int) -> Grid | None:
+    """The block of `width` columns after the first `done`, if the headings bear that reading out."""
+    if not all(len(row) > width and all(map(_is_cell, row[-width:])) for row in rows):
+        return None
+    labels = [" ".join(row[:-width]) for row in rows]
+    cells = [row[-width:] for row in rows]
+    echo = " ".join(labels[done : done + width]).split()
+    corner = header[: -len(echo)]
+    if header[-len(echo) :] == echo and all(map(is_label, corner)) and (len(rows) > 1 or is_label(labels[0])):
+        return Grid(cells, labels, labels[done : done + width])
+    if sum(map(is_column_number, header)) == width and all(map(is_column_number, header[-width:])):
+        if header[0].lower() in ("row", "obs") and all(len(row) > width + 1 for row in rows):
+            labels = [" ".join(row[1:-width]) for row in rows]
+        return Grid(cells, labels, header[-width:])
+    if are_positions(labels) and labels[0] == "[1,]" and len(header) == width and all(map(is_label, header)):
+        return Grid(cells, labels, header)
+    return None
+
+
+def _named_vector(lines: list[str]) -> Grid | None:
+    """R's named vector: a line of names above each line of numbers."""
+    names: list[str] = []
+    cells: list[str] = []
+    if len(lines) % 2:
+        return None
+    for above, line in zip(lines[::2], lines[1::2], strict=True):
+        found = _headings(above, line) if all(map(_is_cell, line.split())) else []
+        if not found or not all(map(is_label, found)):
+            return None
+        names += found
+        cells += line.split()
+    return Grid([cells], header=names, notes=("R vector",))
+
+
+def _headings(above: str, line: str) -> list[str]:
+    """The names over a line's numbers. Names with spaces are told apart by ending where their numbers do."""
+    if len(above.split()) == len(line.split()) and all(map(is_label, above.split())):
+        return above.split()
+    shift = len(above) - len(line)
+    ends = [token.end() + shift for token in re.finditer(r"\S+", line)]
+    if len(ends) < 2 or not set(ends) <= {token.end() for token in re.finditer(r"\S+", above)}:
+        return []
+    return [above[start:end].strip() for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _plain_rows(lines: list[str]) -> Grid:
+    """Lines of numbers, all with a label in front or none, below any lines of words."""
+    top = 0
+    while top < len(lines) and _is_title(lines[top]) and not _is_cell(lines[top].split()[-1]):
+        top += 1
+    split = [_label_and_cells(line) for line in lines[top:]]
+    labels, rows = [label for label, _ in split], [cells for _, cells in split]
+    if any(labels) and not all(labels):
+        raise InputError(
+            f"One line starts with {shown(next(filter(None, labels)))}, but others have no label. "
+            "Give every line a label, or paste the numbers alone."
+        )
+    header = lines[top - 1].split() if top else []
+    if any(labels):
+        _refuse_number_in_label(labels, rows)
+    elif header and header[0] in ("Row", "Obs"):
+        rows = [row[1:] for row in rows]
+    if any(map(is_column_number, header)) and sum(map(is_column_number, header)) != max(map(len, rows), default=0):
+        raise InputError("The rows do not fill the columns in the heading. Paste the whole matrix, with 0 for blanks.")
+    return Grid(rows, labels if any(labels) else [], header, skipped(lines[: max(top - 1, 0)]))
+
+
+def _label_and_cells(line: str) -> tuple[str, list[str]]:
+    tokens = line.split()
+    start = len(tokens)
+    while start and _is_cell(tokens[start - 1]):
+        start -= 1
+    words = tokens[:start]
+    spoilt = words and (not is_label(words[0]) or any(is_numeral(word) and not _is_whole(word) for word in words))
+    if spoilt or start == len(tokens):
+        raise InputError(
+            f"In the line {shown(' '.join(tokens))}, {shown(words[-1])} is not a number. Correct or remove it. "
+            "If it is part of a label, put a tab or semicolon after the label."
+        )
+    return " ".join(words).removesuffix(":"), tokens[start:]
+
+
+def _refuse_number_in_label(labels: list[str], rows: list[list[str]]) -> None:
+    """“Week 12 0.5” is one number or two, unless the rows make a symmetric matrix."""
+    symmetric = [len(row) for row in rows] == [2, 2] and rows[0][1] == rows[1][0]
+    doubtful = [(label, row[0]) for label, row in zip(labels, rows, strict=True) if len(row) > 1 and _is_whole(row[0])]
+    if doubtful and not symmetric and sum(map(len, rows)) == len(rows) + len(doubtful):
+        label, cell = doubtful[0]
+        raise InputError(
+            f"In {shown(f'{label} {cell}')}, {cell} could be a value or part of the label. "
+            "Put a tab or semicolon after each label, or paste the numbers alone."
+        )

@@ -1,0 +1,158 @@
+"""The cells of a CSV or TSV file."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from swcore.inputs.checks import counted
+from swcore.inputs.errors import InputError
+from swcore.inputs.numerals import Mark
+from swcore.reading.cells import Texts, trimmed
+from swcore.reading.decoding import decoded
+from swcore.reading.layout import HEAD_ROWS, Cells, header_place, tabulated
+from swcore.reading.limits import MAX_BYTES, check_area, check_shape
+from swcore.reading.reading import Reading
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_WIDEST_SHEET = 16_384  # Excel may write this many cells in a row, nearly all of them empty
+_BATCH = 500  # rows; larger batches keep the garbage collector busy
+
+
+def read_delimited(data: bytes, encoding: str | None, decimal: Mark | None) -> Reading:
+    """The table in a text file."""
+    text, encoding, warnings = decoded(data, encoding)
+    if text.lstrip()[:1] in (b"<", b"{") and re.match(rb'\s*(<[?!a-zA-Z]|\{\s*["\\])', text):
+        raise InputError("The file is a web page, XML or JSON, whatever its name says. Save it as CSV or as .xlsx.")
+    text = text.rstrip(b"\n") + b"\n"
+    lines = text.count(b"\n")
+    check_shape(lines // 2 - HEAD_ROWS, 0)  # An empty line may follow each row; the exact count comes later.
+    separator = _separator(text)
+    head = list(islice(_rows(text, separator), HEAD_ROWS))
+    place = header_place([row for _, row in head])
+    line, header = head[place]
+    header = _with_row_names(header, head[place + 1 :], text)
+    check_area(lines, len(header), MAX_BYTES)
+    texts = _regular(text, separator, line, len(header), lines)
+    if texts is None:
+        texts, rows, padded = _irregular(text, separator, line, len(header))
+        warnings += padded
+    else:
+        rows = list(range(line + 1, lines + 1))
+    usual: Mark | None = None if separator == ";" else "."
+    reading = tabulated(Cells(header, line, texts, np.array(rows, dtype=np.int64), usual), decimal)
+    how = (f"{encoding} text", f"{_SEPARATORS[separator]} between cells", *reading.how)
+    return Reading(reading.table, how, (*warnings, *reading.warnings))
+
+
+def _rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of the line on which it ends."""
+    lines = io.TextIOWrapper(io.BytesIO(text), "utf-8")
+    reader = csv.reader(
+        map(str.strip, lines) if separator == " " else lines, delimiter=separator, skipinitialspace=True
+    )
+    last = 0
+    try:
+        for row in reader:
+            if len(row) > _WIDEST_SHEET:
+                check_shape(0, len(row))
+            if reader.line_num > last + 1 and _swallows_rows(row, separator):
+                raise csv.Error
+            last = reader.line_num
+            yield last, [] if row and row[0].lower().startswith("sep=") else row
+    except csv.Error:
+        raise InputError(
+            f"A quotation mark in row {last + 1} of the file is not closed, or a cell there is too long. Correct it."
+        ) from None
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell over several lines holds as many separators as that many rows would."""
+    return any("\n" in cell and cell.count(separator) >= max(len(row) - 1, 1) * cell.count("\n") for cell in row)
+
+
+def _separator(text: bytes) -> str:
+    """The separator that cuts most of the first lines into equally many cells. Commas may be decimal, so come late."""
+    head = b"\n".join(text[:2_000_000].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]).decode(errors="ignore")
+    if declared := re.match(r'"?sep=([\t;|,])', head, re.IGNORECASE):
+        return declared[1]
+    lines = [line for line in re.sub(r'"[^"\n]*"', "x", head).split("\n") if line.strip()]
+    shares = {}
+    for separator in "\t;|,":
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        shares[separator] = max(counts.values(), default=0)
+    best = max(shares, key=lambda separator: shares[separator] * (0.5 if separator == "," else 1))
+    spaced = Counter(len(line.split()) for line in lines if len(line.split()) > 1)
+    if max(spaced.values(), default=0) > max(2 * shares[best], len(lines) / 2):
+        return " "
+    one_column = lines and "," not in lines[0] and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in lines[1:])
+    return "\t" if one_column else best
+
+
+def _with_row_names(header: list[str], below: list[tuple[int, list[str]]], text: bytes) -> list[str]:
+    """R's write.table starts each row with a quoted name that has no heading."""
+    longer = below and all(len(row) == len(header) + 1 and row[-1] for _, row in below if row)
+    if longer and text.startswith(b'"') and text[text.find(b"\n") + 1 :].startswith(b'"'):
+        return ["", *header]
+    return header
+
+
+def _regular(text: bytes, separator: str, line: int, width: int, lines: int) -> list[Texts] | None:
+    """The columns below the header by Arrow's fast reader, if every line is one row of `width` cells."""
+    if separator == " " or f'{separator} "'.encode() in text:
+        return None
+    names = [str(j) for j in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text),
+            pyarrow.csv.ReadOptions(skip_rows=line, column_names=names, block_size=2**23),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [trimmed(column).combine_chunks() for column in table.columns] if len(table) == lines - line else None
+
+
+def _irregular(text: bytes, separator: str, line: int, width: int) -> tuple[list[Texts], list[int], tuple[str, ...]]:
+    """The columns below the header, the rows' numbers, and a warning if some rows end early."""
+    body = ((number, row) for number, row in _rows(text, separator) if number > line and any(map(str.strip, row)))
+    chunks: list[list[Texts]] = []
+    numbers: list[int] = []
+    short: list[tuple[int, int]] = []
+    writes_empty_ends = separator == " "
+    while batch := list(islice(body, _BATCH)):
+        for number, row in batch:
+            if len(row) > width and any(map(str.strip, row[width:])):
+                raise _uneven(number, len(row), width)
+            if 1 < len(row) < width:
+                short.append((number, len(row)))
+            writes_empty_ends = writes_empty_ends or (len(row) >= width and not row[width - 1])
+        numbers += [number for number, _ in batch]
+        check_shape(len(numbers), 0)
+        columns = zip_longest([""] * width, *(row[:width] for _, row in batch), fillvalue="")
+        chunks.append([trimmed(pa.array(column[1:], pa.string())) for column in columns])
+    texts = [pa.chunked_array([chunk[j] for chunk in chunks], pa.string()).combine_chunks() for j in range(width)]
+    if not short:
+        return texts, numbers, ()
+    if writes_empty_ends:
+        raise _uneven(*short[0], width)
+    warning = (
+        f"The file has {counted(len(short), 'row')} with fewer cells than column names, first in row {short[0][0]}. "
+        "The last cells there are read as missing; check that no cell is lost further left."
+    )
+    return texts, numbers, (warning,)
+
+
+def _uneven(number: int, cells: int, width: int) -> InputError:
+    mend = "Put quotation marks around text or numbers that hold the separator, and name every column."
+    return InputError(
+        f"Row {number} of the file has {cells} cells, but there are {width} column names. "
+        f"{mend if cells > width else 'Give it a cell for each column, or delete it if it is not a subject.'}"
+    )

@@ -1,0 +1,163 @@
+"""From a file's cells to a table: finding the header, dropping what is empty, and typing the columns."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from swcore.inputs.checks import counted, shown, some
+from swcore.inputs.errors import InputError
+from swcore.inputs.numerals import Mark, is_numeral
+from swcore.inputs.types import Floats, Ints
+from swcore.reading.cells import MISSING, Numerals, Texts, flags, matching, with_nulls
+from swcore.reading.limits import check_shape
+from swcore.reading.reading import FILE_ROW, Reading
+
+HEAD_ROWS = 200
+"""The header is looked for among this many rows."""
+
+_THREADS = 4
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A file's header, and below it the trimmed cells of each column with the rows' numbers in the file.
+
+    A workbook's true numbers are in `numbers`, with NaN elsewhere and no text in their place.
+    `usual_mark` is the decimal mark to assume where no cell proves one.
+    """
+
+    header: list[str]
+    header_row: int
+    texts: list[Texts]
+    rows: Ints
+    usual_mark: Mark | None
+    numbers: list[Floats] | None = None
+
+
+def header_place(head: Sequence[Sequence[str]]) -> int:
+    """Which of a file's first rows holds the column names: the fullest down to where the numbers begin."""
+    filled = [[cell.strip() for cell in row if cell.strip()] for row in head]
+    check_shape(0, max(map(len, filled), default=0))
+    counts = sorted(len(row) for row in filled if row)
+    if not counts:
+        raise InputError(f"The file is empty, or its first {HEAD_ROWS} rows are. Give column names, then the subjects.")
+    usual = counts[len(counts) * 3 // 4]
+    # A column of row numbers, as pandas and R write it, has no name.
+    sizes = [len(row) + (len(whole) > 1 and not whole[0].strip()) / 2 for row, whole in zip(filled, head, strict=True)]
+    wide = [i for i, row in enumerate(filled) if row and 2 * sizes[i] > usual and not row[0].startswith("# ")]
+    data = next((place for place in wide if len(filled[place]) >= usual and any(map(is_numeral, filled[place]))), None)
+    above = [place for place in wide if data is None or place < data]
+    place = max(above, key=lambda each: min(math.ceil(sizes[each]), usual), default=data or 0)
+    below = {(j, cell.strip()) for row in head[place + 1 :] for j, cell in enumerate(row)}
+    values = [is_numeral(c) or c.strip() in MISSING or (j, c.strip()) in below for j, c in enumerate(head[place])]
+    if all(values) or (is_numeral(filled[place][0]) and 2 * sum(values) > len(values)):
+        raise InputError(
+            f"Row {place + 1} holds values ({some(filled[place], 3)}) where the column names should be. "
+            "Add a row of column names above the first subject."
+        )
+    return place
+
+
+def tabulated(cells: Cells, decimal: Mark | None) -> Reading:
+    """The table in `cells`. A column becomes numbers only if every cell in it is a number or missing."""
+    numbers = cells.numbers or [np.full(len(cells.rows), np.nan)] * len(cells.texts)
+    filled = [
+        flags(pc.not_equal(texts, "")) | ~np.isnan(given) for texts, given in zip(cells.texts, numbers, strict=True)
+    ]
+    kept = np.logical_or.reduce(filled)
+    places = [j for j, name in enumerate(cells.header) if name.strip() or filled[j].any()]
+    check_shape(int(kept.sum()), len(places))
+    if not kept.any():
+        raise InputError("The file has no rows below its column names. Give one row a subject.")
+    names = _distinct_names(cells.header, places)
+    texts = {name: cells.texts[j] if kept.all() else cells.texts[j].filter(pa.array(kept)) for name, j in names.items()}
+    with ThreadPoolExecutor(_THREADS) as pool:
+        columns = dict(zip(texts, pool.map(lambda each: Numerals.of(with_nulls(each)), texts.values()), strict=True))
+    proven = {each.proven for each in columns.values() if (each.numeric == each.present).all()} - {None}
+    mark = decimal or _file_mark(list(columns.values()), proven, cells.usual_mark)
+    typed = {name: _typed(name, columns[name], numbers[j][kept], mark) for name, j in names.items()}
+    table = pd.DataFrame(typed, copy=False).set_axis(pd.Index(cells.rows[kept], name=FILE_ROW))
+    how = [f"column names in row {cells.header_row}"]
+    if "," in proven or mark == ",":
+        how.append("decimal commas")
+    for count, noun in ((int((~kept).sum()), "empty row"), (len(cells.header) - len(places), "empty column")):
+        how += [f"{counted(count, noun)} skipped"] if count else []
+    how += [f"column {j + 1} named {shown(name)}" for name, j in names.items() if name != _name(cells.header[j])][:5]
+    return Reading(table, tuple(how), _warnings(table, texts, columns))
+
+
+def _file_mark(columns: list[Numerals], proven: set[Mark | None], usual: Mark | None) -> Mark | None:
+    """The decimal mark for the columns that prove none themselves, or None if the file leaves it in doubt."""
+    open_columns = [each for each in columns if each.proven is None]
+    if not proven:
+        return None if any(each.holding[","].any() for each in open_columns) else usual
+    if proven == {","} and usual == "." and any(each.holding["."].any() for each in open_columns):
+        return None  # A column of lists such as “1,2” must not turn 2.681 into thousands.
+    return next(iter(proven)) if len(proven) == 1 else None
+
+
+def _name(cell: str) -> str:
+    return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def _distinct_names(header: list[str], places: list[int]) -> dict[str, int]:
+    """Each column's name, with its number added where it has none or shares one."""
+    counts = Counter(_name(cell) for cell in header)
+    names: dict[str, int] = {}
+    for j in places:
+        name = _name(header[j]) or f"Column {j + 1}"
+        while name in names or (counts[name] > 1 and name == _name(header[j])):
+            name = f"{name} (column {j + 1})"
+        names[name] = j
+    return names
+
+
+def _typed(name: str, numerals: Numerals, given: Floats, file_mark: Mark | None) -> Any:
+    mark = numerals.proven or file_mark or _immaterial_mark(name, numerals)
+    values = np.where(numerals.present, numerals.values(mark), given)
+    known = np.isfinite(values)
+    # Zero-padded and very long digits are codes, which numbers would run together.
+    codes = not numerals.marked.any() and matching(numerals.texts, r"0[0-9]+|[0-9]{16,}").any()
+    if (known | ~numerals.present).all() and not codes:
+        whole = known.all() and np.abs(values).max() < 2**53 and (values == np.rint(values)).all()
+        return values.astype(np.int64) if whole else values
+    # Numbers among text are respelled with a point, since the file's decimal mark is not known later on. A column
+    # with both marks keeps them, so that using it names the odd cell.
+    one_mark = bool(known[numerals.numeric].all())
+    respelled = known & (~numerals.present | (numerals.marked & one_mark))
+    texts = pc.if_else(pa.array(respelled), pc.cast(pa.array(values), pa.string()), numerals.spelled)
+    return pd.array(texts, dtype="str")
+
+
+def _immaterial_mark(name: str, numerals: Numerals) -> Mark:
+    """Either mark, provided that the column reads the same under both."""
+    doubtful = numerals.marked
+    if doubtful.any() and 2 * numerals.numeric.sum() > numerals.present.sum():
+        cell = numerals.texts[int(doubtful.argmax())].as_py()
+        raise InputError(
+            f"Column {shown(name)} holds {shown(cell)}, which could mean {cell.replace(',', '').replace('.', '')} or "
+            f"{cell.replace(',', '.')}, and the file does not show which. Choose its decimal mark."
+        )
+    return "."
+
+
+def _warnings(table: pd.DataFrame, texts: dict[str, Texts], columns: dict[str, Numerals]) -> tuple[str, ...]:
+    warnings = []
+    for name, numerals in columns.items():
+        if numerals.present.any() and not numerals.numeric.any():
+            codes = numerals.present.sum() == matching(numerals.texts, "[A-Z]{2,4}").sum()
+            if codes and matching(texts[name], "NA").any():
+                warnings.append(f"“NA” in column {shown(name)} is read as missing. If it is a category, rename it.")
+        elif table[name].dtype.kind in "if" and numerals.proven is None:
+            doubtful = numerals.marked
+            if doubtful.any() and table[name][doubtful].abs().min() >= 1000:
+                warnings.append(f"The separators in column {shown(name)} are read as marking thousands, not decimals.")
+    return tuple(warnings)

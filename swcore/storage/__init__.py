@@ -1,0 +1,1 @@
+"""What outlives a visit: the saved file and the link, with their versions."""

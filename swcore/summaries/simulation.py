@@ -1,0 +1,99 @@
+"""Simulated error rates and power, and the paper's tables rerun, in tables and sentences."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from swcore.inputs.design import Design
+from swcore.inputs.formatting import format_fixed, format_number, label, numbered
+from swcore.planning.outcomes import PowerResult
+from swcore.planning.published import TABLE_2_COLUMNS
+from swcore.planning.studies import RerunCell, StrategyRun
+from swcore.summaries.design import strategy_column
+from swcore.summaries.tables import Column, Table, numbers
+
+_show = partial(format_fixed, decimals=4)
+
+
+def study_sentences(runs: Sequence[StrategyRun]) -> tuple[str, str]:
+    """Whether the error rate holds, and how the power compares with the large-sample figure."""
+    chosen = runs[0]
+    null, alpha = chosen.full_null, chosen.strategy.plan.alpha
+    low, high = null.interval(null.familywise_error)
+    figures = f"{null.familywise_error:.4f} (95% interval {low:.4f} to {high:.4f})"
+    verdict = "exceeds" if low > alpha else "is below" if high < alpha else "cannot be told from"
+    rates, above = sum(len(run.error_rates()) for run in runs), sum(len(run.excessive()) for run in runs)
+    return (
+        f"At n = {null.n:,} the signed Wald test’s family-wise error {verdict} α = {alpha:g}: it is {figures}.",
+        f"Of the {rates} error rates below, {above} have their whole interval above α. The power to reject at least "
+        f"one hypothesis is {chosen.as_given.any:.3f}, against {chosen.large_sample.any:.3f} in large-sample theory. "
+        f"From {null.trials:,} trials, with the chosen weights.",
+    )
+
+
+def study_notes(runs: Sequence[StrategyRun]) -> list[str]:
+    """Degenerate trials, which are the same for every strategy."""
+    scenarios = {"As given": runs[0].as_given, "With no effects": runs[0].full_null}
+    scenarios |= {f"With {title}": run for title, run in runs[0].partial_nulls.items()}
+    return [f"{title}: {note}" for title, run in scenarios.items() for note in run.notes]
+
+
+def study_table(runs: Sequence[StrategyRun]) -> Table:
+    """The numbers in both plots."""
+
+    def rates(run: StrategyRun) -> dict[str, float]:
+        kinds = {
+            "Error": run.error_rates(),
+            "Power": named_powers(run.as_given),
+            "Large-sample power": named_powers(run.large_sample),
+        }
+        return {f"{kind}: {title}": rate for kind, own in kinds.items() for title, rate in own.items()}
+
+    values = [list(rates(run).values()) for run in runs]
+    columns = [
+        strategy_column(run.strategy, own, [_show(rate) for rate in own]) for run, own in zip(runs, values, strict=True)
+    ]
+    return Table([Column("", list(rates(runs[0]))), *columns])
+
+
+def design_table(design: Design) -> Table:
+    """True effects beside their Σ."""
+    show = partial(format_number, digits=7)
+    sigma = [
+        numbers(label([j]), column, lambda v: format_fixed(v, 3) if abs(v) >= 0.1 else show(v), group="Per-subject Σ")
+        for j, column in enumerate(design.sigma.T)
+    ]
+    return Table(
+        [Column("Hypothesis", numbered(design.names)), numbers("True effect", design.effects, format_number), *sigma]
+    )
+
+
+def rerun_table(cells: Sequence[RerunCell]) -> Table:
+    """For each column of the paper's table: ours, the paper's, and their difference in standard errors."""
+    columns = [Column("", list(dict.fromkeys(cell.row for cell in cells)))]
+    for title in dict.fromkeys(cell.column for cell in cells):
+        own = [cell for cell in cells if cell.column == title]
+        columns += [
+            numbers("ours", [cell.ours for cell in own], _show, group=title, marked=True),
+            numbers("paper", [cell.published for cell in own], _show, group=title),
+            numbers(
+                "Δ/SE", [cell.difference for cell in own], partial(format_fixed, decimals=1, signed=True), group=title
+            ),
+        ]
+    return Table(columns)
+
+
+def rerun_sentence(cells: Sequence[RerunCell]) -> str:
+    """How well a rerun agrees with the paper."""
+    differences = np.abs([cell.difference for cell in cells])
+    return (
+        f"{(differences <= 2).sum()} of {len(cells)} cells lie within 2 standard errors of the paper’s, where chance "
+        f"gives about 95%. The largest difference is {differences.max():.1f} standard errors."
+    )
+
+
+def named_powers(result: PowerResult) -> dict[str, float]:
+    """The power for each set of hypotheses, by its title."""
+    sets = {" and ".join(label([j]) for j in key): result.of(key) for key in TABLE_2_COLUMNS}
+    return sets | {"at least one": result.any}

@@ -1,0 +1,111 @@
+"""The geometry of two hypotheses, and what the tour says about it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from swcore import Estimates, InputError, Plan
+from swcore.editing.view import LAYERS, TOUR, View
+from swcore.examples import FLOW
+from swcore.figures.planes import axis_limits
+from swcore.geometry.scene import Scene, diagonal_points, pair_scene
+from swcore.inference.wald_exact import A1, A2, A3, NULL
+from swcore.inputs.plan import TESTS
+
+hundredths = st.integers(-600, 600).map(lambda value: value / 100)
+scenes = st.builds(
+    Scene,
+    hundredths,
+    hundredths,
+    st.floats(-0.99, 0.99),
+    st.integers(0, 20).map(lambda value: value / 20),
+    st.sampled_from([0.001, 0.025, 0.1]),
+)
+
+
+def p(scene, test="signed_wald"):
+    return scene.tested(test).intersections[0, 1].pvalue
+
+
+@given(scenes)
+@example(Scene(0, 0, 0.5))
+@example(Scene(2, 1, 0.5))
+@example(Scene(2, -1, -0.99, 1))
+@example(Scene(2, 3, 0.99, 0))
+def test_the_projection_is_the_nearest_point_of_the_null(scene):
+    foot, residual = scene.whitening @ scene.projection, scene.whitening @ (scene.weighted - scene.projection)
+    assert (scene.projection <= 1e-12).all()
+    assert foot @ residual == pytest.approx(0, abs=1e-9)
+    statistic = scene.tested("signed_wald").intersections[0, 1].statistic
+    assert residual @ residual * scene.weights.max() ** 2 == pytest.approx(statistic, rel=1e-10, abs=1e-12)
+    assert scene.contour().max(axis=1).min() >= -1e-9 or scene.region == NULL  # it touches the null, and no more
+    assert np.abs(scene.z @ scene.whitening).max() <= axis_limits([scene])[1]
+
+
+@given(scenes)
+def test_the_region_agrees_with_the_papers_closed_form(scene):
+    low, high = np.sort(scene.weighted)
+    expected = NULL if high <= 0 else A2 if low > scene.rho * high else A1 if scene.weighted[0] == high else A3
+    assert scene.region == expected
+
+
+@given(scenes, st.sampled_from(TESTS), st.floats(0, 1))
+def test_points_on_a_drawn_boundary_have_p_alpha(scene, test, along):
+    offsets = scene.offsets(8)
+    d = offsets[[int(along * (len(offsets) - 1))]]
+    z1, z2 = diagonal_points(d, scene.heights(test, d))[0]
+    assert p(replace(scene, z1=z1, z2=z2), test) == pytest.approx(scene.alpha, rel=1e-6)
+
+
+@given(scenes)
+def test_the_outcome_layer_agrees_with_the_closed_test(scene):
+    s, d = (scene.z1 + scene.z2) / 2, np.array([(scene.z1 - scene.z2) / 2])
+    drawn = [s >= scene.heights("signed_wald", d, outcome)[0] for outcome in ("first", "second")]
+    assert drawn == scene.tested("signed_wald").rejected.tolist()
+
+
+@given(scenes)
+def test_region_probabilities(scene):
+    angle = np.arccos(scene.rho) / (2 * np.pi)
+    assert replace(scene, weight=0.5).region_probabilities() == pytest.approx(
+        [0.5 - angle, 0.25, angle, 0.25], abs=1e-9
+    )
+    drawn = np.bincount(scene.regions(scene.null_draws(20_000)), minlength=4) / 20_000
+    assert drawn == pytest.approx(scene.region_probabilities(), abs=0.015)
+
+
+@given(scenes)
+def test_dykstra_ends_at_the_projection(scene):
+    assert scene.dykstra().points[-1] == pytest.approx(scene.whitening @ scene.projection, abs=0.01)
+
+
+def test_a_pair_of_the_analysis_has_that_intersections_p_value():
+    assert p(pair_scene(FLOW.estimates, Plan(weights=[1, 2, 2]), 0, 1)) == pytest.approx(3.611350011e-09, rel=1e-8)
+    with pytest.raises(InputError, match="ρ = 1"):
+        pair_scene(Estimates([1, 1], np.ones((2, 2))), Plan(), 0, 1)
+
+
+def test_what_the_tour_says_is_true():
+    null, distance, whitening, regions, correlation, weights, rival, consonance = (stop.scene for stop in TOUR)
+    assert (null.region, distance.region, whitening.region, regions.region) == (NULL, A1, A1, A2)
+    assert p(correlation) < 0.025 < p(replace(correlation, rho=0))
+    assert p(weights) < 0.025 < p(replace(weights, weight=0.25))
+    assert p(rival) < 0.025 < p(rival, "min_p")
+    assert consonance.tested("signed_wald").non_consonant() == [(0, 1)]
+
+
+@given(scenes)
+def test_a_view_survives_its_url(scene):
+    view = View(scene, LAYERS[1:], tour=3, step=5)
+    assert View.from_parameters(view.to_parameters()) == view
+
+
+@pytest.mark.parametrize(
+    "mangled", [{"rho": "1"}, {"z1": "nan"}, {"weight": "2"}, {"tour": "9"}, {"layers": "x"}, {"alpha": ""}]
+)
+def test_a_mangled_url_is_refused(mangled):
+    with pytest.raises(InputError):
+        View.from_parameters(mangled)

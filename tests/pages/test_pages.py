@@ -1,0 +1,113 @@
+"""Every page on awkward analyses, without a browser. Each figure drawn must also be valid Plotly."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from swcore import Design, Estimates, Plan
+from swcore.editing.view import LAYERS, View
+from swcore.editing.workbook import OPENING
+from swcore.editing.worksheet import Worksheet
+from swcore.geometry.scene import Scene
+from tests.oracles import ar1
+
+ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
+
+
+@pytest.fixture(autouse=True)
+def validated_figures(monkeypatch):
+    build = go.Figure.__init__
+    monkeypatch.setattr(go.Figure, "__init__", lambda self, *args, _validate=True, **more: build(self, *args, **more))
+
+
+def run(page, book=OPENING, **session):
+    app = AppTest.from_file(ROUTER, default_timeout=120)
+    for key, value in {"workbook": book, **session}.items():
+        app.session_state[key] = value
+    app.switch_page(page).run()
+    assert not app.exception
+    return app
+
+
+def shown(app):
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+def analysis(count):
+    return replace(
+        OPENING, analysis=Worksheet.of_estimates(Estimates(np.linspace(3, 1, count), ar1(count, 0.3)), Plan())
+    )
+
+
+@pytest.mark.parametrize("page", ["estimates.py", "closed_test.py"])
+@pytest.mark.parametrize("count", [1, 5, 7])
+def test_any_number_of_hypotheses(page, count):
+    assert "H1" in shown(run(page, analysis(count))).split('class="answer"')[1][:120]
+
+
+@pytest.mark.parametrize("page", ["estimates.py", "closed_test.py", "design.py"])
+@pytest.mark.parametrize(
+    "fault", [{"name": ""}, {"value": "x"}, {"weight": "-1"}, {"margin": "1,234"}, {"name": "Composite score"}]
+)
+def test_a_fault_gets_a_message_and_no_answer(page, fault):
+    book = replace(OPENING, analysis=OPENING.analysis.with_row(0, **fault), design=OPENING.design.with_row(0, **fault))
+    text = shown(run(page, book))
+    assert "message error" in text
+    assert 'class="answer"' not in text
+
+
+@pytest.mark.parametrize(
+    "scene", [Scene(0, 0, 0.99, 0), Scene(30, -30, -0.99, 1), Scene(2.95, 5.48, -0.08, 0.33, 0.0123)]
+)
+def test_geometry_at_its_edges_with_every_layer(scene):
+    text = shown(run("geometry.py", analysis(1), view=View(scene, LAYERS), limits=(0, 0), sweep=[]))
+    assert "Drag the blue point" in text
+    assert "no pair to start from" in text
+
+
+@pytest.mark.parametrize(("outcome", "measure"), [("any", "Power gained"), ("both", "Subjects saved")])
+def test_power_curves_with_every_option(outcome, measure):
+    options = {
+        "outcome": outcome,
+        "measure": measure,
+        "weight": 0.95,
+        "carrier": "smaller effect",
+        "bonferroni": True,
+        "simulate": True,
+        "rhos": [-0.95],
+    }
+    text = shown(run("power.py", bahadur=True, **{f"power-{name}": value for name, value in options.items()}))
+    assert "Bahadur slope" in text
+    assert "nan" not in text
+
+
+@pytest.mark.parametrize(
+    ("count", "tab", "expected"),
+    [
+        (1, "Choose the weights", "no weights to choose"),
+        (2, "Choose the weights", "best weights"),
+        (3, "Choose the weights", "Click to set"),
+        (5, "Choose the weights", "Click to set"),
+        (2, "Sensitivity", "H2 absent"),
+    ],
+)
+def test_design_tabs(count, tab, expected):
+    sheet = Worksheet.of_design(Design(np.linspace(0.1, 0.05, count), ar1(count, 0.3)), Plan())
+    assert expected in shown(
+        run("design.py", replace(OPENING, design=sheet, success="expected"), **{"design-view": tab})
+    )
+
+
+def test_an_unreachable_target_names_the_hypothesis_and_keeps_the_table():
+    text = shown(run("design.py", replace(OPENING, design=OPENING.design.with_row(1, value="-1"))))
+    assert "“Score if event-free” is not better than its margin" in text
+    assert "Power at n = 1,000" in text
+
+
+def test_simulation_reports_degenerate_trials_and_refuses_too_many():
+    assert "degenerate" in shown(run("simulation.py", **{"simulation-n": "12", "simulation-trials": "200"}))
+    assert "from 1 to 1,000,000" in shown(run("simulation.py", **{"simulation-trials": "2000000"}))
