@@ -1,6 +1,7 @@
 """Geometry: what does the test measure, and how do ρ and the weights bend it?"""
 
 import time
+from pathlib import Path
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -16,6 +17,7 @@ from swcore.summaries.scene import region_formula, scene_sentences, scene_table,
 
 SECONDS_A_FRAME = 0.16
 
+st.html(Path(__file__).with_name("geometry_widgets") / "style.css")
 controls.follow_url()
 view = controls.view()
 scene = view.scene

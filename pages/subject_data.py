@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.components import text
+from pages.components import state, text
 from pages.subject_data_widgets.choices import Choices, better, build_endpoints, choose_arms, scope_of
 from pages.subject_data_widgets.files import Upload, example, reading_of, uploaded, uploader
 from pages.subject_data_widgets.results import show_stack
@@ -81,6 +81,7 @@ if source and ready and supplied and (choices.endpoints or contrasts):
     inputs = (arms, choices.endpoints, choices.coded, contrasts)
     with choice_area if trial else file_area, text.input_errors():
         stack = source.remembered("Estimating", inputs, lambda: stack_of(arms, choices, contrasts))
+state.offer(stack.estimates if stack and trial is not example() else None, choices.directions + directions)
 with result_area:
     if stack:
         show_stack(stack, choices.directions + directions, is_example=trial is example(), unfinished=choices.unfinished)

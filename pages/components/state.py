@@ -12,7 +12,7 @@ from swcore.editing.workbook import OPENING, Workbook
 from swcore.editing.worksheet import Worksheet
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
-from swcore.inputs.plan import Plan
+from swcore.inputs.plan import Direction, Plan
 
 SheetName = Literal["analysis", "design"]
 
@@ -48,6 +48,11 @@ def set_sheet(name: SheetName, new: Worksheet) -> None:
 def set_analysis(estimates: Estimates, plan: Plan) -> None:
     """Make these the current analysis."""
     set_sheet("analysis", Worksheet.of_estimates(estimates, plan))
+
+
+def offer(estimates: Estimates | None, directions: Sequence[Direction] = ()) -> None:
+    """Let Save and Report know the estimates of the visitor's own files, or that there are none."""
+    st.session_state["offered"] = estimates and (estimates, tuple(directions))
 
 
 def restore() -> None:
