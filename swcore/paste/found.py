@@ -1,0 +1,74 @@
+"""What a pasted text holds."""
+
+from dataclasses import dataclass
+
+from swcore.inputs.formatting import text_table
+from swcore.inputs.types import Floats
+from swcore.inputs.value import Value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PastedEstimates(Value):
+    """What `read_estimates` found. A field is None where the text does not hold it.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The label of each row.
+    theta : array
+        The estimates, as printed.
+    standard_errors : array
+        Always those of `theta` itself, and never given beside a ratio.
+    matrix : array
+        A square matrix in the order of `names`.
+    lower, upper : array
+        Confidence limits on the scale of `theta`.
+    level : float
+        Their confidence level, such as 0.95, if the text states it.
+    ratio : tuple of bool
+        For each row, whether the text calls the estimate a ratio. None if it calls none so.
+    logged : bool
+        Whether the text shows that the estimates are logarithms of ratios.
+    pvalues : array
+        Given only when the text holds p-values and no estimates.
+    notes : tuple of str
+        Short phrases on how the text was understood.
+    """
+
+    names: tuple[str, ...] | None = None
+    theta: Floats | None = None
+    standard_errors: Floats | None = None
+    matrix: Floats | None = None
+    lower: Floats | None = None
+    upper: Floats | None = None
+    level: float | None = None
+    ratio: tuple[bool, ...] | None = None
+    logged: bool = False
+    pvalues: Floats | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def count(self) -> int:
+        """The number of rows."""
+        parts = (self.theta, self.standard_errors, self.matrix, self.lower, self.pvalues)
+        return next((len(part) for part in parts if part is not None), 0)
+
+    def __repr__(self) -> str:
+        level = f" {100 * self.level:g}%" if self.level else ""
+        numbers = {
+            "Log ratio" if self.logged else "Estimate": self.theta,
+            "Std. error": self.standard_errors,
+            f"Lower{level}": self.lower,
+            f"Upper{level}": self.upper,
+            "p-value": self.pvalues,
+        }
+        columns = {"Name": list(self.names or map(str, range(1, self.count + 1)))}
+        columns |= {head: [f"{x:.5g}" for x in values] for head, values in numbers.items() if values is not None}
+        if self.ratio:
+            columns["Ratio"] = ["yes" if ratio else "no" for ratio in self.ratio]
+        lines = [text_table(list(columns), zip(*columns.values(), strict=True))]
+        if self.matrix is not None:
+            lines.append(f"A {self.count} by {self.count} matrix.")
+        if self.notes:
+            lines.append(f"Read as: {'; '.join(self.notes)}.")
+        return "\n".join(lines)
