@@ -11,6 +11,7 @@ from swcore.estimation.contrasts import Contrast
 from swcore.estimation.effects import Stack, contrasts_of, stacked
 from swcore.estimation.supplied import supplied_contrasts
 from swcore.inputs.plan import Direction
+from swcore.reading.formats import FORMAT_NAMES
 from swcore.summaries.effects import preview_table
 
 Supplied = tuple[tuple[Contrast, ...], tuple[Direction, ...]]
@@ -56,7 +57,7 @@ trial = own_trial or (None if influence_file else example())
 
 with file_area:
     st.subheader("1. Your trial file", anchor=False)
-    uploader("trial", "One row a subject: CSV, TSV, Excel, SAS transport or sas7bdat")
+    uploader("trial", f"One row a subject: {FORMAT_NAMES}")
 arms, choices = trial_choices(trial) if trial else (None, Choices())
 ready = arms is not None or trial is None
 

@@ -16,7 +16,7 @@ from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import Mark
 from swcore.reading.limits import MAX_BYTES, MAX_MEGABYTES
 from swcore.reading.reading import Reading
-from swcore.reading.tables import read_bytes, sheet_choices
+from swcore.reading.tables import read_bytes, reading_choices
 
 # Streamlit's server would otherwise pass every upload above 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
@@ -118,11 +118,15 @@ def reading_of(slot: str, upload: Upload, *, adjustable: bool = True) -> Reading
 
 
 def _reading_choices(slot: str, upload: Upload) -> tuple[str | None, Mark | None, str | None]:
-    sheets = upload.remembered("Opening the file", (), lambda: sheet_choices(upload.data))
+    options, sheets = upload.remembered("Opening the file", (), lambda: reading_choices(upload.data))
     with st.container(horizontal=True):
         sheet = pick("Sheet", sheets, f"data-{slot}-sheet", sheets[0]) if len(sheets) > 1 else None
         mark = pick("Decimal mark", list(_MARKS), f"data-{slot}-decimal", placeholder="Detect")
-        script = None if sheets else pick("Encoding", list(_ENCODINGS), f"data-{slot}-encoding", placeholder="Detect")
+        script = (
+            None
+            if "encoding" not in options
+            else pick("Encoding", list(_ENCODINGS), f"data-{slot}-encoding", placeholder="Detect")
+        )
     return sheet, _MARKS[mark] if mark else None, _ENCODINGS[script] if script else None
 
 

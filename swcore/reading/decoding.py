@@ -7,6 +7,7 @@ from charset_normalizer import from_bytes
 
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
+from swcore.reading.reading import UnknownFormatError
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -41,7 +42,7 @@ def decoded(data: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str, .
 def _refuse_binary(head: str) -> None:
     controls = [found.start() for found in re.finditer("[\0-\x08]", head)]
     if len(controls) > len(head) / 200:
-        raise InputError("The file is not a table in a known format. Give CSV, TSV, Excel, SAS transport or sas7bdat.")
+        raise UnknownFormatError("The file is not a table in a known format.")
     if controls:
         row = head.count("\n", 0, controls[0]) + 1
         raise InputError(f"Row {row} of the file holds an invisible control character. Retype that row's text.")

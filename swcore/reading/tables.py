@@ -1,10 +1,9 @@
 """Reading a file with one row a subject, in memory and whatever its name says."""
 
-import gzip
 import io
 import os
-import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, get_args
@@ -14,13 +13,12 @@ import pandas as pd
 from swcore.inputs.checks import counted, option, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import Mark
-from swcore.reading.formats.delimited import read_delimited
-from swcore.reading.formats.excel import read_workbook, sheets_with_data
-from swcore.reading.formats.sas import SAS7BDAT_START, TRANSPORT_START, read_sas
+from swcore.reading.archives import damage_refused, unpacked
+from swcore.reading.formats import FORMAT_NAMES, TEXT, format_of
 from swcore.reading.limits import MAX_BYTES, check_bytes
-from swcore.reading.reading import READING_WARNINGS, Reading
+from swcore.reading.reading import READING_WARNINGS, Format, Options, Reading, UnknownFormatError
 
-_ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_MOST_WRAPPINGS = 2  # a compressed file may itself be zipped
 _FOREIGN = {
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
@@ -57,34 +55,22 @@ def read_bytes(
 ) -> Reading:
     """As `read_table`, with how the file was read and with its row numbers as the index."""
     mark = None if decimal is None else option(decimal, "The decimal mark", get_args(Mark))
-    content = _unpacked(data)
-    if content.startswith((_ZIP, _XLS)):
-        try:
-            reading = read_workbook(content, sheet, mark)
-        except (zipfile.BadZipFile, zlib.error):
-            raise _damaged() from None
-    elif sheet is not None:
-        raise InputError(f"The file is not a workbook, so it has no sheet {shown(sheet)}. Leave the sheet out.")
-    elif content.startswith((TRANSPORT_START, SAS7BDAT_START)):
-        reading = read_sas(content, encoding)
-    else:
-        for start, kind in _FOREIGN.items():
-            if content.startswith(start):
-                raise InputError(f"The file is {kind}. Save it as CSV, Excel, SAS transport (XPORT) or sas7bdat.")
-        reading = read_delimited(content, encoding, mark)
+    with _faults_explained():
+        kind, content = _identified(data)
+        if sheet is not None and "sheet" not in kind.options:
+            raise InputError(f"The file is not a workbook, so it has no sheet {shown(sheet)}. Leave the sheet out.")
+        reading = kind.read(content, Options(sheet, mark, encoding))
     if reading.warnings:
         reading.table.attrs[READING_WARNINGS] = reading.warnings
     rows, columns = reading.table.shape
     return replace(reading, how=(f"{counted(rows, 'row')} and {counted(columns, 'column')}", *reading.how))
 
 
-def sheet_choices(data: bytes) -> list[str]:
-    """The sheets that hold data if the file is a workbook, or else none."""
-    content = _unpacked(data)
-    try:
-        return sheets_with_data(content) if content.startswith((_ZIP, _XLS)) else []
-    except (zipfile.BadZipFile, zlib.error):
-        raise _damaged() from None
+def reading_choices(data: bytes) -> tuple[tuple[str, ...], list[str]]:
+    """The options that bear on this file, and its sheets that hold data."""
+    with _faults_explained():
+        kind, content = _identified(data)
+        return kind.options, kind.sheets(content)
 
 
 def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
@@ -102,30 +88,22 @@ def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
     return source.read(MAX_BYTES + 1)
 
 
-def _damaged() -> InputError:
-    return InputError("The file is a damaged or locked workbook or archive. Save or download it again.")
-
-
-def _unpacked(data: bytes) -> bytes:
-    """The file inside a gzip or zip archive. An .xlsx file, itself a zip archive, is only checked for size."""
+def _identified(data: bytes) -> tuple[Format, bytes]:
+    """The file's format, and its content once unpacked."""
     check_bytes(len(data))
+    for _ in range(_MOST_WRAPPINGS):
+        if format_of(data) is None:
+            data = unpacked(data)
+    for start, kind in _FOREIGN.items():
+        if data.startswith(start):
+            raise UnknownFormatError(f"The file is {kind}.")
+    return format_of(data) or TEXT, data
+
+
+@contextmanager
+def _faults_explained() -> Iterator[None]:
     try:
-        if data.startswith(_GZIP):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-            check_bytes(len(data), unpacked=True)
-        for _ in range(2):  # a workbook may itself be zipped
-            data = _only_member(data) if data.startswith(_ZIP) else data
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        raise _damaged() from None
-    return data
-
-
-def _only_member(data: bytes) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
-        names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
-        if "xl/workbook.xml" in names:
-            return data
-        if len(names) != 1:
-            raise InputError("The file is neither an .xlsx workbook nor a zip of one table. Save it as .xlsx or CSV.")
-        return archive.read(names[0])
+        with damage_refused():
+            yield
+    except UnknownFormatError as problem:
+        raise InputError(f"{problem} Give a file in one of these formats: {FORMAT_NAMES}.") from None

@@ -16,7 +16,7 @@ from pandas.testing import assert_frame_equal
 from swcore import Difference, InputError, estimate_effects, read_table
 from swcore.examples import EXAMPLE_TRIAL
 from swcore.reading import limits
-from swcore.reading.tables import read_bytes, sheet_choices
+from swcore.reading.tables import read_bytes, reading_choices
 
 CLEAN = "id,arm,dose,score\n1,Ægis,10,1234.5\n2,Placebo,0,\n3,Ægis,20,-0.25\n4,Placebo,0,2.681\n"
 TABLE = pd.DataFrame(
@@ -123,7 +123,7 @@ def test_options_settle_what_is_ambiguous():
     assert read("arm;y\nA;1,234\nB;2,500\n", decimal=".").y.tolist() == [1234, 2500]
     assert read("arm,y\nŁódź,1\nB,2\n".encode("cp1250"), encoding="cp1250").arm[0] == "Łódź"
     two = workbook(A=ROWS[:3], B=ROWS)
-    assert sheet_choices(two) == ["A", "B"]
+    assert reading_choices(two)[1] == ["A", "B"]
     assert_frame_equal(read(two, sheet="B"), TABLE)
 
 

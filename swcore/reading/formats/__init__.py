@@ -1,1 +1,24 @@
-"""A file for each format that `read_table` knows."""
+"""A file for each format that `read_table` knows. Each defines a `FORMAT`, and is registered here."""
+
+from importlib import import_module
+
+from swcore.inputs.checks import listed
+from swcore.reading.reading import Format
+
+_MODULES = (
+    "delimited",
+    "excel",
+    "sas",
+)
+
+FORMATS: tuple[Format, ...] = tuple(import_module(f"{__name__}.{module}").FORMAT for module in _MODULES)
+FORMAT_NAMES = listed((name for each in FORMATS for name in each.names), "or")
+
+
+def format_of(data: bytes) -> Format | None:
+    """The format whose signature the file has. Text has none."""
+    return next((each for each in FORMATS if each.claims(data)), None)
+
+
+TEXT = FORMATS[0]
+"""The format of a file that no other claims."""

@@ -18,16 +18,16 @@ from swcore.reading.cells import Texts, trimmed
 from swcore.reading.decoding import decoded
 from swcore.reading.layout import HEAD_ROWS, Cells, header_place, tabulated
 from swcore.reading.limits import MAX_BYTES, check_area, check_shape
-from swcore.reading.reading import Reading
+from swcore.reading.reading import Format, Options, Reading
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _WIDEST_SHEET = 16_384  # Excel may write this many cells in a row, nearly all of them empty
 _BATCH = 500  # rows; larger batches keep the garbage collector busy
 
 
-def read_delimited(data: bytes, encoding: str | None, decimal: Mark | None) -> Reading:
+def read_delimited(data: bytes, options: Options) -> Reading:
     """The table in a text file."""
-    text, encoding, warnings = decoded(data, encoding)
+    text, encoding, warnings = decoded(data, options.encoding)
     if text.lstrip()[:1] in (b"<", b"{") and re.match(rb'\s*(<[?!a-zA-Z]|\{\s*["\\])', text):
         raise InputError("The file is a web page, XML or JSON, whatever its name says. Save it as CSV or as .xlsx.")
     text = text.rstrip(b"\n") + b"\n"
@@ -46,7 +46,7 @@ def read_delimited(data: bytes, encoding: str | None, decimal: Mark | None) -> R
     else:
         rows = list(range(line + 1, lines + 1))
     usual: Mark | None = None if separator == ";" else "."
-    reading = tabulated(Cells(header, line, texts, np.array(rows, dtype=np.int64), usual), decimal)
+    reading = tabulated(Cells(header, line, texts, np.array(rows, dtype=np.int64), usual), options.decimal)
     how = (f"{encoding} text", f"{_SEPARATORS[separator]} between cells", *reading.how)
     return Reading(reading.table, how, (*warnings, *reading.warnings))
 
@@ -156,3 +156,6 @@ def _uneven(number: int, cells: int, width: int) -> InputError:
         f"Row {number} of the file has {cells} cells, but there are {width} column names. "
         f"{mend if cells > width else 'Give it a cell for each column, or delete it if it is not a subject.'}"
     )
+
+
+FORMAT = Format(("CSV", "TSV"), lambda _: False, read_delimited, ("decimal", "encoding"))

@@ -14,13 +14,14 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from swcore.inputs.checks import shown, some
 from swcore.inputs.errors import InputError
-from swcore.inputs.numerals import Mark
+from swcore.reading.archives import zip_members
 from swcore.reading.cells import trimmed
 from swcore.reading.layout import HEAD_ROWS, Cells, header_place, tabulated
 from swcore.reading.limits import check_area, check_shape
-from swcore.reading.reading import Reading
+from swcore.reading.reading import Format, Options, Reading
 
 _MOST_CELLS = 20_000_000
+_XLS_START = b"\xd0\xcf\x11\xe0"
 
 _CELL = rb'<(?:\w+:)?c\s(?=[^>]*?\br="([A-Z]{1,3})(\d{1,7})")'
 _FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>(?!</)")
@@ -46,9 +47,9 @@ def sheets_with_data(data: bytes) -> list[str]:
     return list(filter(is_table, names)) or names[:1]
 
 
-def read_workbook(data: bytes, sheet: str | None, decimal: Mark | None) -> Reading:
+def read_workbook(data: bytes, options: Options) -> Reading:
     """The table in one sheet, which must be named if several hold data."""
-    book = _opened(data)
+    book, sheet = _opened(data), options.sheet
     names = sheets_with_data(data) if sheet is None else [sheet]
     if len(names) != 1:
         raise InputError(f"The workbook has {len(names)} sheets with data: {some(names, 12)}. Choose the sheet.")
@@ -65,7 +66,7 @@ def read_workbook(data: bytes, sheet: str | None, decimal: Mark | None) -> Readi
         usual_mark=".",
         numbers=[np.array([c if _is_number(c) else np.nan for c in column], dtype=float) for column in columns],
     )
-    reading = tabulated(cells, decimal)
+    reading = tabulated(cells, options.decimal)
     return replace(reading, how=(f"Excel sheet {shown(names[0])}", *reading.how))
 
 
@@ -135,3 +136,10 @@ def _rows(book: CalamineWorkbook, name: str, xml: bytes) -> list[list[Any]]:
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left]
     return rows
+
+
+def _is_workbook(data: bytes) -> bool:
+    return data.startswith(_XLS_START) or "xl/workbook.xml" in zip_members(data)
+
+
+FORMAT = Format(("Excel",), _is_workbook, read_workbook, ("sheet", "decimal"), sheets_with_data)

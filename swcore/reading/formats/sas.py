@@ -8,7 +8,7 @@ import pyreadstat
 
 from swcore.inputs.errors import InputError
 from swcore.reading.limits import MAX_ROWS, check_bytes, check_shape
-from swcore.reading.reading import FILE_ROW, Reading
+from swcore.reading.reading import FILE_ROW, Format, Options, Reading
 
 TRANSPORT_START = b"HEADER RECORD*******LIB"
 SAS7BDAT_START = bytes(12) + b"\xc2\xea\x81\x60"
@@ -16,7 +16,7 @@ SAS7BDAT_START = bytes(12) + b"\xc2\xea\x81\x60"
 _RECORD = 80
 
 
-def read_sas(data: bytes, encoding: str | None) -> Reading:
+def read_sas(data: bytes, options: Options) -> Reading:
     """The one data set in the file. It is read from memory: pyreadstat makes no temporary file."""
     transport = data.startswith(TRANSPORT_START)
     if transport and data.count(b"HEADER RECORD*******MEMB") > 1:
@@ -25,7 +25,7 @@ def read_sas(data: bytes, encoding: str | None) -> Reading:
         raise InputError("The transport file is cut short or was copied as text. Export or download it again.")
     warnings: tuple[str, ...] = ()
     try:
-        table = _table(data, transport, encoding)
+        table = _table(data, transport, options.encoding)
     except UnicodeError:
         table = _table(data, transport, "latin1")
         warnings = ("The file does not state its encoding, so Latin-1 is assumed. If labels look wrong, choose it.",)
@@ -52,3 +52,11 @@ def _table(data: bytes, transport: bool, encoding: str | None) -> pd.DataFrame:
             f"The SAS file cannot be read ({error}). Choose its encoding, or export it again, for instance as CSV."
         ) from None
     return table
+
+
+FORMAT = Format(
+    ("SAS transport", "sas7bdat"),
+    lambda data: data.startswith((TRANSPORT_START, SAS7BDAT_START)),
+    read_sas,
+    ("encoding",),
+)
