@@ -7,7 +7,7 @@ function loadPlotly() {
   window.planesPlotly ??= new Promise((resolve, reject) => {
     // Streamlit's own charts may use the global name, so leave it as it was.
     const theirs = window.Plotly;
-    const script = Object.assign(document.createElement("script"), { src: "vendor/plotly.min.js", onerror: reject });
+    const script = Object.assign(document.createElement("script"), { src: "geometry-scripts/plotly.min.js", onerror: reject });
     script.onload = () => {
       resolve(window.Plotly);
       window.Plotly = theirs;
