@@ -4,8 +4,10 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.subject_data_widgets.choices import Choices, better, build_endpoints, choose_arms, scope_of
-from pages.subject_data_widgets.files import Upload, example, reading_of, uploaded, uploader
+from pages.subject_data_widgets.files import example, reading_of, uploaded, uploader
+from pages.subject_data_widgets.missing import edit_codes, offer_codes
 from pages.subject_data_widgets.results import show_stack
+from pages.subject_data_widgets.uploads import Upload
 from swcore.estimation.arms import Arms
 from swcore.estimation.contrasts import Contrast
 from swcore.estimation.effects import Stack, contrasts_of, stacked
@@ -30,7 +32,13 @@ def trial_choices(trial: Upload) -> tuple[Arms | None, Choices]:
         st.subheader("2. Arms", anchor=False)
         arms = choose_arms(trial, reading, scope)
         st.subheader("3. Endpoints", anchor=False)
-        return arms, build_endpoints(arms.table if arms else reading.table, scope, is_example)
+        choices = build_endpoints(arms.table if arms else reading.table, scope, is_example)
+        if not is_example:
+            edit_codes(list(reading.table.columns), scope)
+    if arms:
+        with offer_area:
+            offer_codes(trial, arms, tuple(name for each in choices.endpoints for name in each.columns), scope)
+    return arms, choices
 
 
 def supplied_estimates(upload: Upload, arms: Arms | None) -> Supplied | None:
@@ -49,6 +57,7 @@ def stack_of(arms: Arms | None, choices: Choices, supplied: tuple[Contrast, ...]
     return stacked([*own, *supplied], arms)
 
 
+offer_area = st.container(horizontal=True)
 result_area = st.container()
 file_area, choice_area = st.columns([2, 3], gap="medium")
 own_trial, influence_file = uploaded("trial"), uploaded("influence")

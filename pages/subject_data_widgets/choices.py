@@ -7,8 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.components import state, text
-from pages.subject_data_widgets.files import Upload, pick
+from pages.subject_data_widgets.files import pick
+from pages.subject_data_widgets.missing import declared
+from pages.subject_data_widgets.uploads import Upload
 from swcore.estimation.arms import Arms, arm_categories, likely_arm_column, likely_control, subject_column, two_arms
+from swcore.estimation.doubts import is_censoring
 from swcore.estimation.endpoints import Difference, Endpoint, TerminalScore
 from swcore.inputs.numerals import parse_number
 from swcore.inputs.plan import DIRECTIONS, Direction
@@ -56,9 +59,12 @@ def choose_arms(upload: Upload, reading: Reading, scope: str) -> Arms | None:
                 **state.kept(f"{scope}-subject", subject_column(table)),
             )
         if control is not None and treated is not None:
-            inputs = (reading, arm, control, treated, subject)
+            missing = declared(scope)
+            inputs = (reading, arm, control, treated, subject, tuple(missing.items()))
             return upload.remembered(
-                "Checking the subjects", inputs, lambda: two_arms(table, arm, control, treated, subject or False)
+                "Checking the subjects",
+                inputs,
+                lambda: two_arms(table, arm, control, treated, subject or False, missing),
             )
     return None
 
@@ -97,7 +103,7 @@ def better(label: str, key: str) -> Direction:
 
 
 def _event(table: pd.DataFrame, name: str | None, key: str) -> str | None:
-    values = event_choices(table[name]) if name else []
+    values = (event_choices(table[name]) or (["0", "1"] if is_censoring(table[name]) else [])) if name else []
     return pick("Value that is the event", values, f"{key}-value-{name}") if values else None
 
 

@@ -1,8 +1,6 @@
 """Uploaded subject data. They live in the visitor's session and nowhere else."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -10,13 +8,14 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.components import state, text
+from pages.subject_data_widgets.uploads import Upload, watch
 from swcore.examples import EXAMPLE_TRIAL
-from swcore.inputs.checks import shown
-from swcore.inputs.errors import InputError
+from swcore.inputs.checks import shown, some
 from swcore.inputs.numerals import Mark
 from swcore.reading.limits import MAX_BYTES, MAX_MEGABYTES
 from swcore.reading.reading import Reading
 from swcore.reading.tables import read_bytes, reading_choices
+from swcore.summaries.effects import accented_words
 
 # Streamlit's server would otherwise pass every upload above 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
@@ -29,37 +28,17 @@ _ENCODINGS = {
     "Cyrillic": "cp1251",
     "Greek": "cp1253",
     "Turkish": "cp1254",
+    "Baltic": "cp1257",
+    "Hebrew": "cp1255",
+    "Arabic": "cp1256",
+    "Thai": "cp874",
+    "DOS, Western European": "cp850",
     "Mac Roman": "macintosh",
     "Japanese": "cp932",
     "Chinese, simplified": "gb18030",
     "Chinese, traditional": "big5",
     "Korean": "cp949",
 }
-
-_Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """A file and what was last computed from it, so that removing the one removes the other."""
-
-    name: str
-    data: bytes = field(repr=False)
-    _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict, repr=False)
-
-    def remembered(self, step: str, inputs: Hashable, work: Callable[[], _Result]) -> _Result:
-        """The result of `work`, or its InputError, computed again only when `inputs` change."""
-        if step not in self._results or self._results[step][0] != inputs:
-            self._results.pop(step, None)
-            try:
-                with st.spinner(f"{step}…"):
-                    self._results[step] = inputs, work()
-            except InputError as problem:
-                self._results[step] = inputs, InputError(str(problem))
-        result: _Result = self._results[step][1]
-        if isinstance(result, InputError):
-            raise InputError(str(result))
-        return result
 
 
 def example() -> Upload:
@@ -71,7 +50,7 @@ def example() -> Upload:
 def uploaded(slot: str) -> Upload | None:
     """The file that the visitor has put in `slot`."""
     upload: Upload | None = st.session_state.get(f"data-{slot}-file")
-    return upload
+    return None if upload is None or upload.freed else upload
 
 
 def uploader(slot: str, label: str) -> None:
@@ -81,13 +60,17 @@ def uploader(slot: str, label: str) -> None:
     def take() -> None:
         if not (file := st.session_state[key]):
             return
-        st.session_state[f"data-{slot}-file"] = Upload(file.name, file.getvalue())
+        if replaced := uploaded(slot):
+            replaced.free()
+        upload = st.session_state[f"data-{slot}-file"] = Upload(file.name, file.getvalue())
         st.session_state["data-uploads"] += 1
         for choice in ("sheet", "decimal", "encoding"):
             st.session_state[f"data-{slot}-{choice}"] = None
-        # Streamlit would keep its own copy until the session ends.
-        if (context := get_script_run_ctx()) and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+        if context := get_script_run_ctx():
+            watch(upload, context.session_id)
+            # Streamlit would keep its own copy until the session ends.
+            if isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
 
     st.file_uploader(label, key=key, on_change=take, max_upload_size=MAX_MEGABYTES)
     if upload := uploaded(slot):
@@ -96,8 +79,7 @@ def uploader(slot: str, label: str) -> None:
             st.button(
                 "Remove the file",
                 key=f"data-{slot}-remove",
-                on_click=st.session_state.pop,
-                args=(f"data-{slot}-file", None),
+                on_click=upload.free,
                 type="tertiary",
                 icon=":material/delete:",
             )
@@ -113,6 +95,10 @@ def reading_of(slot: str, upload: Upload, *, adjustable: bool = True) -> Reading
             lambda: read_bytes(upload.data, sheet=sheet, decimal=decimal, encoding=encoding),
         )
         text.fine(f"{'Read' if adjustable else 'The example is read'} as {'; '.join(reading.how)}.")
+        if (encoding or reading.guessed_encoding) and (
+            words := upload.remembered("Looking at the labels", reading, lambda: accented_words(reading.table))
+        ):
+            text.info(f"In this encoding the file has {some(words)}. If that looks wrong, choose another above.")
         return reading
     return None
 
@@ -121,12 +107,11 @@ def _reading_choices(slot: str, upload: Upload) -> tuple[str | None, Mark | None
     options, sheets = upload.remembered("Opening the file", (), lambda: reading_choices(upload.data))
     with st.container(horizontal=True):
         sheet = pick("Sheet", sheets, f"data-{slot}-sheet", sheets[0]) if len(sheets) > 1 else None
-        mark = pick("Decimal mark", list(_MARKS), f"data-{slot}-decimal", placeholder="Detect")
-        script = (
-            None
-            if "encoding" not in options
-            else pick("Encoding", list(_ENCODINGS), f"data-{slot}-encoding", placeholder="Detect")
-        )
+        mark = script = None
+        if "decimal" in options:
+            mark = pick("Decimal mark", list(_MARKS), f"data-{slot}-decimal", placeholder="Detect")
+        if "encoding" in options:
+            script = pick("Encoding", list(_ENCODINGS), f"data-{slot}-encoding", placeholder="Detect")
     return sheet, _MARKS[mark] if mark else None, _ENCODINGS[script] if script else None
 
 

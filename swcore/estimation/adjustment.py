@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse
 
+from swcore.estimation.doubts import category_doubts, line_doubts
 from swcore.inputs.checks import listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Floats
-from swcore.reading.columns import Column, categories, is_wordy, numbers
+from swcore.reading.columns import Column, categories, is_declared_text, is_wordy, numbers
 
 MAX_TERMS = 500
 
@@ -20,11 +21,15 @@ _COLLINEAR = 1e-10  # the smallest eigenvalue of the terms' cross products, each
 
 @dataclass(frozen=True)
 class Covariate:
-    """A baseline covariate: numbers, or the codes of its categories, with NaN where it is missing."""
+    """A baseline covariate: numbers, or the codes of its categories, with NaN where it is missing.
+
+    `warnings` say how its column may be misunderstood.
+    """
 
     name: str
     values: Floats
     categorical: bool
+    warnings: tuple[str, ...] = ()
 
     def described(self, used: Flags) -> str:
         """How it enters the fit."""
@@ -41,17 +46,20 @@ class Covariate:
 
 
 def covariate(cells: Column) -> Covariate:
-    """A column as a covariate. Text, pandas categoricals and zero-padded codes such as 007 are categories."""
+    """A column as a covariate. Words, pandas categoricals, zero-padded codes and declared text are categories."""
     name = str(cells.name)
-    if cells.dtype.kind in "mM":
+    if cells.dtype.kind in "mM" or pd.api.types.infer_dtype(cells) in ("date", "datetime", "time", "timedelta"):
         raise InputError(f"The covariate {shown(name)} holds dates or times. Convert it to a number, such as days.")
     padded = cells.dtype.kind not in "biuf" and any(re.fullmatch(r"0\d+", str(c).strip()) for c in cells.unique())
-    if not (isinstance(cells.dtype, pd.CategoricalDtype) or padded or is_wordy(cells)):
-        return Covariate(name, numbers(cells, " If its values are categories, treat the column as such."), False)
+    chosen = isinstance(cells.dtype, pd.CategoricalDtype)
+    if not (chosen or padded or is_declared_text(cells) or is_wordy(cells)):
+        values = numbers(cells, " If its values are categories, treat the column as such.")
+        return Covariate(name, values, False, tuple(line_doubts(cells, values)))
     if (count := cells.nunique()) > MAX_TERMS:
         raise InputError(f"The covariate {shown(name)} has {count:,} categories. Pool them to at most {MAX_TERMS}.")
-    codes = categories(cells).codes
-    return Covariate(name, np.where(codes < 0, np.nan, codes), True)
+    found = categories(cells, covariate=True)
+    warnings = category_doubts(cells, found, chosen=chosen)
+    return Covariate(name, np.where(found.codes < 0, np.nan, found.codes), True, tuple(warnings))
 
 
 def adjusted_residuals(

@@ -1,7 +1,7 @@
 """Which rows are the subjects of the two arms that are compared."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from swcore.estimation.missing_codes import without_codes
+from swcore.estimation.strays import SUMMARY, repeat_warnings, summary_rows, summary_warnings
 from swcore.inputs.checks import counted, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags
@@ -54,6 +56,10 @@ def arm_categories(table: pd.DataFrame, arm: object) -> Categories:
     if (count := cells.nunique()) > MAX_ARMS:
         raise InputError(f"Column {shown(arm)} holds {count:,} different values. Choose the column with the arms.")
     found = categories(cells)
+    sizes = np.bincount(found.codes + 1)[1:]
+    totals = [code for code, label in enumerate(found.labels) if sizes[code] == 1 and re.fullmatch(SUMMARY, label)]
+    if totals:  # A single row labelled “Total” is no arm.
+        found = categories(cells.mask(np.isin(found.codes, totals)))
     if len(found.labels) < 2:
         held = f"only one arm, {shown(found.labels[0])}" if found.labels else "no values"
         raise InputError(f"Column {shown(arm)} holds {held}. Choose a column with both arms, or add the other's rows.")
@@ -84,16 +90,30 @@ def _likeliest(names: list[str], patterns: tuple[str, ...]) -> str | None:
 
 
 def two_arms(
-    table: pd.DataFrame, arm: object, control: object, treated: object, subject: str | Literal[False] | None
+    table: pd.DataFrame,
+    arm: object,
+    control: object,
+    treated: object,
+    subject: str | Literal[False] | None,
+    missing: Mapping[str, object] | None = None,
 ) -> Arms:
-    """The subjects of the control arm and the treated arm, each with one row."""
+    """The subjects of the control arm and the treated arm, each with one row, and with the `missing` codes emptied."""
     if table.index.name != FILE_ROW:
         table = table.reset_index(drop=True)
+    table, notes = (table, []) if missing is None else without_codes(table, missing)
+    name = None if subject is False else subject_column(table) if subject is None else subject
+    ids = table.iloc[:, 0] if name is None and table.shape[1] else column(table, arm if name is None else name)
+    if (summaries := summary_rows(ids)).any():
+        first = int(summaries.argmax())
+        notes.append(
+            f"Left out: {counted(int(summaries.sum()), 'row')} of summaries, such as {shown(ids.iloc[first])} in "
+            f"{row_name(ids, first)}."
+        )
+        table = table[~summaries]
     found = arm_categories(table, arm)
     low, high = _chosen(found, arm, control, treated)
     kept = (found.codes == low) | (found.codes == high)
     others = [label for code, label in enumerate(found.labels) if code not in (low, high)]
-    notes = []
     if found.merged:
         notes.append(f"Labels in {shown(arm)} that differ only in letter case or spacing count as the same arm.")
     if armless := int((found.codes < 0).sum()):
@@ -101,10 +121,16 @@ def two_arms(
     if others:
         notes.append(f"Left out: {counted(int((~kept).sum()) - armless, 'row')} of other arms ({some(others)}).")
     rows = table if kept.all() else table[kept]
-    name = None if subject is False else subject_column(table) if subject is None else subject
+    is_treated = found.codes[kept] == high
     if name is not None:
-        refuse_repeats(column(rows, name))
-    return Arms(rows, found.codes[kept] == high, found.labels[high], found.labels[low], name, tuple(notes))
+        refuse_repeats(ids := column(rows, name))
+        if (nameless := ids.isna().to_numpy()).any():
+            notes.append(
+                f"Counted as subjects: {counted(int(nameless.sum()), 'row')} with no id in {shown(name)}, first "
+                f"{row_name(ids, int(nameless.argmax()))}. Delete any that is a mean, a total or a further visit."
+            )
+    notes += repeat_warnings(rows, is_treated, None if name is None else ids.name) + summary_warnings(rows, is_treated)
+    return Arms(rows, is_treated, found.labels[high], found.labels[low], name, tuple(notes))
 
 
 def _chosen(found: Categories, arm: object, control: object, treated: object) -> tuple[int, int]:

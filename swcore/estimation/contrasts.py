@@ -6,17 +6,16 @@ import numpy as np
 
 from swcore.estimation.adjustment import Covariate, adjusted_residuals
 from swcore.estimation.arms import Arms
+from swcore.estimation.doubts import event_doubts, number_doubts, outcome_doubts
 from swcore.estimation.endpoints import Difference, TerminalScore
 from swcore.inputs.checks import counted, listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Floats
-from swcore.reading.columns import column, event_choices, events, is_wordy, numbers
+from swcore.reading.columns import blank_means_no, column, event_choices, events, is_wordy, numbers
 
 FEW_SUBJECTS = 30
 FEW_EVENTS = 10
 SUBJECTS_PER_TERM = 10
-
-_MISSING_CODES = (-9999, -999, -99, -9, 99, 999, 9999)
 
 
 @dataclass(frozen=True)
@@ -51,17 +50,19 @@ def difference(endpoint: Difference, arms: Arms, covariates: list[Covariate]) ->
     """The difference in means or risks, adjusted for the endpoint's `covariates`."""
     cells = column(arms.table, endpoint.column)
     wordy = is_wordy(cells)
-    if endpoint.event is not None or (wordy and event_choices(cells)):
+    if endpoint.event is not None or (wordy and event_choices(cells)) or blank_means_no(cells):
         outcome = events(cells, endpoint.event)
+        doubts = event_doubts(cells, endpoint.event)
     else:
         outcome = numbers(cells, " To compare a risk, recode the column to exactly two values." if wordy else "")
-    return [_contrast(endpoint.names[0], outcome, arms, covariates)]
+        doubts = outcome_doubts(cells, outcome)
+    return [_warned(_contrast(endpoint.names[0], outcome, arms, covariates), doubts)]
 
 
 def terminal_score(endpoint: TerminalScore, arms: Arms) -> list[Contrast]:
     """The paper's θ₁, θ₂ and θ₃."""
-    event = events(column(arms.table, endpoint.event), endpoint.event_value)
-    score = numbers(column(arms.table, endpoint.score))
+    event_cells, score_cells = column(arms.table, endpoint.event), column(arms.table, endpoint.score)
+    event, score = events(event_cells, endpoint.event_value), numbers(score_cells)
     if not (event == 1).any():
         raise InputError(
             f"No subject has a terminal event in {shown(endpoint.event)}, so its risk is constant. "
@@ -82,7 +83,13 @@ def terminal_score(endpoint: TerminalScore, arms: Arms) -> list[Contrast]:
             "missing by chance. If they are many, supply an estimator that allows for them."
         )
         composite = replace(composite, warnings=(*composite.warnings, warning))
-    return [free, alive, composite]
+    free = _warned(free, event_doubts(event_cells, endpoint.event_value))
+    return [free, _warned(alive, number_doubts(score_cells, alive_score)), composite]
+
+
+def _warned(contrast: Contrast, doubts: list[str]) -> Contrast:
+    """`contrast` with the doubts about its column first among its warnings, since they may reverse it."""
+    return replace(contrast, warnings=(*doubts, *contrast.warnings))
 
 
 def _contrast(
@@ -110,7 +117,7 @@ def _contrast(
     notes = []
     if covariates:
         notes.append(f"{shown(name)} is adjusted for {listed(each.described(used) for each in covariates)}.")
-    warnings = [*_too_few(name, summaries, terms), *_missing_codes(name, outcome[used])]
+    warnings = [*(warning for each in covariates for warning in each.warnings), *_too_few(name, summaries, terms)]
     warnings += [
         f"The covariate {shown(each.name)} has {counted(lone, 'subject')} alone in a category. "
         "Such a subject adds nothing to the adjusted effect: check the spelling, or pool categories."
@@ -150,15 +157,3 @@ def _too_few(name: str, summaries: tuple[ArmSummary, ...], terms: int) -> list[s
     if not faults:
         return []
     return [f"{shown(name)} has {listed(faults)}: too few for a large-sample test, whose p-values may be too small."]
-
-
-def _missing_codes(name: str, values: Floats) -> list[str]:
-    """A warning where the most extreme value is a customary code for “missing”, far from all the others."""
-    for code in {values.min(), values.max()}.intersection(_MISSING_CODES):
-        rest = values[values != code]
-        if len(rest) and np.abs(rest - code).min() > max(np.ptp(rest), 1):
-            return [
-                f"{shown(name)} holds {code:g}, far from its other values, and it is used as a number. "
-                "If it is a code for a missing value, empty those cells."
-            ]
-    return []

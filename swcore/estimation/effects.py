@@ -1,6 +1,6 @@
 """From one row a subject to estimates and their joint covariance, by stacking influence functions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -42,22 +42,42 @@ def estimate_effects(
     endpoints: Sequence[Endpoint],
     treated: Label | None = None,
     subject: str | Literal[False] | None = None,
+    missing: Mapping[str, Label | Sequence[Label]] | None = None,
 ) -> Estimates:
     """The effects of the `endpoints`, treated minus `control`, from a table with one row a subject.
 
     Subjects must be independent, and each arm large enough for a normal approximation. An endpoint uses the
-    subjects that it has, and the others have influence 0. The result's `notes` say who was left out, and its `n`
-    counts both arms. With more than two arms in the column `arm`, `treated` names the one to compare.
-    A repeated id in the column `subject` is refused; by default that column is looked for by its name
-    (subject, USUBJID, id and the like), and False says that there is none.
+    subjects that it has, and the others have influence 0.
 
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        As `read_table` returns it, or any other.
+    arm, control : str, label
+        The column of arms, and the control's label in it.
+    endpoints : sequence of Difference or TerminalScore
+    treated : label, optional
+        The arm to compare, where there are more than two.
+    subject : str or False, optional
+        The column of ids, in which a repeat is refused. By default it is looked for by its name (subject, USUBJID, id
+        and the like), and False says that there is none. Any other column that looks like a repeated id gets a warning.
+    missing : mapping, optional
+        For a column, the code or codes that stand for a missing value, as in ``{"score": [98, 99]}``.
+
+    Returns
+    -------
+    Estimates
+        Its `notes` say who was left out and what may mislead, and its `n` counts both arms.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"arm": ["drug", "drug", "placebo", "placebo"], "y": [3, 5, 1, 2]})
     >>> estimate_effects(table, arm="arm", control="placebo", endpoints=[Difference("y")]).theta
     array([2.5])
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The table is a {type(table).__name__}. Give a pandas DataFrame, as read_table returns.")
-    arms = two_arms(table, arm, control, treated, subject)
+    arms = two_arms(table, arm, control, treated, subject, missing)
     return stacked(contrasts_of(endpoints, arms), arms).estimates
 
 
@@ -90,6 +110,7 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None) -> Stack:
     warnings += [*joint.notes, *(warning for each in contrasts for warning in each.warnings)]
     if any(summary.left_out for each in contrasts for summary in each.summaries):
         warnings.append(MISSING_ASSUMPTION)
+    warnings = list(dict.fromkeys(warnings))
     notes = [*warnings, *(note for each in contrasts for note in each.notes)]
     estimates = Estimates(joint.theta, joint.vcov, joint.names, notes=notes, n=joint.n)
     return Stack(estimates, tuple(contrasts), arms, tuple(warnings))

@@ -39,6 +39,11 @@ class Difference:
         object.__setattr__(self, "name", name)
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that it uses."""
+        return self.column, *self.adjust
+
+    @property
     def names(self) -> tuple[str, ...]:
         """The name of its one hypothesis."""
         event = "" if self.event is None else f" = {self.event}"
@@ -69,6 +74,11 @@ class TerminalScore:
         object.__setattr__(self, "score", score)
         object.__setattr__(self, "penalty", number(penalty, "The penalty"))
         object.__setattr__(self, "event_value", event_value)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that it uses."""
+        return self.event, self.score
 
     @property
     def names(self) -> tuple[str, ...]:

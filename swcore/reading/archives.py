@@ -1,17 +1,22 @@
 """Files inside compressed files, unpacked in memory and within the size limit."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from swcore.inputs.errors import InputError
 from swcore.reading.limits import MAX_BYTES, check_bytes
 from swcore.reading.reading import UnknownFormatError
 
-_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_STREAMS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
 
 
 @contextmanager
@@ -19,8 +24,10 @@ def damage_refused() -> Iterator[None]:
     """Turn a fault in a compressed file into an InputError."""
     try:
         yield
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        raise InputError("The file is a damaged or locked workbook or archive. Save or download it again.") from None
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
+        raise InputError(
+            "The workbook or archive is cut short, damaged or locked. Save or download it again."
+        ) from None
 
 
 def zip_members(data: bytes) -> list[str]:
@@ -34,10 +41,12 @@ def zip_members(data: bytes) -> list[str]:
 
 def unpacked(data: bytes) -> bytes:
     """The one file inside `data`, or `data` itself if it is not compressed."""
-    if data.startswith(_GZIP):
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        check_bytes(len(data), unpacked=True)
-    elif data.startswith(_ZIP):
+    for start, library in _STREAMS.items():
+        if re.match(start, data):
+            content: bytes = library.open(io.BytesIO(data)).read(MAX_BYTES + 1)
+            check_bytes(len(content), unpacked=True)
+            return content
+    if data.startswith(_ZIP):
         if len(names := zip_members(data)) != 1:
             raise UnknownFormatError("The file is neither an .xlsx workbook nor a zip of one table.")
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

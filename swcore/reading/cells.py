@@ -1,6 +1,7 @@
 """Whole columns of text turned into numbers, with the decimal mark that they prove."""
 
 from dataclasses import dataclass
+from string import ascii_letters
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +15,7 @@ Texts: TypeAlias = Any
 """An Arrow array of strings."""
 
 MISSING = ("", ".", "NA", "N/A", "n/a", "na", "NaN", "nan", "NAN", "#N/A", "<NA>", "NULL", "null", "._")
-_SAS_MISSING = tuple(f".{letter}" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+_LETTERED_MISSING = tuple(f".{letter}" for letter in ascii_letters)  # SAS writes .A, and Stata .a
 _PADDING = f" \t\r\n\u200b\ufeff\u3000{SPACES}"
 
 
@@ -30,7 +31,7 @@ def cleaned(texts: Texts) -> Texts:
 
 def with_nulls(texts: Texts) -> Texts:
     """Trimmed `texts`, with null where they stand for a missing value."""
-    return _only(texts, ~flags(pc.is_in(texts, pa.array(MISSING + _SAS_MISSING))))
+    return _only(texts, ~flags(pc.is_in(texts, pa.array(MISSING + _LETTERED_MISSING))))
 
 
 def _only(texts: Texts, kept: Flags) -> Texts:
@@ -91,6 +92,18 @@ class Numerals:
     def marked(self) -> Flags:
         """Which cells are numbers with a point or a comma in them."""
         return self.holding["."] | self.holding[","]
+
+    def hides_thousands(self) -> bool:
+        """Whether cells such as 1.424 stand beside larger whole numbers such as 795, and nothing proves the mark.
+
+        Real decimals come with cells like 1.42, or have three digits throughout. Codes such as 999 are no evidence.
+        """
+        if self.proven or not self.holding["."].any():
+            return False
+        sizes = np.abs(self.values("."))
+        whole = sizes[self.numeric & ~self.marked]
+        whole = whole[~np.isin(whole, (0, 88, 98, 99, 888, 998, 999)) & (whole < 1000)]
+        return len(whole) > 0 and bool(np.median(whole) > 2 * np.median(sizes[self.holding["."]]))
 
     def readable(self, mark: Mark) -> Flags:
         """Which cells are surely numbers under `mark`.

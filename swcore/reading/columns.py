@@ -1,24 +1,30 @@
 """One column of a table as numbers, as events or as categories, with messages that name the cell at fault."""
 
+import re
 import unicodedata
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from swcore.inputs.checks import counted, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import canonical, marks
 from swcore.inputs.types import Floats, Ints
-from swcore.reading.cells import Numerals, cleaned
-from swcore.reading.reading import FILE_ROW
+from swcore.reading.cells import Numerals, cleaned, matching, trimmed
+from swcore.reading.reading import FILE_ROW, TEXT_COLUMNS, VALUE_LABELS
 
 Column: TypeAlias = "pd.Series[Any]"
 
+DECLARED = "swcore_declared"
+"""The key in a table's `attrs` for the columns in which the user's missing codes have been emptied."""
 
+_ALLELES = re.compile(r"(?:([a-z])/?\1 ?)+")  # Bb, bb and A/a, once in lower case
 _TRUTH = {"true": 1.0, "false": 0.0}
 _LARGEST = 1e60
 
@@ -40,8 +46,44 @@ def row_name(cells: Column, place: int) -> str:
     return f"row {label} of the file" if cells.index.name == FILE_ROW else f"data row {label + 1}"
 
 
+def is_declared_text(cells: Column) -> bool:
+    """Whether the file itself types the column as text."""
+    return cells.name in cells.attrs.get(TEXT_COLUMNS, ()) and cells.dtype.kind == "O"
+
+
+def stored_values(cells: Column) -> dict[str, float]:
+    """The number that the file stores for each label of the column."""
+    stored = cells.attrs.get(VALUE_LABELS, {}).get(cells.name, {})
+    return {label: float(value) for label, value in stored.items() if isinstance(value, Real)}
+
+
+def is_coded(cells: Column) -> bool:
+    """Whether the column holds words that stand for numbers in its file."""
+    stored = stored_values(cells)
+    return bool(stored) and is_wordy(cells) and set(cells.dropna().unique()) <= set(stored)
+
+
+def is_percent(cells: Column) -> bool:
+    """Whether every value of the column ends in a percent sign."""
+    if cells.dtype.kind != "O":
+        return False
+    return _all_percent(cleaned(pa.array([str(value) for value in cells.dropna().unique()], pa.string())))
+
+
+def _all_percent(texts: Any) -> bool:
+    count = pc.count(texts).as_py()
+    return bool(count and matching(texts, ".*[0-9].?%").sum() == count)
+
+
+def _numerals(texts: Any) -> Numerals:
+    texts = cleaned(texts)
+    return Numerals.of(trimmed(pc.utf8_rtrim(texts, "%")) if _all_percent(texts) else texts)
+
+
 def numbers(cells: Column, mend: str = "") -> Floats:
     """The column as finite numbers, with NaN where a value is missing. TRUE and FALSE count as 1 and 0."""
+    if is_coded(cells):
+        return np.array(cells.astype(object).map(stored_values(cells)), dtype=float)
     if cells.dtype.kind in "biuf":
         values = cells.to_numpy(dtype=float, na_value=np.nan)
         faults = np.abs(values) > _LARGEST
@@ -59,7 +101,8 @@ def numbers(cells: Column, mend: str = "") -> Floats:
             fault = "has a decimal mark that is unclear or unlike the column's others"
         raise InputError(
             f"Column {shown(cells.name)} holds {shown(cell)} in {row_name(cells, place)}, which {fault}"
-            f"{more}. Replace it with a plain number, or leave the cell empty if the value is missing.{mend}"
+            f"{more}. Replace it with a plain number or, if the value is missing, empty the cell or declare "
+            f"its text as missing.{mend}"
         )
     return values
 
@@ -72,7 +115,16 @@ def _parsed(cells: Column) -> tuple[Floats, Any]:
         objects = cells.astype(object).where(cells.notna(), np.nan).tolist()
         given = np.array([float(cell) if isinstance(cell, Real) else np.nan for cell in objects])
         texts = pa.array([None if isinstance(cell, Real) else str(cell) for cell in objects], pa.large_string())
-    numerals = Numerals.of(cleaned(texts))
+    numerals = _numerals(texts)
+    if numerals.hides_thousands():
+        marked, whole = (
+            numerals.texts[int(each.argmax())].as_py()
+            for each in (numerals.marked, numerals.numeric & ~numerals.marked)
+        )
+        raise InputError(
+            f"Column {shown(cells.name)} holds {shown(marked)} beside {shown(whole)}, so its points may mark "
+            "thousands. If they do, choose the comma as the file’s decimal mark, and otherwise the point."
+        )
     values = numerals.values(numerals.proven or ".")
     if not numerals.proven:
         values[numerals.holding[","]] = np.nan
@@ -83,26 +135,47 @@ def _parsed(cells: Column) -> tuple[Floats, Any]:
 
 @dataclass(frozen=True)
 class Categories:
-    """Each row's category (−1 where missing), their labels, and whether some were spelled in several ways."""
+    """Each row's category (−1 where missing), their labels, and whether some were spelled in several ways.
+
+    `twins` are labels that differ only in spelling, whether `merged` or not. `stored` has the labels' numbers.
+    """
 
     codes: Ints
     labels: list[str]
     merged: bool
+    twins: list[str] = field(default_factory=list)
+    stored: dict[str, float] = field(default_factory=dict)
 
     def code_of(self, value: object) -> int | None:
         """The category that `value` stands for, whatever its letter case, and as text or as a number."""
         keys = [_key(label) for label in self.labels]
-        return keys.index(key) if (key := _key(_label(value))) in keys else None
+        if (key := _key(_label(value))) not in keys:
+            keys = [self.stored.get(label) for label in self.labels]
+        return keys.index(key) if key in keys else None
 
 
-def categories(cells: Column) -> Categories:
-    """The distinct values of a column in the order of appearance. Letter case and stray spaces make no difference."""
+def categories(cells: Column, *, covariate: bool = False) -> Categories:
+    """The distinct values of a column in the order of appearance. Letter case and stray spaces make no difference.
+
+    A `covariate` is taken to the letter, with “NA” as a value, where the file or the user has typed it as text or as
+    categories. Genotypes keep their letter case.
+    """
     codes, distinct = pd.factorize(cells)
-    spellings = cleaned(pa.array([_label(value) for value in distinct], pa.string())).to_pylist()
-    found: dict[object, tuple[int, str]] = {}
-    places = [-1 if text is None else found.setdefault(_key(text), (len(found), text))[0] for text in spellings]
-    merged = len(set(spellings) - {None}) > len(found)
-    return Categories(np.array([*places, -1], dtype=np.int64)[codes], [text for _, text in found.values()], merged)
+    literal = covariate and (is_declared_text(cells) or isinstance(cells.dtype, pd.CategoricalDtype))
+    texts = pa.array([_label(value) for value in distinct], pa.string())
+    spellings = [
+        "NA" if literal and raw == "NA" else text
+        for raw, text in zip(trimmed(texts).to_pylist(), cleaned(texts).to_pylist(), strict=True)
+    ]
+    alike = defaultdict(list)
+    for text in dict.fromkeys(filter(None, spellings)):
+        alike[_key(text)].append(text)
+    twins = next((each for each in alike.values() if len(each) > 1), [])
+    apart = literal or (covariate and all(_ALLELES.fullmatch(str(key)) for key in alike))
+    groups = [[text] for each in alike.values() for text in each] if apart else list(alike.values())
+    places = {text: place for place, group in enumerate(groups) for text in group}
+    rows = np.array([*(places.get(text, -1) for text in spellings), -1], dtype=np.int64)[codes]
+    return Categories(rows, [group[0] for group in groups], bool(twins) and not apart, twins, stored_values(cells))
 
 
 def _label(value: object) -> str:
@@ -124,14 +197,24 @@ def is_wordy(cells: Column) -> bool:
     """Whether a column holds categories, as opposed to numbers that a few cells of text may spoil."""
     if cells.dtype.kind in "biuf":
         return False
-    numerals = Numerals.of(cleaned(pa.array([_label(value) for value in cells.dropna().unique()], pa.string())))
+    numerals = _numerals(pa.array([_label(value) for value in cells.dropna().unique()], pa.string()))
     return bool(numerals.numeric.sum() < (numerals.present & ~numerals.numeric).sum())
+
+
+def blank_means_no(cells: Column) -> bool:
+    """Whether the column is a flag that is set or blank. Cells that the user declared missing are no blanks."""
+    if cells.name in cells.attrs.get(DECLARED, ()) or cells.nunique() > 50:
+        return False
+    found = categories(cells)
+    return len(found.labels) == 1 and bool((found.codes < 0).any())
 
 
 def event_choices(cells: Column) -> list[str]:
     """The values among which the user must name the event; none for 0 and 1, TRUE and FALSE, or over two values."""
     if cells.nunique() > 50:
         return []
+    if blank_means_no(cells):
+        return categories(cells).labels
     labels = categories(cells).labels
     return [] if len(labels) > 2 or {_key(label) for label in labels} <= {0, 1} else labels
 
@@ -144,7 +227,7 @@ def events(cells: Column, event: object) -> Floats:
         raise InputError(
             f"Column {shown(cells.name)} should hold two values, event and no event, but holds {some(found.labels)}. "
             f"{shown(found.labels[rarest])} is in {row_name(cells, int((found.codes == rarest).argmax()))}. "
-            "Recode the column to two values, and leave missing ones empty."
+            "Recode the column to two values, and leave missing ones empty or declare their code as missing."
         )
     code = found.code_of(1 if event is None else event)
     if event is None and event_choices(cells):
@@ -153,4 +236,4 @@ def events(cells: Column, event: object) -> Floats:
         raise InputError(
             f"Column {shown(cells.name)} never holds the event {shown(event)}. It holds {some(found.labels)}."
         )
-    return np.where(found.codes < 0, np.nan, found.codes == code)
+    return np.where(found.codes < 0, 0.0 if blank_means_no(cells) else np.nan, found.codes == code)

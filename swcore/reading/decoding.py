@@ -17,12 +17,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
+_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][\x40-\x7b\x7d-\xff]*")
+# Korean's syllables fill only part of the range that Chinese uses, which a few words are too little for a guess by
+# letter frequencies to notice.
+_HANGUL = re.compile(rb"(?:[\xb0-\xc8][\xa1-\xfe]|[\0-\x7f])+")
 
 
-def decoded(data: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str, ...]]:
-    """The text as UTF-8 with plain line ends, the encoding that it had, and a warning if that is a guess."""
+def decoded(data: bytes, encoding: str | None) -> tuple[bytes, str, bool]:
+    """The text as UTF-8 with plain line ends, the encoding that it had, and whether that is a guess."""
     known = encoding or _evident(data)
-    name = known or _guessed(data)
+    name = known or guessed(data)
     try:
         text = data.decode(name)
     except LookupError:
@@ -31,12 +35,16 @@ def decoded(data: bytes, encoding: str | None) -> tuple[bytes, str, tuple[str, .
         raise InputError(f"The file is not text in the encoding {name}. Choose another, or save it as UTF-8.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     _refuse_binary(text[:100_000])
-    warning = (
-        f"The file is not UTF-8, so its encoding is guessed as {name}. Numbers are unaffected; if labels look wrong, "
-        "choose the encoding."
-    )
     utf8 = text.encode().replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return utf8, name.upper(), () if known else (warning,)
+    return utf8, name, not known
+
+
+def guess_warning(encoding: str) -> str:
+    """What to say about a guessed encoding."""
+    return (
+        f"The file is not UTF-8, so its encoding is guessed as {encoding}. Numbers are unaffected; if labels look "
+        "wrong, choose the encoding."
+    )
 
 
 def _refuse_binary(head: str) -> None:
@@ -60,14 +68,25 @@ def _evident(data: bytes) -> str | None:
         data.decode()
     except UnicodeDecodeError as error:
         # Read in a code page, a file that is UTF-8 in part would spell one label in two ways.
-        sample = data[max(error.start - 100_000, 0) : error.start + 100_000].decode(errors="replace")
-        if len(re.findall("[^\0-\x7f]", sample)) > 2 * sample.count("\ufffd"):
+        if _partly_utf8(data[max(error.start - 100_000, 0) : error.start + 100_000]):
             row = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"The file is UTF-8, but row {row} holds a character in another encoding. Retype that row's text."
             ) from None
         return None
     return "utf-8"
+
+
+def _partly_utf8(sample: bytes) -> bool:
+    """Whether the UTF-8 among other bytes is more than chance. Some short East Asian words are valid UTF-8 too."""
+    text = sample.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f]", text)) <= 2 * text.count("\ufffd"):
+        return False
+    words = set(_WORD.findall(sample))
+    invalid = {word for word in words if not _fits(word, "utf-8")}
+    convincing = [word for word in words - invalid if re.search(rb"[A-Za-z]{2}|[\x80-\xff]{6}", word)]
+    double_bytes = all(re.fullmatch(rb"(?:[\x81-\xfe][\x40-\xfe]|[\0-\x7f])+", word) for word in invalid)
+    return not double_bytes or 3 * len(convincing) >= len(invalid)
 
 
 def _fits(data: bytes, name: str) -> bool:
@@ -78,10 +97,12 @@ def _fits(data: bytes, name: str) -> bool:
     return True
 
 
-def _guessed(data: bytes) -> str:
+def guessed(data: bytes) -> str:
     """Western Europe's code page where accents stand alone among ASCII letters, or else the likeliest."""
     if re.search(rb"[\x80-\xff]{3}", data):
-        words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", data[:200_000])))
+        words = b" ".join(dict.fromkeys(_WORD.findall(data[:200_000])))
+        if _HANGUL.fullmatch(words) and _fits(data, "cp949"):
+            return "cp949"
         best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
         if best and _fits(data, best.encoding):
             return best.encoding

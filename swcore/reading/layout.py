@@ -1,8 +1,6 @@
-"""From a file's cells to a table: finding the header, dropping what is empty, and typing the columns."""
+"""From a file's cells to a table: dropping what is empty, and typing the columns."""
 
-import math
 from collections import Counter
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -12,18 +10,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swcore.inputs.checks import counted, shown, some
+from swcore.inputs.checks import counted, shown
 from swcore.inputs.errors import InputError
-from swcore.inputs.numerals import Mark, is_numeral
+from swcore.inputs.numerals import Mark
 from swcore.inputs.types import Floats, Ints
-from swcore.reading.cells import MISSING, Numerals, Texts, flags, matching, with_nulls
+from swcore.reading.cells import Numerals, Texts, flags, matching, with_nulls
 from swcore.reading.limits import check_shape
 from swcore.reading.reading import FILE_ROW, Reading
 
-HEAD_ROWS = 200
-"""The header is looked for among this many rows."""
-
 _THREADS = 4
+_FEWEST_IDS = 10  # 1.10 is the tenth
+_FIRST_CELLS = 5000  # Measurements nearly always repeat among so many, which spares a look at the rest.
 
 
 @dataclass(frozen=True)
@@ -35,35 +32,11 @@ class Cells:
     """
 
     header: list[str]
-    header_row: int
+    header_rows: tuple[int, int]
     texts: list[Texts]
     rows: Ints
     usual_mark: Mark | None
     numbers: list[Floats] | None = None
-
-
-def header_place(head: Sequence[Sequence[str]]) -> int:
-    """Which of a file's first rows holds the column names: the fullest down to where the numbers begin."""
-    filled = [[cell.strip() for cell in row if cell.strip()] for row in head]
-    check_shape(0, max(map(len, filled), default=0))
-    counts = sorted(len(row) for row in filled if row)
-    if not counts:
-        raise InputError(f"The file is empty, or its first {HEAD_ROWS} rows are. Give column names, then the subjects.")
-    usual = counts[len(counts) * 3 // 4]
-    # A column of row numbers, as pandas and R write it, has no name.
-    sizes = [len(row) + (len(whole) > 1 and not whole[0].strip()) / 2 for row, whole in zip(filled, head, strict=True)]
-    wide = [i for i, row in enumerate(filled) if row and 2 * sizes[i] > usual and not row[0].startswith("# ")]
-    data = next((place for place in wide if len(filled[place]) >= usual and any(map(is_numeral, filled[place]))), None)
-    above = [place for place in wide if data is None or place < data]
-    place = max(above, key=lambda each: min(math.ceil(sizes[each]), usual), default=data or 0)
-    below = {(j, cell.strip()) for row in head[place + 1 :] for j, cell in enumerate(row)}
-    values = [is_numeral(c) or c.strip() in MISSING or (j, c.strip()) in below for j, c in enumerate(head[place])]
-    if all(values) or (is_numeral(filled[place][0]) and 2 * sum(values) > len(values)):
-        raise InputError(
-            f"Row {place + 1} holds values ({some(filled[place], 3)}) where the column names should be. "
-            "Add a row of column names above the first subject."
-        )
-    return place
 
 
 def tabulated(cells: Cells, decimal: Mark | None) -> Reading:
@@ -77,15 +50,16 @@ def tabulated(cells: Cells, decimal: Mark | None) -> Reading:
     check_shape(int(kept.sum()), len(places))
     if not kept.any():
         raise InputError("The file has no rows below its column names. Give one row a subject.")
-    names = _distinct_names(cells.header, places)
+    names = distinct_names(cells.header, places)
     texts = {name: cells.texts[j] if kept.all() else cells.texts[j].filter(pa.array(kept)) for name, j in names.items()}
     with ThreadPoolExecutor(_THREADS) as pool:
         columns = dict(zip(texts, pool.map(lambda each: Numerals.of(with_nulls(each)), texts.values()), strict=True))
     proven = {each.proven for each in columns.values() if (each.numeric == each.present).all()} - {None}
     mark = decimal or _file_mark(list(columns.values()), proven, cells.usual_mark)
-    typed = {name: _typed(name, columns[name], numbers[j][kept], mark) for name, j in names.items()}
+    typed = {name: _typed(name, columns[name], numbers[j][kept], mark, bool(decimal)) for name, j in names.items()}
     table = pd.DataFrame(typed, copy=False).set_axis(pd.Index(cells.rows[kept], name=FILE_ROW))
-    how = [f"column names in row {cells.header_row}"]
+    first, last = cells.header_rows
+    how = [f"column names in row {last}" if first == last else f"column names in rows {first} and {last}"]
     if "," in proven or mark == ",":
         how.append("decimal commas")
     for count, noun in ((int((~kept).sum()), "empty row"), (len(cells.header) - len(places), "empty column")):
@@ -108,7 +82,7 @@ def _name(cell: str) -> str:
     return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
 
 
-def _distinct_names(header: list[str], places: list[int]) -> dict[str, int]:
+def distinct_names(header: list[str], places: list[int]) -> dict[str, int]:
     """Each column's name, with its number added where it has none or shares one."""
     counts = Counter(_name(cell) for cell in header)
     names: dict[str, int] = {}
@@ -120,12 +94,15 @@ def _distinct_names(header: list[str], places: list[int]) -> dict[str, int]:
     return names
 
 
-def _typed(name: str, numerals: Numerals, given: Floats, file_mark: Mark | None) -> Any:
+def _typed(name: str, numerals: Numerals, given: Floats, file_mark: Mark | None, settled: bool) -> Any:
     mark = numerals.proven or file_mark or _immaterial_mark(name, numerals)
     values = np.where(numerals.present, numerals.values(mark), given)
     known = np.isfinite(values)
     # Zero-padded and very long digits are codes, which numbers would run together.
-    codes = not numerals.marked.any() and matching(numerals.texts, r"0[0-9]+|[0-9]{16,}").any()
+    codes = not numerals.marked.any() and bool(matching(numerals.texts, r"0[0-9]+|[0-9]{16,}").any())
+    # These stay as they are spelled too: using the first asks for the decimal mark, and the second are ids.
+    if (not settled and mark == "." and numerals.hides_thousands()) or _runs_ids_together(numerals, values):
+        codes, known = True, known & ~numerals.present
     if (known | ~numerals.present).all() and not codes:
         whole = known.all() and np.abs(values).max() < 2**53 and (values == np.rint(values)).all()
         return values.astype(np.int64) if whole else values
@@ -135,6 +112,17 @@ def _typed(name: str, numerals: Numerals, given: Floats, file_mark: Mark | None)
     respelled = known & (~numerals.present | (numerals.marked & one_mark))
     texts = pc.if_else(pa.array(respelled), pc.cast(pa.array(values), pa.string()), numerals.spelled)
     return pd.array(texts, dtype="str")
+
+
+def _runs_ids_together(numerals: Numerals, values: Floats) -> bool:
+    """Whether all cells differ as text, but not as numbers: ids such as 1.1 and 1.10."""
+
+    def all_differ(texts: Texts) -> bool:
+        return bool(pc.count_distinct(texts).as_py() == pc.count(texts).as_py() >= _FEWEST_IDS)
+
+    if not numerals.marked.any() or not all_differ(numerals.texts[:_FIRST_CELLS]):
+        return False
+    return bool((np.diff(np.sort(values)) == 0).any()) and all_differ(numerals.texts)
 
 
 def _immaterial_mark(name: str, numerals: Numerals) -> Mark:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from swcore.inputs.checks import shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import Mark
 
@@ -12,8 +13,17 @@ FILE_ROW = "Row of the file"
 """The name of an index that holds the rows' numbers in the file that they came from."""
 
 
+# What `read_table` leaves in a table's `attrs`, as plain lists and dictionaries so that pandas can save them.
 READING_WARNINGS = "swcore_warnings"
-"""The key in a table's `attrs` under which `read_table` leaves what the user must be told."""
+"""What the user must be told about the file."""
+COLUMN_WARNINGS = "swcore_column_warnings"
+"""For a column, what the user must be told if it is used."""
+TEXT_COLUMNS = "swcore_text_columns"
+"""The columns that the file itself declares to be text."""
+VARIABLE_LABELS = "swcore_variable_labels"
+"""For a column, the file's description of it."""
+VALUE_LABELS = "swcore_value_labels"
+"""For a column, the value that the file stores for each of its labels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +33,7 @@ class Reading:
     table: pd.DataFrame
     how: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    guessed_encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,3 +61,12 @@ class Format:
 
 class UnknownFormatError(InputError):
     """The file is in no format that can be read. Whoever catches this adds the formats that can."""
+
+
+def chosen_sheet(wanted: str | None, with_data: list[str], every: list[str], noun: str) -> str:
+    """The table to read in a file that may hold several, each of which its format calls a `noun`."""
+    if wanted is None and len(with_data) != 1:
+        raise InputError(f"The file has {len(with_data)} {noun}s with data: {some(with_data, 12)}. Choose the sheet.")
+    if wanted is not None and wanted not in every:
+        raise InputError(f"The file has no {noun} {shown(wanted)}. Choose among {some(every, 12)}.")
+    return with_data[0] if wanted is None else wanted

@@ -19,13 +19,10 @@ from swcore.reading.limits import MAX_BYTES, check_bytes
 from swcore.reading.reading import READING_WARNINGS, Format, Options, Reading, UnknownFormatError
 
 _MOST_WRAPPINGS = 2  # a compressed file may itself be zipped
+_LOCK_FILE_SIZES = (162, 165)  # in bytes; the first is the length of the user's name
 _FOREIGN = {
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
-    b"$FL2": "an SPSS file",
-    b"<stata_dta>": "a Stata file",
-    b"RDX": "an R workspace",
-    b"X\n\0": "an R object",
     b"**COMPRESSED**": "from SAS's PROC CPORT, which only SAS reads",
 }
 
@@ -37,13 +34,30 @@ def read_table(
     decimal: Mark | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The table in a CSV, TSV, Excel, SAS transport or sas7bdat file, given as a path or an open binary file.
+    """The table in a text, Excel, SAS, Stata, SPSS or R file, with its format found from its content.
 
-    The format, the encoding, the separator, the decimal mark and the row of column names are found from the content.
-    Blank, “NA” and “.” are missing values. A column with any other text stays text, so that no value is lost.
-    `sheet` is needed where several sheets hold data, `decimal` where no number shows whether 1,234 is above
-    a thousand, and `encoding` where a guessed one garbles labels.
+    In text and in Excel, blank, “NA” and “.” are missing values, and a column with any other text stays text, so that
+    no value is lost. The other formats have types, which are trusted: their declared missing values are missing, and
+    labelled values and factors become pandas categoricals.
 
+    Parameters
+    ----------
+    source : path or open binary file
+        It may be compressed.
+    sheet : str, optional
+        Needed where several sheets, or several data frames of an R file, hold data.
+    decimal : "." or ",", optional
+        Needed where no number shows whether 1,234 is above a thousand.
+    encoding : str, optional
+        Needed where a guessed one garbles labels.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its `attrs` hold the file's labels, and warnings that `estimate_effects` passes on.
+
+    Examples
+    --------
     >>> read_table(io.BytesIO(b"arm;score\\nA;1,5\\nB;.\\n")).score.tolist()
     [1.5, nan]
     """
@@ -76,7 +90,8 @@ def reading_choices(data: bytes) -> tuple[tuple[str, ...], list[str]]:
 def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
     if isinstance(source, str | os.PathLike):
         try:
-            with Path(source).expanduser().open("rb") as file:
+            # Path.expanduser would raise on a name such as ~$trial.xlsx.
+            with Path(os.path.expanduser(source)).open("rb") as file:  # noqa: PTH111
                 return file.read(MAX_BYTES + 1)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or "not a path"
@@ -94,6 +109,10 @@ def _identified(data: bytes) -> tuple[Format, bytes]:
     for _ in range(_MOST_WRAPPINGS):
         if format_of(data) is None:
             data = unpacked(data)
+    if len(data) in _LOCK_FILE_SIZES and data[0] < ord("@") and b"\0" in data and format_of(data) is None:
+        raise InputError(
+            "The file is the lock (~$…) that Excel keeps beside an open workbook. Give the workbook itself."
+        )
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
             raise UnknownFormatError(f"The file is {kind}.")

@@ -12,6 +12,7 @@ from swcore.inputs.formatting import format_fixed, format_number, label, numbere
 from swcore.summaries.tables import Column, Table, numbers
 
 _PREVIEW = (10, 40)  # rows and columns
+_LABEL_ROWS = 2000
 
 
 def effects_sentences(stack: Stack) -> tuple[str, str]:
@@ -100,9 +101,15 @@ def preview_table(table: pd.DataFrame) -> Table:
     columns = [Column(str(table.index.name), ["Read as", "Missing", *map(str, table.index[:rows])])]
     for name in table.columns[:width]:
         cells = table[name]
-        kind = "numbers" if cells.dtype.kind in "iuf" else "text"
+        kind = "numbers" if cells.dtype.kind in "iuf" else "categories" if cells.dtype == "category" else "text"
         columns.append(Column(name, [kind, _count(cells.isna().sum()), *map(_cell, cells.iloc[:rows])]))
     return Table(columns)
+
+
+def accented_words(table: pd.DataFrame) -> list[str]:
+    """The column names and labels that are not plain ASCII, and so show whether the encoding is right."""
+    labels = table.head(_LABEL_ROWS).select_dtypes(exclude="number").to_numpy().ravel()
+    return [word for word in dict.fromkeys(map(str, [*table.columns, *labels])) if not word.isascii()]
 
 
 def _cell(value: Any) -> str:

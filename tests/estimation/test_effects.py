@@ -155,7 +155,9 @@ def test_a_terminal_event_in_words(trial):
 
 def test_the_subject_column_can_be_named_or_ruled_out(trial):
     repeated = trial.assign(id=trial.id // 2, code=trial.id)
-    assert effects(repeated, Y, subject=False) == effects(repeated, Y, subject="code") == effects(trial, Y)
+    assert effects(repeated, Y, subject="code") == effects(trial, Y)
+    assert_same(cleared := effects(repeated, Y, subject=False), effects(trial, Y))
+    assert "“id” looks like an id, and has only 80 different values in 160 rows" in cleared.notes[0]
 
 
 def spoilt(name, value):

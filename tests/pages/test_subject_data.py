@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.subject_data_widgets.files import Upload
+from pages.subject_data_widgets.uploads import Upload
 from swcore.examples import EXAMPLE_TRIAL
 
 TRIAL = pd.read_csv(EXAMPLE_TRIAL)

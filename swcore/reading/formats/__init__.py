@@ -7,12 +7,16 @@ from swcore.reading.reading import Format
 
 _MODULES = (
     "delimited",
-    "excel",
+    "xlsx",
+    "xls",
     "sas",
+    "stata",
+    "spss",
+    "r",
 )
 
 FORMATS: tuple[Format, ...] = tuple(import_module(f"{__name__}.{module}").FORMAT for module in _MODULES)
-FORMAT_NAMES = listed((name for each in FORMATS for name in each.names), "or")
+FORMAT_NAMES = listed(dict.fromkeys(name for each in FORMATS for name in each.names), "or")
 
 
 def format_of(data: bytes) -> Format | None:

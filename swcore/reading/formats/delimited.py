@@ -13,30 +13,37 @@ import pyarrow.csv
 
 from swcore.inputs.checks import counted
 from swcore.inputs.errors import InputError
-from swcore.inputs.numerals import Mark
-from swcore.reading.cells import Texts, trimmed
-from swcore.reading.decoding import decoded
-from swcore.reading.layout import HEAD_ROWS, Cells, header_place, tabulated
+from swcore.inputs.numerals import Mark, is_numeral
+from swcore.reading.cells import MISSING, Texts, matching, trimmed
+from swcore.reading.decoding import decoded, guess_warning
+from swcore.reading.headings import HEAD_ROWS, heading
+from swcore.reading.layout import Cells, tabulated
 from swcore.reading.limits import MAX_BYTES, check_area, check_shape
+from swcore.reading.quoting import sound_quoting
 from swcore.reading.reading import Format, Options, Reading
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _WIDEST_SHEET = 16_384  # Excel may write this many cells in a row, nearly all of them empty
+_ENOUGH_CELLS = 50  # to show that a column is written with a fixed number of decimals
+_SAMPLE_ROWS = 1000  # enough to show what a column holds
 _BATCH = 500  # rows; larger batches keep the garbage collector busy
 
 
 def read_delimited(data: bytes, options: Options) -> Reading:
     """The table in a text file."""
-    text, encoding, warnings = decoded(data, options.encoding)
+    text, encoding, is_guess = decoded(data, options.encoding)
+    warnings: tuple[str, ...] = (guess_warning(encoding),) if is_guess else ()
     if text.lstrip()[:1] in (b"<", b"{") and re.match(rb'\s*(<[?!a-zA-Z]|\{\s*["\\])', text):
         raise InputError("The file is a web page, XML or JSON, whatever its name says. Save it as CSV or as .xlsx.")
+    ends_in_a_line = not text.endswith(b"\n")
     text = text.rstrip(b"\n") + b"\n"
     lines = text.count(b"\n")
     check_shape(lines // 2 - HEAD_ROWS, 0)  # An empty line may follow each row; the exact count comes later.
     separator = _separator(text)
+    text, quoting = sound_quoting(text, separator)
     head = list(islice(_rows(text, separator), HEAD_ROWS))
-    place = header_place([row for _, row in head])
-    line, header = head[place]
+    first, place, header = heading([row for _, row in head])
+    line = head[place][0]
     header = _with_row_names(header, head[place + 1 :], text)
     check_area(lines, len(header), MAX_BYTES)
     texts = _regular(text, separator, line, len(header), lines)
@@ -46,9 +53,20 @@ def read_delimited(data: bytes, options: Options) -> Reading:
     else:
         rows = list(range(line + 1, lines + 1))
     usual: Mark | None = None if separator == ";" else "."
-    reading = tabulated(Cells(header, line, texts, np.array(rows, dtype=np.int64), usual), options.decimal)
-    how = (f"{encoding} text", f"{_SEPARATORS[separator]} between cells", *reading.how)
-    return Reading(reading.table, how, (*warnings, *reading.warnings))
+    reading = tabulated(
+        Cells(header, (head[first][0], line), texts, np.array(rows, dtype=np.int64), usual), options.decimal
+    )
+    if ends_in_a_line and _ends_early(texts[-1]):
+        warnings += (f"The file may be cut short: its last cell, in row {rows[-1]}, is shorter than all above it.",)
+    how = (f"{encoding.upper()} text", f"{_SEPARATORS[separator]} between cells", *quoting, *reading.how)
+    return Reading(reading.table, how, (*warnings, *reading.warnings), encoding if is_guess else None)
+
+
+def _ends_early(column: Texts) -> bool:
+    """Whether the last cell lacks decimals that the cells above it all have."""
+    *above, last = (len(re.sub(r"^[^.,]*", "", cell)) for cell in column[-_ENOUGH_CELLS:].to_pylist())
+    numbers = matching(column[-_ENOUGH_CELLS:], r"-?[0-9]+[.,]?[0-9]*").all()
+    return bool(numbers) and len(column) >= _ENOUGH_CELLS and len(set(above)) == 1 and last < above[0]
 
 
 def _rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -62,19 +80,12 @@ def _rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
         for row in reader:
             if len(row) > _WIDEST_SHEET:
                 check_shape(0, len(row))
-            if reader.line_num > last + 1 and _swallows_rows(row, separator):
-                raise csv.Error
             last = reader.line_num
             yield last, [] if row and row[0].lower().startswith("sep=") else row
     except csv.Error:
         raise InputError(
             f"A quotation mark in row {last + 1} of the file is not closed, or a cell there is too long. Correct it."
         ) from None
-
-
-def _swallows_rows(row: list[str], separator: str) -> bool:
-    """Whether a cell over several lines holds as many separators as that many rows would."""
-    return any("\n" in cell and cell.count(separator) >= max(len(row) - 1, 1) * cell.count("\n") for cell in row)
 
 
 def _separator(text: bytes) -> str:
@@ -121,16 +132,17 @@ def _regular(text: bytes, separator: str, line: int, width: int, lines: int) -> 
 
 
 def _irregular(text: bytes, separator: str, line: int, width: int) -> tuple[list[Texts], list[int], tuple[str, ...]]:
-    """The columns below the header, the rows' numbers, and a warning if some rows end early."""
+    """The columns below the header, the rows' numbers, and warnings about rows with too few or too many cells."""
     body = ((number, row) for number, row in _rows(text, separator) if number > line and any(map(str.strip, row)))
     chunks: list[list[Texts]] = []
     numbers: list[int] = []
     short: list[tuple[int, int]] = []
+    long: dict[int, list[str]] = {}
     writes_empty_ends = separator == " "
     while batch := list(islice(body, _BATCH)):
         for number, row in batch:
             if len(row) > width and any(map(str.strip, row[width:])):
-                raise _uneven(number, len(row), width)
+                long[number] = [cell.strip() for cell in row]
             if 1 < len(row) < width:
                 short.append((number, len(row)))
             writes_empty_ends = writes_empty_ends or (len(row) >= width and not row[width - 1])
@@ -139,23 +151,43 @@ def _irregular(text: bytes, separator: str, line: int, width: int) -> tuple[list
         columns = zip_longest([""] * width, *(row[:width] for _, row in batch), fillvalue="")
         chunks.append([trimmed(pa.array(column[1:], pa.string())) for column in columns])
     texts = [pa.chunked_array([chunk[j] for chunk in chunks], pa.string()).combine_chunks() for j in range(width)]
-    if not short:
-        return texts, numbers, ()
-    if writes_empty_ends:
+    warnings = []
+    if long:
+        _refuse_shifted(long, [column.filter(pa.array(~np.isin(numbers, list(long)))) for column in texts], separator)
+        warnings.append(
+            f"Text to the right of the last named column is taken for a comment and not read: "
+            f"{counted(len(long), 'row')}, first in row {min(long)}."
+        )
+    if short and writes_empty_ends:
         raise _uneven(*short[0], width)
-    warning = (
-        f"The file has {counted(len(short), 'row')} with fewer cells than column names, first in row {short[0][0]}. "
-        "The last cells there are read as missing; check that no cell is lost further left."
-    )
-    return texts, numbers, (warning,)
+    if short:
+        only_last = short[0][0] == numbers[-1]
+        warnings.append(
+            f"The file has {counted(len(short), 'row')} with fewer cells than column names, first in row "
+            f"{short[0][0]}. The last cells there are read as missing; check that "
+            f"{'the file is not cut short' if only_last else 'no cell is lost further left'}."
+        )
+    return texts, numbers, tuple(warnings)
+
+
+def _refuse_shifted(long: dict[int, list[str]], regular: list[Texts], separator: str) -> None:
+    """Refuse a row with too many cells, unless they are a comment: words, after cells that suit their columns."""
+    width = len(regular)
+    seen = [set(column[:_SAMPLE_ROWS].to_pylist()).difference(MISSING) for column in regular]
+    kinds = [set(map(is_numeral, cells)) or {False} for cells in seen]
+    for number, row in long.items():
+        extra = row[width:]
+        suits = all(cell in MISSING or is_numeral(cell) in kind for cell, kind in zip(row, kinds, strict=False))
+        spilt = is_numeral(extra[0]) or any(cell in seen[-1] or cell in MISSING for cell in extra if cell)
+        if spilt or not suits or separator == " ":
+            raise _uneven(number, len(row), width)
 
 
 def _uneven(number: int, cells: int, width: int) -> InputError:
     mend = "Put quotation marks around text or numbers that hold the separator, and name every column."
-    return InputError(
-        f"Row {number} of the file has {cells} cells, but there are {width} column names. "
-        f"{mend if cells > width else 'Give it a cell for each column, or delete it if it is not a subject.'}"
-    )
+    if cells < width:
+        mend = "If the file is cut short, export it again. Otherwise fill the row, or delete it if it is no subject."
+    return InputError(f"Row {number} of the file has {cells} cells, but there are {width} column names. {mend}")
 
 
 FORMAT = Format(("CSV", "TSV"), lambda _: False, read_delimited, ("decimal", "encoding"))

@@ -1,62 +1,47 @@
 """The table in a SAS transport or sas7bdat file."""
 
 import io
-from typing import Any
+import re
 
-import pandas as pd
 import pyreadstat
 
 from swcore.inputs.errors import InputError
-from swcore.reading.limits import MAX_ROWS, check_bytes, check_shape
-from swcore.reading.reading import FILE_ROW, Format, Options, Reading
+from swcore.reading.reading import Format, Options, Reading
+from swcore.reading.readstat import read_with
 
-TRANSPORT_START = b"HEADER RECORD*******LIB"
-SAS7BDAT_START = bytes(12) + b"\xc2\xea\x81\x60"
-
-_RECORD = 80
+_TRANSPORT_START = b"HEADER RECORD*******LIB"
+_SAS7BDAT_START = bytes(12) + b"\xc2\xea\x81\x60"
+_RECORD = 80  # A transport file is padded with spaces to a multiple of this many bytes.
 
 
 def read_sas(data: bytes, options: Options) -> Reading:
-    """The one data set in the file. It is read from memory: pyreadstat makes no temporary file."""
-    transport = data.startswith(TRANSPORT_START)
-    if transport and data.count(b"HEADER RECORD*******MEMB") > 1:
+    """The one data set in the file."""
+    if data.startswith(_SAS7BDAT_START):
+        return read_with(pyreadstat.read_sas7bdat, "SAS data set", data, options.encoding)
+    if data.count(b"HEADER RECORD*******MEMB") > 1:
         raise InputError("The transport file holds several data sets. Export the one with a row a subject on its own.")
-    if transport and len(data) % _RECORD:
-        raise InputError("The transport file is cut short or was copied as text. Export or download it again.")
-    warnings: tuple[str, ...] = ()
+    return read_with(pyreadstat.read_xport, "SAS transport file", data, options.encoding, _transport_rows(data))
+
+
+def _transport_rows(data: bytes) -> int:
+    """The least number of rows in a transport file, which need not state it. Only padding may follow the last."""
+    cut = InputError("The transport file is cut short or was copied as text. Export or download it again.")
+    header = re.search(rb"HEADER RECORD\*{7}OBS(?:V8 +HEADER RECORD!{7} *(\d{1,15}) )?", data)
+    if header is None or len(data) % _RECORD:
+        raise cut
     try:
-        table = _table(data, transport, options.encoding)
-    except UnicodeError:
-        table = _table(data, transport, "latin1")
-        warnings = ("The file does not state its encoding, so Latin-1 is assumed. If labels look wrong, choose it.",)
-    check_shape(*table.shape)
-    if table.empty:
-        raise InputError("The SAS data set has no rows. Give one row a subject.")
-    for name in [name for name in table.columns if table[name].dtype == "str"]:
-        table[name] = table[name].str.strip().replace("", None)
-    table.index = pd.RangeIndex(1, len(table) + 1, name=FILE_ROW)
-    return Reading(table, ("SAS transport file" if transport else "SAS data set",), warnings)
+        meta = pyreadstat.read_xport(io.BytesIO(data), metadataonly=True, encoding="iso-8859-1")[1]
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError):
+        raise cut from None
+    width, body = max(sum(meta.variable_storage_width.values()), 1), data[header.start() + _RECORD :]
+    rest = len(body) % width
+    if rest >= _RECORD or body[len(body) - rest :].strip(b" \0"):
+        raise cut
+    return max(len(body.rstrip(b" \0")) // width, int(header[1] or 0))
 
 
-def _table(data: bytes, transport: bool, encoding: str | None) -> pd.DataFrame:
-    read: Any = pyreadstat.read_xport if transport else pyreadstat.read_sas7bdat
-    try:
-        _, meta = read(io.BytesIO(data), metadataonly=True, encoding=encoding)
-        width = sum(meta.variable_storage_width.values())
-        rows = max(meta.number_rows or 0, (len(data) - 1000 - 200 * meta.number_columns) // max(width, 1) * transport)
-        check_shape(rows, meta.number_columns)
-        check_bytes(rows * width, unpacked=True)
-        table: pd.DataFrame = read(io.BytesIO(data), encoding=encoding, row_limit=MAX_ROWS + 1)[0]
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OverflowError) as error:
-        raise InputError(
-            f"The SAS file cannot be read ({error}). Choose its encoding, or export it again, for instance as CSV."
-        ) from None
-    return table
+def _is_sas(data: bytes) -> bool:
+    return data.startswith((_TRANSPORT_START, _SAS7BDAT_START))
 
 
-FORMAT = Format(
-    ("SAS transport", "sas7bdat"),
-    lambda data: data.startswith((TRANSPORT_START, SAS7BDAT_START)),
-    read_sas,
-    ("encoding",),
-)
+FORMAT = Format(("SAS",), _is_sas, read_sas, ("encoding",))

@@ -1,0 +1,107 @@
+"""Ways in which a column may not mean what an estimator takes it to mean. Each is told, and none is acted on."""
+
+import re
+
+import numpy as np
+
+from swcore.estimation.missing_codes import code_warnings
+from swcore.inputs.checks import counted, shown, some
+from swcore.inputs.types import Floats
+from swcore.reading.columns import Categories, Column, blank_means_no, is_coded, is_percent, stored_values
+from swcore.reading.reading import COLUMN_WARNINGS, VARIABLE_LABELS
+
+_CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
+_PLACES = re.compile(
+    r"(study|trial|pooled)?(site|cent(er|re|ro)|zentrum|hospital|clinic|region|country|stratum|strata|race)"
+    r"(id|no|nr|num|number|code|cd|n|gr\dn?)?"
+)
+_MEASUREMENT = re.compile(
+    r"[<>≤≥~$€£]? ?[-+−]?\d[\d.,]* ?(?:[^\W\d]|[%°/²$€£ ])*|[\d/.-]{8,10}[ T]?[\d:.]*|.*\d:\d\d.*"
+)
+_MANY_CATEGORIES = 10  # Doses and stages, which also look like numbers with units, come in fewer.
+
+
+def is_censoring(cells: Column) -> bool:
+    """Whether the column's name or label says that it marks censoring, the opposite of an event."""
+    label = cells.attrs.get(VARIABLE_LABELS, {}).get(cells.name, "")
+    return bool(_CENSORING.search(str(cells.name)) or _CENSORING.match(label))
+
+
+def number_doubts(cells: Column, values: Floats) -> list[str]:
+    """Warnings about a column that is used as the numbers `values`."""
+    name, warnings = shown(cells.name), code_warnings(cells, values)
+    if from_reading := cells.attrs.get(COLUMN_WARNINGS, {}).get(cells.name):
+        warnings.append(from_reading)
+    if is_percent(cells):
+        warnings.append(f"{name} is written with percent signs, and is read in percentage points: 25% is 25.")
+    if is_coded(cells):
+        scores = [f"{value:g} = {label}" for label, value in stored_values(cells).items()]
+        warnings.append(f"{name} is scored by the numbers that the file stores for its labels: {some(scores)}.")
+    return warnings
+
+
+def outcome_doubts(cells: Column, values: Floats) -> list[str]:
+    """Warnings about an outcome whose means are compared."""
+    warnings = number_doubts(cells, values)
+    present = values[~np.isnan(values)]
+    if not len(present):
+        return warnings
+    low, high = present.min(), present.max()
+    if low < high and (low, high) != (0, 1) and ((present == low) | (present == high)).all():
+        warnings.append(
+            f"{shown(cells.name)} holds only {low:g} and {high:g}, and their means are compared, so a positive effect "
+            f"means more of {high:g}. If {low:g} is the event, the sign is reversed: say which value is the event."
+        )
+    elif low == 0 and np.isin(present, range(10)).all():  # ADaM numbers the reasons for censoring from 1.
+        warnings += event_doubts(cells, None)
+    return warnings
+
+
+def event_doubts(cells: Column, event: object) -> list[str]:
+    """Warnings about a column of events. `event` is the value that the user named, if any."""
+    name = shown(cells.name)
+    if event is None and is_censoring(cells):
+        return [
+            f"{name} seems to mark censoring, yet 1 is taken as the event. If 0 is the event, as in ADaM, the sign is "
+            "reversed: say which value is the event."
+        ]
+    if event is not None and blank_means_no(cells):
+        return [
+            f"{name} holds only {shown(event)} and blanks, so its blanks count as no event. "
+            "If some were not assessed, write the “no” out and leave only those blank."
+        ]
+    return []
+
+
+def line_doubts(cells: Column, values: Floats) -> list[str]:
+    """Warnings about a covariate that enters as a straight line."""
+    warnings = number_doubts(cells, values)
+    if _names_places(cells) and len(np.unique(values[~np.isnan(values)])) > 2:
+        warnings.append(
+            f"The covariate {shown(cells.name)} enters as a straight line, though its name suggests that its numbers "
+            "stand for categories. If they do, treat the column as categories."
+        )
+    return warnings
+
+
+def category_doubts(cells: Column, found: Categories, *, chosen: bool) -> list[str]:
+    """Warnings about a covariate that enters as categories, which the user or the file may have `chosen`."""
+    name, warnings = f"The covariate {shown(cells.name)}", []
+    if found.twins:
+        fate = "count as one category. If they differ, treat the column as categories"
+        if not found.merged:
+            fate = "count as different categories. If they are the same, spell them alike"
+        warnings.append(
+            f"{name} has labels that differ only in letter case or spelling, {some(found.twins)}, which {fate}."
+        )
+    measured = [label for label in found.labels if _MEASUREMENT.fullmatch(label) and not label.startswith("0")]
+    if not chosen and not _names_places(cells) and len(measured) >= max(_MANY_CATEGORIES, 0.8 * len(found.labels)):
+        warnings.append(
+            f"{name} is text, so its {counted(len(found.labels), 'value')}, such as {shown(measured[0])}, enter as "
+            "categories. If they are measurements, dates or times, convert them to plain numbers."
+        )
+    return warnings
+
+
+def _names_places(cells: Column) -> bool:
+    return bool(_PLACES.fullmatch(re.sub(r"[\W_]", "", str(cells.name).lower())))

@@ -1,0 +1,139 @@
+"""Rows that are not subjects: means and totals, and the further visits of a subject under an id of any name."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from swcore.inputs.checks import counted, shown
+from swcore.inputs.types import Flags, Ints
+from swcore.reading.columns import Column, row_name
+
+_TOTALS = (
+    "means?|averages?|avg|(sub-?|grand )?totals?|totale|totaal|sum|summary|overall|mittel(wert)?|durchschnitt|"
+    "(zwischen)?summe|gesamt(ergebnis)?|ergebnis|moyenne|somme|media|promedio|suma|gemiddelde|итого|среднее|合計|合计|"
+    "小計|平均|합계|평균"
+)
+SUMMARY = rf"(?i)(.*[ (])?({_TOTALS})([ :(),].*)?"
+"""A label that marks a row as a mean or a total."""
+# These could also be a subject's initials, so they count only among ids that are numbers, or beside the above.
+_STATISTIC = r"(?i)(sd|se|sem|std\.? ?dev\.?|stdev|standard deviation|median|min(imum)?|max(imum)?|n|count|all):?"
+
+_ID_NAME = re.compile(
+    r"(u?subj(ect)?|pat(ient(en)?|iente)?|pt|participant|person|record|case|child|teilnehmer|proband|rand(om)?|"
+    r"screen(ing)?|p)_?(id|no|nr|num|number|nummer|code|key)+|subj(ect)?|patient|participant|id|mrn"
+)
+_FIRST_ROWS = 2000  # Most columns show within so many rows that they are no ids, which spares a look at the rest.
+_FEWEST_REPEATED = 4  # ids in each arm; a dose or a kit type has fewer values
+_CHANCE = 1e-5  # that a column's repeats all fall within an arm by luck
+_CROSSING = 0.02  # the share of an id's repeats that slips may put in the other arm
+_SUMMARY_ROWS = 6  # at most so many stand under an arm
+_NEAR_MEAN = 0.01  # standard deviations: a rounded mean lies that near, and a subject does in under 1% of arms
+
+
+def summary_rows(ids: Column) -> Flags:
+    """The rows whose id is a word such as “Mean” or “Total”."""
+    if ids.dtype.kind in "biufmM":
+        return np.zeros(len(ids), dtype=bool)
+    texts = ids.astype("str").str.strip()
+    totals, statistics = (texts.str.fullmatch(words, na=False).to_numpy() for words in (SUMMARY, _STATISTIC))
+    others = texts[~(totals | statistics)].dropna()
+    numbered = bool(others.str.contains(r"\d").all())
+    found: Flags = totals | (statistics & numbered)
+    # Ids differ from each other, and outnumber the summaries. “Average” beside “Good” and “Poor” is a grade.
+    return found & (found.any() and numbered and len(others) > found.sum() and others.is_unique)
+
+
+def summary_warnings(table: pd.DataFrame, treated: Flags) -> list[str]:
+    """A warning if each arm ends in what seems to be its mean or its total, by a label or by its value."""
+    sides = [np.flatnonzero(treated), np.flatnonzero(~treated)]
+    if min(map(len, sides)) < 2 * _SUMMARY_ROWS:
+        return []
+    for j in range(table.shape[1]):
+        cells = table.iloc[:, j]
+        places = [_summary_place(cells, side) for side in sides]
+        if places[0] is not None and places[1] is not None:
+            return [
+                f"Column {shown(cells.name)} seems to hold each arm’s mean or total, in {row_name(cells, places[1])} "
+                f"and {row_name(cells, places[0])}. These rows count as subjects: delete them if they are none."
+            ]
+    return []
+
+
+def _summary_place(cells: Column, side: Ints) -> int | None:
+    if cells.dtype.kind not in "iuf":
+        last = cells.iloc[side[-_SUMMARY_ROWS:]].astype("str").str.fullmatch(SUMMARY, na=False).to_numpy()
+        if last.sum() != 1 or cells.iloc[side].astype("str").str.fullmatch(SUMMARY, na=False).sum() != 1:
+            return None
+        # A grade such as “Average” that is merely rare is one of a few labels that fill the column.
+        is_grade = cells.notna().mean() > 0.5 and cells.nunique() < len(cells) / 2
+        return None if is_grade else int(side[-_SUMMARY_ROWS:][last.argmax()])
+    values = cells.to_numpy(dtype=float, na_value=np.nan)[side]
+    value, rest = values[-1], values[:-1][np.abs(values[:-1]) < 1e100]
+    if len(rest) < _SUMMARY_ROWS or (rest == value).any():
+        return None
+    is_mean = abs(value - rest.mean()) <= _NEAR_MEAN * rest.std()
+    return int(side[-1]) if is_mean or (value > rest.max() and np.isclose(value, rest.sum(), rtol=1e-4)) else None
+
+
+def repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:
+    """A warning if some column other than `subject`, whose ids are known to differ, looks like a repeated id.
+
+    Nothing that is measured keeps all its repeats within an arm, but an id does, since the subject is what was
+    randomised. So does the id of a randomised cluster, whose rows are not independent either.
+    """
+    found = []
+    for j, name in enumerate(table.columns):
+        if name == subject:
+            continue
+        named = bool(_ID_NAME.fullmatch(re.sub(r"[\W_]", "", str(name).lower())))
+        # Ids may start anew at each site, so a name alone counts only where no other column tells subjects apart.
+        trusted = named and (subject is None or str(subject).lower() == "id")
+        if ids := _repeated_ids(table.iloc[:, j], treated, named=named, trusted=trusted):
+            found.append((named, ids, name))
+    if not found:
+        return []
+    _, ids, name = max(found, key=lambda each: each[:2])
+    return [
+        f"Column {shown(name)} looks like an id, and has only {counted(ids, 'different value')} in {len(table):,} "
+        "rows. Each row counts as an independent subject, so if the rows are repeated visits or members of clusters, "
+        "n is too large and the p-values are wrong. Keep one row a subject."
+    ]
+
+
+def _repeated_ids(cells: Column, treated: Flags, *, named: bool, trusted: bool) -> int:
+    """The number of ids in a column that looks like a repeated id, or else 0."""
+    try:
+        if not trusted and not _within_arms(pd.factorize(cells.iloc[:_FIRST_ROWS])[0], treated[:_FIRST_ROWS]):
+            return 0
+        codes, distinct = pd.factorize(cells)
+    except TypeError:  # a column of lists
+        return 0
+    sizes = np.bincount(codes[codes >= 0], minlength=1)
+    repeats = int(sizes.sum()) - len(distinct)
+    if trusted or not repeats:
+        return len(distinct) if repeats and len(distinct) > 2 else 0
+    in_treated = np.bincount(codes[(codes >= 0) & treated], minlength=len(sizes))
+    repeated = [int((each > 1).sum()) for each in (in_treated, sizes - in_treated)]
+    same_arm = treated.mean() ** 2 + (1 - treated.mean()) ** 2
+    if not _within_arms(codes, treated) or min(repeated) < _FEWEST_REPEATED or same_arm**repeats > _CHANCE:
+        return 0
+    # A measurement that the treatment moves out of the controls' range also repeats within arms only. But its ties
+    # are scattered over the file and uneven in number, where a subject's visits are together or equally many.
+    together = int(((np.diff(codes) == 0) & (codes[1:] >= 0)).sum()) >= 0.9 * repeats
+    even = np.bincount(sizes)[2:].max() >= 0.6 * len(distinct)
+    is_apart = cells.dtype.kind in "iuf" and _apart(cells[treated], cells[~treated])
+    return len(distinct) if named or together or even or (not is_apart and repeats >= len(distinct) / 2) else 0
+
+
+def _within_arms(codes: Ints, treated: Flags) -> bool:
+    """Whether equal values are nearly always in the same arm."""
+    known = codes >= 0
+    sizes = np.bincount(codes[known], minlength=1)
+    in_treated = np.bincount(codes[known & treated], minlength=len(sizes))
+    crossing = np.minimum(in_treated, sizes - in_treated).sum()
+    return bool(crossing <= _CROSSING * (sizes.sum() - np.count_nonzero(sizes)))
+
+
+def _apart(one: Column, other: Column) -> bool:
+    return bool(one.quantile(0.1) > other.quantile(0.9) or other.quantile(0.1) > one.quantile(0.9))

@@ -1,0 +1,19 @@
+"""The table in a Stata file."""
+
+import re
+
+import pyreadstat
+
+from swcore.reading.reading import Format, Options, Reading
+from swcore.reading.readstat import read_with
+
+# Up to Stata 12 a file starts with its version (102 to 115), its byte order and a 1.
+_START = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
+
+
+def read_stata(data: bytes, options: Options) -> Reading:
+    """The data set, with `.a` to `.z` as missing."""
+    return read_with(pyreadstat.read_dta, "Stata file", data, options.encoding)
+
+
+FORMAT = Format(("Stata",), lambda data: bool(_START.match(data)), read_stata, ("encoding",))
