@@ -4,7 +4,7 @@ import csv
 import re
 from dataclasses import dataclass, field
 
-from swcore.inputs.checks import shown
+from swcore.inputs.checks import listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import is_numeral, plain
 
@@ -25,6 +25,11 @@ class Grid:
 def is_blank(cell: str) -> bool:
     """Whether a cell is empty, or holds a sign that stands for no value."""
     return plain(cell).lower() in _BLANKS
+
+
+def is_decimal(cell: str) -> bool:
+    """Whether a cell is a number with decimals or an exponent, which a label seldom holds."""
+    return bool(re.search(r"[.,eE]", cell)) and is_numeral(cell)
 
 
 def is_label(cell: str) -> bool:
@@ -49,6 +54,11 @@ def are_positions(labels: list[str]) -> bool:
 def skipped(titles: list[str]) -> tuple[str, ...]:
     """The note on lines that were passed over."""
     return tuple(f"heading {shown(' '.join(title.split()))} skipped" for title in titles)
+
+
+def left_out(labels: list[str]) -> str:
+    """The note on empty rows and columns of a matrix."""
+    return f"empty row and column of {listed(map(shown, labels))} left out"
 
 
 def separated_grid(lines: list[str], separator: str) -> Grid:
@@ -85,21 +95,25 @@ def _label_columns(header: list[str], body: list[list[str]]) -> int:
         return numbered[0]
     corner = header and (not header[0] or header[0].lower() in _ROW_NUMBERS or _is_numeric_header(header, body))
     left = 1 if corner and width > 1 else 0
-    while left < width - 1 and all(len(row) > left and is_label(row[left]) for row in body):
+    while left < width - 1 and _are_labels([row[left] if len(row) > left else "" for row in body], left > 0):
         left += 1
     return left
+
+
+def _are_labels(cells: list[str], gaps: bool) -> bool:
+    return any(cells) and all(is_label(cell) or (gaps and not cell) for cell in cells)
 
 
 def separator_of(lines: list[str]) -> str | None:
     """The character between the cells, or None where spaces alone divide them."""
     if any("\t" in line for line in lines):
         return "\t"
-    if any(re.search(r";\s*\S*\d", line) for line in lines):
+    if any(re.search(r";\s*\S{0,200}\d", line) for line in lines):
         return ";"
     if all("|" in line for line in lines):
         return "|"
     tokens = [token for line in lines for token in line.split()]
-    if any(re.search(r",[-+−]?[\d.][-+\d.eE]*,*$", token) and not is_numeral(token) for token in tokens):
+    if any(re.search(r",[-+−]?[\d.][-+\d.eE]{0,40},*$", token) and not is_numeral(token) for token in tokens):
         return ","
     if re.search(r'[\d."],\s+[-+−]?\.?\d|^"[^"]*",|,"[^"]*"$', "\n".join(lines[-2:])):
         return ","
@@ -116,6 +130,11 @@ def _refuse_ambiguous_separators(lines: list[str]) -> None:
             f"In {shown(found[0].split()[0])} the comma could separate two numbers or belong to one. "
             "Use decimal points and no thousands separators, with a space between numbers."
         )
+    refuse_spaced_thousands(text)
+
+
+def refuse_spaced_thousands(text: str) -> None:
+    """Where spaces divide the cells, a typesetter's space between thousands would split a number."""
     if found := re.search(r"(?<![\w.,])[1-9]\d{0,2}[\u00a0\u2009\u202f]\d{3}(?!\d)\S*", text):
         raise InputError(
             f"{shown(found[0])} could be one number or two. Copy the numbers without thousands separators."

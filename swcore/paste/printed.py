@@ -1,18 +1,48 @@
 """Vectors and matrices as R, SAS, pandas and PDF viewers print them: only spaces divide the cells."""
 
 import re
+from dataclasses import replace
 
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import is_numeral, plain
-from swcore.paste.grid import Grid, are_positions, is_blank, is_column_number, is_label, skipped
+from swcore.paste.grid import Grid, are_positions, is_blank, is_column_number, is_decimal, is_label, left_out, skipped
 
 _MOST_TITLES = 8
 
 
 def printed_grid(lines: list[str]) -> Grid:
     """The grid of printed lines, none of them empty."""
-    return _r_vector(lines) or _series(lines) or _headed_matrix(lines) or _named_vector(lines) or _plain_rows(lines)
+    lines, notes = _without_reference_levels([line.removesuffix("\\").rstrip() for line in lines])
+    grid = _r_vector(lines) or _series(lines) or _headed_matrix(lines) or _named_vector(lines) or _plain_rows(lines)
+    return replace(grid, notes=(*grid.notes, *notes))
+
+
+def _without_reference_levels(lines: list[str]) -> tuple[list[str], tuple[str, ...]]:
+    """SAS's numbered matrix without the rows and the columns that it leaves blank."""
+    labels: dict[str, str] = {}
+    filled: set[str] = set()
+    edge = None
+    for line in lines:
+        number, *words = line.split() or [""]
+        if number == "Row" and (column := re.search(r"Col\d", line)):
+            edge = column.start() if "   " in line else 0
+        elif edge is not None and _is_whole(number) and words:
+            labels[number] = " ".join(words)
+            if _is_cell(words[-1]) and len(line) > edge:
+                filled.add(number)
+    blank = {number: label for number, label in labels.items() if number not in filled}
+    if not blank or not filled:
+        return [line for line in lines if line], ()
+    kept, shows = [], True
+    for line in filter(None, lines):
+        words = line.split()
+        if words[0] == "Row":
+            words = [word for word in words if not word.startswith("Col") or word[3:] not in blank]
+            shows = any(map(is_column_number, words))
+        if shows and words[0] not in blank:
+            kept.append(" ".join(words))
+    return kept, (left_out(list(blank.values())),)
 
 
 def _is_cell(token: str) -> bool:
@@ -87,6 +117,9 @@ def _block(header: list[str], rows: list[list[str]], done: int, width: int) -> G
     corner = header[: -len(echo)]
     if header[-len(echo) :] == echo and all(map(is_label, corner)) and (len(rows) > 1 or is_label(labels[0])):
         return Grid(cells, labels, labels[done : done + width])
+    names = [row[0] for row in rows]  # SAS prints a parameter's label after its name.
+    if header[0] in ("Parameter", "Variable") and header[-width:] == names[done : done + width]:
+        return Grid(cells, names, header[-width:])
     if sum(map(is_column_number, header)) == width and all(map(is_column_number, header[-width:])):
         if header[0].lower() in ("row", "obs") and all(len(row) > width + 1 for row in rows):
             labels = [" ".join(row[1:-width]) for row in rows]
@@ -103,15 +136,24 @@ def _named_vector(lines: list[str]) -> Grid | None:
     if len(lines) % 2:
         return None
     for above, line in zip(lines[::2], lines[1::2], strict=True):
-        found = _headings(above, line) if all(map(_is_cell, line.split())) else []
-        if not found or not all(map(is_label, found)):
+        found = names_above(above, line) if all(map(_is_cell, line.split())) else []
+        if not found or not (all(map(is_label, found)) or _are_numeric_names(above, line, found)):
             return None
         names += found
         cells += line.split()
     return Grid([cells], header=names, notes=("R vector",))
 
 
-def _headings(above: str, line: str) -> list[str]:
+def _are_numeric_names(above: str, line: str, names: list[str]) -> bool:
+    """Names such as 8 and 12 are padded to the width of numbers that all have the same, and more, decimals."""
+    cells = line.split()
+    decimals = {len(cell.partition(".")[2]) for cell in cells}
+    symmetric = len(cells) == 2 and names[1] == (cells[0].rstrip("0").rstrip(".") or "0")
+    shorter = all(len(name.partition(".")[2]) + 2 <= min(decimals) and " " not in name for name in names)
+    return "  " in above and len(decimals) == 1 and shorter and len(set(names)) == len(names) and not symmetric
+
+
+def names_above(above: str, line: str) -> list[str]:
     """The names over a line's numbers. Names with spaces are told apart by ending where their numbers do."""
     if len(above.split()) == len(line.split()) and all(map(is_label, above.split())):
         return above.split()
@@ -139,6 +181,8 @@ def _plain_rows(lines: list[str]) -> Grid:
         _refuse_number_in_label(labels, rows)
     elif header and header[0] in ("Row", "Obs"):
         rows = [row[1:] for row in rows]
+    elif len(header) == 1 and all(len(row) == 2 and _is_whole(row[0]) and is_decimal(row[1]) for row in rows):
+        labels, rows = [row[0] for row in rows], [row[1:] for row in rows]  # A data frame numbers its rows.
     if any(map(is_column_number, header)) and sum(map(is_column_number, header)) != max(map(len, rows), default=0):
         raise InputError("The rows do not fill the columns in the heading. Paste the whole matrix, with 0 for blanks.")
     return Grid(rows, labels if any(labels) else [], header, skipped(lines[: max(top - 1, 0)]))

@@ -175,7 +175,7 @@ def test_notes_say_what_was_understood():
         (PMATRIX + PMATRIX, "2 matrices"),
         ("\tb\ta\na\t1\t2\nb\t2\t1", "different orders"),
         ("Row Col1 Col2\n1 0.5\n2 0.7", "blanks"),
-        ("1 " * 20_000, "longer than"),
+        ("1 " * 30_000, "longer than"),
     ],
     ids=lambda value: value[:24],
 )
