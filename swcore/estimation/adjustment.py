@@ -12,7 +12,7 @@ from swcore.estimation.doubts import category_doubts, line_doubts
 from swcore.inputs.checks import listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Floats
-from swcore.reading.columns import Column, categories, is_declared_text, is_wordy, numbers
+from swcore.reading.columns import Column, blank_means_no, categories, is_declared_text, is_wordy, numbers
 
 MAX_TERMS = 500
 
@@ -52,14 +52,15 @@ def covariate(cells: Column) -> Covariate:
         raise InputError(f"The covariate {shown(name)} holds dates or times. Convert it to a number, such as days.")
     padded = cells.dtype.kind not in "biuf" and any(re.fullmatch(r"0\d+", str(c).strip()) for c in cells.unique())
     chosen = isinstance(cells.dtype, pd.CategoricalDtype)
-    if not (chosen or padded or is_declared_text(cells) or is_wordy(cells)):
+    is_flag = blank_means_no(cells)
+    if not (chosen or padded or is_flag or is_declared_text(cells) or is_wordy(cells)):
         values = numbers(cells, " If its values are categories, treat the column as such.")
         return Covariate(name, values, False, tuple(line_doubts(cells, values)))
     if (count := cells.nunique()) > MAX_TERMS:
         raise InputError(f"The covariate {shown(name)} has {count:,} categories. Pool them to at most {MAX_TERMS}.")
     found = categories(cells, covariate=True)
     warnings = category_doubts(cells, found, chosen=chosen)
-    return Covariate(name, np.where(found.codes < 0, np.nan, found.codes), True, tuple(warnings))
+    return Covariate(name, np.where(found.codes < 0, 1.0 if is_flag else np.nan, found.codes), True, tuple(warnings))
 
 
 def adjusted_residuals(

@@ -8,7 +8,7 @@ from swcore.estimation.missing_codes import code_warnings
 from swcore.inputs.checks import counted, shown, some
 from swcore.inputs.types import Floats
 from swcore.reading.columns import Categories, Column, blank_means_no, is_coded, is_percent, stored_values
-from swcore.reading.reading import COLUMN_WARNINGS, VARIABLE_LABELS
+from swcore.reading.reading import COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABELS
 
 _CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
 _PLACES = re.compile(
@@ -76,10 +76,12 @@ def event_doubts(cells: Column, event: object) -> list[str]:
 def line_doubts(cells: Column, values: Floats) -> list[str]:
     """Warnings about a covariate that enters as a straight line."""
     warnings = number_doubts(cells, values)
-    if _names_places(cells) and len(np.unique(values[~np.isnan(values)])) > 2:
+    as_text = cells.name in cells.attrs.get(TEXT_COLUMNS, ()) and not (values % 1 > 0).any()
+    if (as_text or _names_places(cells)) and len(np.unique(values[~np.isnan(values)])) > 2:
+        reason = "the file stores it as text" if as_text else "its name suggests categories"
         warnings.append(
-            f"The covariate {shown(cells.name)} enters as a straight line, though its name suggests that its numbers "
-            "stand for categories. If they do, treat the column as categories."
+            f"The covariate {shown(cells.name)} enters as a straight line, though {reason}. "
+            "If its numbers stand for categories, treat the column as such."
         )
     return warnings
 
@@ -87,6 +89,8 @@ def line_doubts(cells: Column, values: Floats) -> list[str]:
 def category_doubts(cells: Column, found: Categories, *, chosen: bool) -> list[str]:
     """Warnings about a covariate that enters as categories, which the user or the file may have `chosen`."""
     name, warnings = f"The covariate {shown(cells.name)}", []
+    if blank_means_no(cells):
+        warnings.append(f"{name} holds only {shown(found.labels[0])} and blanks, so its blanks count as a category.")
     if found.twins:
         fate = "count as one category. If they differ, treat the column as categories"
         if not found.merged:
@@ -97,8 +101,8 @@ def category_doubts(cells: Column, found: Categories, *, chosen: bool) -> list[s
     measured = [label for label in found.labels if _MEASUREMENT.fullmatch(label) and not label.startswith("0")]
     if not chosen and not _names_places(cells) and len(measured) >= max(_MANY_CATEGORIES, 0.8 * len(found.labels)):
         warnings.append(
-            f"{name} is text, so its {counted(len(found.labels), 'value')}, such as {shown(measured[0])}, enter as "
-            "categories. If they are measurements, dates or times, convert them to plain numbers."
+            f"{name} is text, so its {counted(len(found.labels), 'value')} enter as categories. "
+            "If they are measurements, dates or times, convert them to plain numbers."
         )
     return warnings
 

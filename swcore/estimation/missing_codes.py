@@ -12,7 +12,7 @@ from swcore.inputs.types import Floats, Ints
 from swcore.reading.columns import DECLARED, Column, categories, column, is_wordy, numbers, stored_values
 
 # Customary codes: a repeated digit such as 88, nines that end otherwise such as 997, and 99.9 and the like.
-_CODE = re.compile(r"-?(?:9+[5-8]?|8+|7+|6{3,}|9{2,}\.9+|9\.99+)|-[1-6]|-1{2,}|-6{2}")
+_CODE = re.compile(r"-?(?:9+[5-8]?|8+|7+|6{3,}|5{3,}|9{2,}\.9+|9\.99+)|-[1-6]|-1{2,}|-6{2}")
 _CODES_AMID_VALUES = (99, 999, 9999, -9, -99, -999)
 _MISSING_WORDS = re.compile(
     r"\b(missing|unknown|unk|refused|declined|lost|n/?[ad]|not (done|known|applicable|available|assessed|answered|"
@@ -81,15 +81,18 @@ def _beyond_the_rest(distinct: Floats, counts: Ints, side: int) -> Floats:
         rest, weights, code = side * distinct[:split], counts[:split], distinct[split]
         is_digit = abs(code) < 10
         # A column that is mostly codes, or a two-valued one such as −1 and 1, has no distribution to judge by.
-        if side * code < 0 or (is_digit and (split < 2 or weights.sum() < counts[split:].sum())):
+        mostly_codes = weights.sum() < counts[split:].sum() and (is_digit or len(distinct) - split > 2)
+        if side * code < 0 or mostly_codes or (is_digit and split < 2):
             continue
+        # Codes nearly always end in nines, so a set that does not needs twice the evidence.
+        needed = (_SURPRISE_OF_A_DIGIT if is_digit else _SURPRISE) * (1 if _spelled(distinct[-1])[-1] == "9" else 2)
         step = float(np.median(np.diff(rest))) if split > 1 else 1.0
         start = rest[np.searchsorted(np.cumsum(weights), (1 - _TAIL_SHARE) * weights.sum())]
         tail = rest >= start
         scale = max(np.average(rest[tail] - start, weights=weights[tail]), _LEAST_TAIL * step)
         gap = side * code - rest[-1]
         # The nearer codes must be surprising themselves, or a real 88 would be blamed along with a 999.
-        if gap > 1.5 * step and counts[split] * gap / scale > (_SURPRISE_OF_A_DIGIT if is_digit else _SURPRISE):
+        if gap > 1.5 * step and counts[split] * gap / scale > needed:
             return distinct[split:]
     return distinct[:0]
 

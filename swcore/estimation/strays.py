@@ -89,7 +89,7 @@ def repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> lis
         named = bool(_ID_NAME.fullmatch(re.sub(r"[\W_]", "", str(name).lower())))
         # Ids may start anew at each site, so a name alone counts only where no other column tells subjects apart.
         trusted = named and (subject is None or str(subject).lower() == "id")
-        if ids := _repeated_ids(table.iloc[:, j], treated, named=named, trusted=trusted):
+        if ids := _repeated_ids(table, j, treated, named=named, trusted=trusted):
             found.append((named, ids, name))
     if not found:
         return []
@@ -101,8 +101,9 @@ def repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> lis
     ]
 
 
-def _repeated_ids(cells: Column, treated: Flags, *, named: bool, trusted: bool) -> int:
-    """The number of ids in a column that looks like a repeated id, or else 0."""
+def _repeated_ids(table: pd.DataFrame, place: int, treated: Flags, *, named: bool, trusted: bool) -> int:
+    """The number of ids in the column at `place` if it looks like a repeated id, or else 0."""
+    cells = table.iloc[:, place]
     try:
         if not trusted and not _within_arms(pd.factorize(cells.iloc[:_FIRST_ROWS])[0], treated[:_FIRST_ROWS]):
             return 0
@@ -119,11 +120,20 @@ def _repeated_ids(cells: Column, treated: Flags, *, named: bool, trusted: bool) 
     if not _within_arms(codes, treated) or min(repeated) < _FEWEST_REPEATED or same_arm**repeats > _CHANCE:
         return 0
     # A measurement that the treatment moves out of the controls' range also repeats within arms only. But its ties
-    # are scattered over the file and uneven in number, where a subject's visits are together or equally many.
+    # are scattered over the file and uneven in number, where a subject's visits are together, equally many
+    # or told apart by another column.
     together = int(((np.diff(codes) == 0) & (codes[1:] >= 0)).sum()) >= 0.9 * repeats
     even = np.bincount(sizes)[2:].max() >= 0.6 * len(distinct)
     is_apart = cells.dtype.kind in "iuf" and _apart(cells[treated], cells[~treated])
-    return len(distinct) if named or together or even or (not is_apart and repeats >= len(distinct) / 2) else 0
+    return len(distinct) if named or together or even or not is_apart or _has_visits(table, codes) else 0
+
+
+def _has_visits(table: pd.DataFrame, codes: Ints) -> bool:
+    """Whether some column with few values differs between all the rows of each id."""
+    known = codes >= 0
+    most = 2 * np.bincount(codes[known]).max()
+    visits = (pd.factorize(cells.astype("str")[known])[0] for _, cells in table.items())
+    return any(each.max() < most and pd.Index(codes[known] * (most + 1) + each).is_unique for each in visits)
 
 
 def _within_arms(codes: Ints, treated: Flags) -> bool:

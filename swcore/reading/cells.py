@@ -70,6 +70,9 @@ class Numerals:
         if not pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
             texts = pc.replace_substring_regex(texts, f"[{DASHES}]", "-")
             texts = pc.replace_substring_regex(texts, f"[{SPACES}]", " ")
+            if matching(texts, ".*[０-９].*").any():  # as East Asian keyboards type them
+                for wide, narrow in zip("０１２３４５６７８９．，", "0123456789.,", strict=True):
+                    texts = pc.replace_substring(texts, wide, narrow)
         under = {mark: matching(texts, pattern) for mark, pattern in NUMERAL.items()}
         numeric = under["."] | under[","]
         holding = {

@@ -203,7 +203,7 @@ def is_wordy(cells: Column) -> bool:
 
 def blank_means_no(cells: Column) -> bool:
     """Whether the column is a flag that is set or blank. Cells that the user declared missing are no blanks."""
-    if cells.name in cells.attrs.get(DECLARED, ()) or cells.nunique() > 50:
+    if cells.name in cells.attrs.get(DECLARED, ()) or cells.iloc[:1000].nunique() > 50:
         return False
     found = categories(cells)
     return len(found.labels) == 1 and bool((found.codes < 0).any())

@@ -103,7 +103,11 @@ def guessed(data: bytes) -> str:
         words = b" ".join(dict.fromkeys(_WORD.findall(data[:200_000])))
         if _HANGUL.fullmatch(words) and _fits(data, "cp949"):
             return "cp949"
-        best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+        # These two take nearly any pair of bytes, but real text keeps to their older cores.
+        unlikely = ["cp949", "gb18030"] if _fits(words, "big5") and not _fits(words, "gb2312") else []
+        if not re.search(rb"[\x81-\x9f]", words):  # Japanese kana and common kanji start with these bytes.
+            unlikely.append("cp932")
+        best = from_bytes(words, cp_isolation=[name for name in _CODE_PAGES if name not in unlikely]).best()
         if best and _fits(data, best.encoding):
             return best.encoding
     return "cp1252" if _fits(data, "cp1252") else "latin-1"

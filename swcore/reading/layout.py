@@ -141,7 +141,7 @@ def _warnings(table: pd.DataFrame, texts: dict[str, Texts], columns: dict[str, N
     warnings = []
     for name, numerals in columns.items():
         if numerals.present.any() and not numerals.numeric.any():
-            codes = numerals.present.sum() == matching(numerals.texts, "[A-Z]{2,4}").sum()
+            codes = numerals.present.sum() == matching(numerals.texts, "[A-Z]{2,5}").sum()
             if codes and matching(texts[name], "NA").any():
                 warnings.append(f"“NA” in column {shown(name)} is read as missing. If it is a category, rename it.")
         elif table[name].dtype.kind in "if" and numerals.proven is None:

@@ -30,7 +30,7 @@ def sound_quoting(text: bytes, separator: str) -> tuple[bytes, tuple[str, ...]]:
         if start <= end:
             continue
         row, end = lines[start].as_py(), start
-        if '\\"' in row and is_whole(row):
+        if re.search(rf'(^|[{separator}]) *"[^"]*\\"', row) and is_whole(row):
             raise InputError(
                 f"Row {start + 1} of the file has a backslash before a quotation mark, so it is unclear where its "
                 "cells end. Remove the backslash or the mark."
@@ -47,8 +47,8 @@ def sound_quoting(text: bytes, separator: str) -> tuple[bytes, tuple[str, ...]]:
 
 
 def _row_pattern(separator: str, *, strict: bool) -> str:
-    """A whole row, for Python's and Arrow's regular expressions. Unless `strict`, text may follow a closing mark."""
-    plain = f'[^"{separator} \\n][^{separator}\\n]*'
+    """A whole row, for Python's and Arrow's regular expressions. Unless `strict`, marks may stand amid text."""
+    plain = f'[^"{separator} \\n]' + (f'[^"{separator}\\n]*' if strict else f"[^{separator}\\n]*")
     padding = "" if separator == " " else " *"
     after = padding if strict else f'(?:[^"{separator}\\n][^{separator}\\n]*)?'
     cell = f'{padding}(?:"(?:[^"]|"")*"{after}|{plain})?'

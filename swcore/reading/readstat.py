@@ -68,6 +68,7 @@ def _table(read: Callable[..., Any], rows: int | None) -> pd.DataFrame:
     # A compressed file need not state its rows, so stop at the first one past a limit.
     read = partial(read, row_limit=min(MAX_ROWS, MAX_BYTES // width) + 1)
     table, meta = read(disable_datetime_conversion=True)
+    table = table.infer_objects()  # Whole numbers with missing values arrive as objects.
     check_bytes(len(table) * width, unpacked=True)
     if len(table) < stated:
         raise InputError(f"The file is cut short: it has {len(table):,} of its {stated:,} rows. Export it again.")

@@ -13,7 +13,7 @@ from swcore.inputs.numerals import Mark
 from swcore.reading.cells import trimmed
 from swcore.reading.headings import HEAD_ROWS, heading
 from swcore.reading.layout import Cells, tabulated
-from swcore.reading.reading import Reading
+from swcore.reading.reading import TEXT_COLUMNS, Reading
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last cell of a merged range, each as a row and a column counted from 0."""
@@ -57,6 +57,10 @@ def sheet_reading(
         numbers=[np.array([c if _is_number(c) else np.nan for c in column], dtype=float) for column in columns],
     )
     reading = tabulated(cells, decimal)
+    if any(np.isfinite(numbers).any() for numbers in cells.numbers or ()):
+        # Numbers stored as text are so often meant as numbers that they are read as such, and only marked.
+        untyped = {name for name, numbers in zip(header, cells.numbers or (), strict=True) if np.isnan(numbers).all()}
+        reading.table.attrs[TEXT_COLUMNS] = [name for name in reading.table.select_dtypes("number") if name in untyped]
     warnings = reading.warnings
     if len(unseen := reading.table.index.intersection(list(hidden))):
         warnings += (

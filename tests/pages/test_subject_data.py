@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 from pages.subject_data_widgets.uploads import Upload
 from swcore.examples import EXAMPLE_TRIAL
 
+FILES = Path(__file__).parents[1] / "reading" / "files"
 TRIAL = pd.read_csv(EXAMPLE_TRIAL)
 INFLUENCE = ("subject,other\nestimate,0.25\n" + "".join(f"{i},{(-1) ** i}\n" for i in TRIAL.subject)).encode()
 
@@ -75,3 +76,39 @@ def test_an_unreadable_file_gets_a_message_and_no_result(page):
     upload(page, b"PK\x03\x04 cut short")
     assert "damaged" in shown(page)
     assert "No result yet" in shown(page)
+
+
+def test_codes_are_declared_with_one_click_and_taken_back(page):
+    upload(page, (FILES / "score_98_99_missing.csv").read_bytes())
+    choose(page, "Outcome column", "hamd")
+    assert "code for a missing value" in shown(page)
+    next(button for button in page.button if button.label.startswith("Treat 98 and 99")).click().run()
+    assert "is −4.754." in shown(page)
+    assert "code for a missing value" not in shown(page)
+    choose(page, "Column with codes", "hamd")
+    labelled(page.text_input, "Codes, with semicolons between them").set_value("").run()
+    assert "code for a missing value" in shown(page)
+
+
+def test_a_guessed_code_page_is_shown_and_can_be_changed(page):
+    upload(page, "arm,y\nŁódź,1\nB,2\n".encode("cp1250"))
+    assert "In this encoding the file has “£ódŸ”" in shown(page)
+    choose(page, "Encoding", "Central European")
+    assert "In this encoding the file has “Łódź”" in shown(page)
+
+
+def test_a_censoring_flag_offers_0_as_the_event(page):
+    upload(page, (FILES / "cnsr_0_is_event.csv").read_bytes())
+    choose(page, "Outcome column", "CNSR")
+    assert "mark censoring" in shown(page)
+    choose(page, "Value that is the event", "0")
+    assert "mark censoring" not in shown(page)
+
+
+def test_clearing_the_id_of_a_long_file_leaves_a_warning_in_the_estimates(page):
+    upload(page, (FILES / "long_record_id.csv").read_bytes().replace(b"record_id", b"subject"))
+    assert "as in a long format" in shown(page)
+    choose(page, "Subject id column", None)
+    choose(page, "Outcome column", "pain")
+    labelled(page.button, "Test these estimates").click().run()
+    assert "“subject” looks like an id" in page.session_state["workbook"].analysis.estimates().notes[0]

@@ -70,6 +70,7 @@ SAME = {
     "empty rows": CLEAN.replace("\n", "\n\n") + ",,,\n",
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "stray spaces": CLEAN.replace(",", " ,\u00a0"),
+    "full-width digits": CLEAN.replace("1234.5", "１２３４．５"),
     "unicode minus": CLEAN.replace("-", "−"),
     **{f"missing as {sign}": CLEAN.replace(",\n", f",{sign}\n") for sign in ("NA", ".", "NaN", "#N/A", ".A")},
     "last empty cell left off": CLEAN.replace(",\n", "\n"),

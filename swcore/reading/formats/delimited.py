@@ -93,7 +93,7 @@ def _separator(text: bytes) -> str:
     head = b"\n".join(text[:2_000_000].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]).decode(errors="ignore")
     if declared := re.match(r'"?sep=([\t;|,])', head, re.IGNORECASE):
         return declared[1]
-    lines = [line for line in re.sub(r'"[^"\n]*"', "x", head).split("\n") if line.strip()]
+    lines = [line for line in re.sub(r'"(?:\\"|[^"\n])*"', "x", head).split("\n") if line.strip()]
     shares = {}
     for separator in "\t;|,":
         counts = Counter(line.count(separator) for line in lines if separator in line)
