@@ -18,6 +18,8 @@ from swcore.paste.tables import Table
 _OFF_CENTRE = 0.1
 # How closely a statistic recomputed from rounded numbers matches the printed one.
 _ROUNDING = 0.03
+# Just over the rounding error of a ratio printed to two decimals.
+_LAST_DIGIT = 0.006
 _SIMULTANEOUS = re.compile(r"family-wise confidence|Conf-level adjustment|Simultaneous (\d+% )?Confidence", re.I)
 _LOG_SCALE = re.compile(r"Results are given on the log (odds ratio )?\(not")
 
@@ -92,7 +94,7 @@ def table_estimates(table: Table, text: str = "") -> PastedEstimates:
             found = replace(found, notes=(*notes, "standard errors beside ratios not used"))
     elif theta is not None:
         _refuse_exponentiated(found, table, kept)
-        logged = Role.LOG_RATIO in values or _LOG_SCALE.search(text) or _has_own_ratios(theta, table, kept)
+        logged = Role.LOG_RATIO in values or _LOG_SCALE.search(text) or holds_ratios_of(table, theta)
         found = replace(found, logged=bool(logged))
     return checked(_with_level(found, table, text))
 
@@ -151,14 +153,15 @@ def _side_columns(table: Table, role: Role, kept: list[int]) -> list[Floats]:
     return [np.array([float(c) if re.fullmatch(pattern, c) else np.nan for c in column]) for column in cells]
 
 
-def are_logs(theta: Floats, ratios: Floats) -> bool:
-    """Whether each of `ratios` is the exponential of one of `theta`, to within rounding."""
-    printed = ratios[~np.isnan(ratios), None]
-    return len(printed) > 0 and bool(np.isclose(printed, np.exp(theta), rtol=0.006, atol=0.006).any(axis=1).all())
-
-
-def _has_own_ratios(theta: Floats, table: Table, kept: list[int]) -> bool:
-    return any(are_logs(theta, ratios) for ratios in _side_columns(table, Role.RATIO, kept))
+def holds_ratios_of(table: Table, theta: Floats) -> bool:
+    """Whether `table` has a column of ratios, each of them the exponential of one of `theta` to within rounding."""
+    role = Role.ESTIMATE if Role.RATIO not in table.roles and _titled_as_ratios(table) else Role.RATIO
+    for column in _side_columns(table, role, list(range(len(table.cells)))):
+        ratios = column[~np.isnan(column), None]
+        near = (abs(ratios - np.exp(theta)) < _LAST_DIGIT) | np.isclose(np.log(ratios), theta, 1e-3, _LAST_DIGIT)
+        if len(ratios) and near.any(axis=1).all():
+            return True
+    return False
 
 
 def _refuse_exponentiated(found: PastedEstimates, table: Table, kept: list[int]) -> None:

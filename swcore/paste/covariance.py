@@ -44,8 +44,7 @@ def find_matrices(lines: list[str]) -> list[Block]:
                 errors.append(error)
                 continue
             if pasted.values.ndim == 2 and np.array_equal(pasted.values, pasted.values.T):
-                used = start if pasted.names or start > run.start else run.start
-                blocks.append(Block(pasted, range(used, run.stop)))
+                blocks.append(Block(pasted, range(start, run.stop)))
                 break
         else:
             if _COVARIANCE.search(title) and len(run) > 1:

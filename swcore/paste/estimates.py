@@ -9,10 +9,10 @@ import numpy as np
 from swcore.inputs.checks import counted, listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import is_numeral
-from swcore.paste.columns import are_logs, table_estimates
+from swcore.paste.columns import holds_ratios_of, table_estimates
 from swcore.paste.covariance import find_matrices, with_matrix
 from swcore.paste.found import PastedEstimates
-from swcore.paste.headings import ESTIMATES, UNCERTAINTIES
+from swcore.paste.headings import ESTIMATES, UNCERTAINTIES, Role
 from swcore.paste.published import published_estimates, r_test_estimates
 from swcore.paste.tables import Table, find_tables
 from swcore.paste.text import pasted_lines
@@ -94,15 +94,16 @@ def _from_tables(tables: list[Table], lines: list[str]) -> PastedEstimates:
     text = "\n".join(lines)
     effects = [t for t in tables if t.roles & set(ESTIMATES) and not _VARIANCE_COMPONENTS.search(t.title)]
     candidates = effects or [t for t in tables if t.roles & set(UNCERTAINTIES)] or tables
-    found, *others = (table_estimates(table, text) for table in candidates)
+    found = table_estimates(candidates[0], text)
     notes = list(found.notes)
-    if others:
-        # coxph and PROC LOGISTIC repeat their coefficients as ratios.
-        restated = (
-            o.ratio and o.theta is not None and found.theta is not None and are_logs(found.theta, o.theta)
-            for o in others
-        )
-        if found.ratio or not all(restated):
+    if others := candidates[1:]:
+        # coxph and PROC LOGISTIC repeat their coefficients as ratios, with no standard errors.
+        theta = found.theta
+        if (
+            theta is None
+            or found.ratio
+            or not all(Role.SE not in t.roles and holds_ratios_of(t, theta) for t in others)
+        ):
             starts = listed(f"line {table.lines.start + 1}" for table in candidates[:5])
             raise InputError(
                 f"The text holds {len(candidates)} tables of results, starting at {starts}. "

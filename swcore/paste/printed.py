@@ -137,6 +137,8 @@ def _named_vector(lines: list[str]) -> Grid | None:
         return None
     for above, line in zip(lines[::2], lines[1::2], strict=True):
         found = names_above(above, line) if all(map(_is_cell, line.split())) else []
+        if names and len(line.split()) == 1 and _is_cell(line):
+            found = [above.strip()]  # The last block may hold one name, of any number of words.
         if not found or not (all(map(is_label, found)) or _are_numeric_names(above, line, found)):
             return None
         names += found

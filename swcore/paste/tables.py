@@ -8,7 +8,7 @@ from itertools import islice
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
 from swcore.paste.grid import are_positions, is_decimal, is_label, skipped
-from swcore.paste.headings import ESTIMATES, UNCERTAINTIES, Heading, Role, role_of, settled, spaced_headings
+from swcore.paste.headings import ESTIMATES, NUMBERED, UNCERTAINTIES, Heading, Role, role_of, settled, spaced_headings
 from swcore.paste.rows import Row, aligned_row, counted_row, is_value, separated_cells, separated_row
 
 _NO_NUMBERS = (Role.UNKNOWN, Role.VAGUE, Role.TEXT)
@@ -44,9 +44,12 @@ def find_tables(lines: list[str]) -> list[Table]:
     """Every table with two known columns or more. The blocks of a wrapped table come back as one."""
     lines = _without_stata_frame(lines)
     tables: list[Table] = []
+    numeric = [line for line in lines if any(map(is_decimal, line.split())) and not _is_header(line)]
+    labels = set(" ".join(numeric).split())
     top = floor = 0
     while top < len(lines):
-        table = _table_at(lines, top)
+        # The names above a matrix are those of its rows, and may well be hr, se or t.
+        table = None if labels.issuperset(lines[top].split()) else _table_at(lines, top)
         if not table:
             top += 1
             continue
@@ -99,7 +102,11 @@ def _table_at(lines: list[str], top: int) -> Table | None:
         if len(cells) > 1:
             headings = [Heading(cell, role_of(cell), j, j + 1) for j, cell in enumerate(cells)]
             return _headed(lines, top, settled(headings), separator)
-    return _headed(lines, top, settled(spaced_headings(line)), None)
+    headings = settled(spaced_headings(line))
+    unlabelled = [all(map(is_decimal, row.split())) for row in sample]
+    if unlabelled[0] and not any(unlabelled[1:2]) and any(heading.role in _NO_NUMBERS for heading in headings):
+        return None  # R's named vector.
+    return _headed(lines, top, headings, None)
 
 
 def _headed(lines: list[str], top: int, headings: list[Heading], separator: str | None) -> Table | None:
@@ -119,7 +126,8 @@ def _headed(lines: list[str], top: int, headings: list[Heading], separator: str 
     if columns[0].role in UNCERTAINTIES and ((corner and Role.SE in roles) or {Role.LOWER, Role.UPPER} <= roles):
         # The estimates may stand under a heading of the user's own, or under none, as cbind() leaves them.
         wider = _body(lines, top, corner[:-1], [Heading("", Role.ESTIMATE), *columns], separator)
-        if wider and all(is_decimal(row[0]) for row in wider.cells):
+        doses = corner and re.fullmatch(NUMBERED, corner[-1].text)
+        if wider and not doses and all(is_decimal(row[0]) and all(row) for row in wider.cells):
             return replace(
                 wider,
                 notes=(
@@ -157,7 +165,7 @@ def _body(
         line, adjoins = lines[i], i == last + 1
         if _is_header(line):
             break
-        cells = separated_cells(line, separator) if separator else [line]
+        cells = (separated_cells(line, separator) if separator else []) or [line]
         remark = len(cells) < 3 and bool(re.search(r"=|: |:$", line))
         words_only = not re.search(r"\d[.,]\d" if remark else r"(?<!\w)\d", line)
         row = read(line)

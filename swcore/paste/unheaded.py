@@ -175,7 +175,9 @@ def _vector(pasted: Pasted, grid: Grid, lines: list[str]) -> PastedEstimates:
     names = list(pasted.names or [""] * len(pasted.values))
     cells = [repr(float(value)) for value in pasted.values]
     headings = settled([Heading(name, exact_role(name)) for name in names])
-    if {Role.SE, Role.LOWER, Role.P} & {h.role for h in headings} and headings[0].role in ESTIMATES:
+    known = {heading.role for heading in headings}
+    led = Role.ESTIMATE in map(exact_role, names) or (headings[0].role in ESTIMATES and Role.UNKNOWN not in known)
+    if led and known & {Role.SE, Role.LOWER, Role.P}:
         return table_estimates(Table(headings, [""], [cells]))
 
     markers = [_MARKER.search(name[-40:]) for name in names]

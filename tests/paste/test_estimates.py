@@ -1,5 +1,7 @@
 """Results as published, columns from a spreadsheet, p-values, and what must be refused."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -58,9 +60,17 @@ READINGS = {
         "matrix": [[4, 1], [1, 9]],
     },
     " t p\nt 4.0 1.0\np 1.0 9.0": {"names": ("t", "p"), "matrix": [[4, 1], [1, 9]]},
+    "mean   hr   se  age\n 0.1  0.2  0.3  0.4\nWeek 12\n0.5": {
+        "names": ("mean", "hr", "se", "age", "Week 12"),
+        "theta": [0.1, 0.2, 0.3, 0.4, 0.5],
+    },
+    " hr se\nhr 4.0 1.0\nse 1.0 9.0": {"names": ("hr", "se"), "matrix": [[4, 1], [1, 9]]},
     "Low High\n0.5 0.8": {"names": ("Low", "High"), "theta": [0.5, 0.8]},
     "Low 0.5\nHigh 0.8": {"names": ("Low", "High"), "theta": [0.5, 0.8]},
     "Kidney HR 0.76\nSlope 1.16": {"names": ("Kidney", "Slope"), "theta": [0.76, 1.16], "ratio": (True, False)},
+    "Name\tSE\nPain\t0.1": {"names": ("Pain",), "standard_errors": [0.1]},
+    "Name\tSE\tp\nPain\t0.1\t0.3": {"names": ("Pain",), "standard_errors": [0.1]},
+    "[1] 0.5 0.8\n\n [,1] [,2]\n[1,] 4.0 1.0\n[2,] 1.0 9.0": {"theta": [0.5, 0.8], "matrix": [[4, 1], [1, 9]]},
     "Std. Error\n0.1\n0.2": {"standard_errors": [0.1, 0.2]},
     "Pr(>|z|)\n0.012\n0.03": {"pvalues": [0.012, 0.03]},
     "p <- c(0.012, 0.03)": {"pvalues": [0.012, 0.03]},
@@ -88,6 +98,21 @@ def test_bare_matrix(text, names):
 @pytest.mark.parametrize(("text", "names"), VECTORS.values(), ids=VECTORS)
 def test_bare_vector(text, names):
     assert held(read_estimates(text)) == {"theta": THETA} | ({"names": names} if names else {})
+
+
+@pytest.mark.parametrize("separator", ["\t", " ", ","])
+def test_no_column_passes_for_another_in_any_order(separator):
+    columns = {"Estimate": [0.52, -1.31], "SE": [0.11, 0.42], "p": [0.013, 0.204], "z": [4.73, -3.12], "n": [120, 118]}
+    fields = {"theta": "Estimate", "standard_errors": "SE", "pvalues": "p"}
+    for headings in (order for count in (1, 2, 3) for order in permutations(columns, count)):
+        rows = zip(["Name", "Pain", "Sleep"], *([heading, *columns[heading]] for heading in headings), strict=True)
+        try:
+            found = held(read_estimates("\n".join(separator.join(map(str, row)) for row in rows)))
+        except InputError:
+            assert not set(headings) & set(fields.values())
+        else:
+            assert found.pop("names") == ("Pain", "Sleep")
+            assert found == {field: columns[fields[field]] for field in found}
 
 
 def test_the_summary():
