@@ -19,12 +19,12 @@ from swcore.summaries.effects import preview_table
 Supplied = tuple[tuple[Contrast, ...], tuple[Direction, ...]]
 
 
-def trial_choices(trial: Upload) -> tuple[Arms | None, Choices]:
+def trial_choices(trial: Upload) -> tuple[Arms | None, Choices, str]:
     is_example = trial is example()
     with file_area:
         reading = reading_of("trial", trial, adjustable=not is_example)
         if reading is None:
-            return None, Choices()
+            return None, Choices(), ""
         with st.expander("The first rows, as they were read"):
             text.table(preview_table(reading.table))
     scope = scope_of(reading, is_example)
@@ -35,10 +35,7 @@ def trial_choices(trial: Upload) -> tuple[Arms | None, Choices]:
         choices = build_endpoints(arms.table if arms else reading.table, scope, is_example)
         if not is_example:
             edit_codes(list(reading.table.columns), scope)
-    if arms:
-        with offer_area:
-            offer_codes(trial, arms, tuple(name for each in choices.endpoints for name in each.columns), scope)
-    return arms, choices
+    return arms, choices, scope
 
 
 def supplied_estimates(upload: Upload, arms: Arms | None) -> Supplied | None:
@@ -57,7 +54,6 @@ def stack_of(arms: Arms | None, choices: Choices, supplied: tuple[Contrast, ...]
     return stacked([*own, *supplied], arms)
 
 
-offer_area = st.container(horizontal=True)
 result_area = st.container()
 file_area, choice_area = st.columns([2, 3], gap="medium")
 own_trial, influence_file = uploaded("trial"), uploaded("influence")
@@ -67,7 +63,7 @@ trial = own_trial or (None if influence_file else example())
 with file_area:
     st.subheader("1. Your trial file", anchor=False)
     uploader("trial", f"One row a subject: {FORMAT_NAMES}")
-arms, choices = trial_choices(trial) if trial else (None, Choices())
+arms, choices, scope = trial_choices(trial) if trial else (None, Choices(), "")
 ready = arms is not None or trial is None
 
 supplied: Supplied | None = ((), ())
@@ -94,6 +90,12 @@ if source and ready and supplied and (choices.endpoints or contrasts):
 state.offer(stack.estimates if stack and trial is not example() else None, choices.directions + directions)
 with result_area:
     if stack:
-        show_stack(stack, choices.directions + directions, is_example=trial is example(), unfinished=choices.unfinished)
+        is_example = trial is example()
+        below_warnings = show_stack(
+            stack, choices.directions + directions, is_example=is_example, unfinished=choices.unfinished
+        )
     else:
         text.info("No result yet: choose the arms and complete an endpoint below, or mend what a message there names.")
+if trial and arms:
+    with below_warnings if stack else choice_area:
+        offer_codes(trial, arms, tuple(name for each in choices.endpoints for name in each.columns), scope)

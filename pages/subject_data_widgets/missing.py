@@ -1,5 +1,6 @@
 """Declaring the codes that stand for a missing value: a button for those that look like it, and a box for any."""
 
+import re
 from collections.abc import Iterable
 
 import streamlit as st
@@ -50,7 +51,7 @@ def edit_codes(names: list[str], scope: str) -> None:
                     **state.bound(
                         f"{scope}-missing-{name}",
                         "; ".join(declared(scope).get(name, ())),
-                        lambda typed: _declare(scope, name, typed.split(";")),
+                        lambda typed: _declare(scope, name, re.split(";|, ", typed)),
                     ),
                 )
         for each, codes in declared(scope).items():

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.components import state, text
 from pages.components.charts import chart
@@ -16,8 +17,10 @@ from swcore.inputs.plan import Direction, Plan
 from swcore.summaries import effects
 
 
-def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: bool, unfinished: bool) -> None:
-    """The answer, the estimates and the picture."""
+def show_stack(
+    stack: Stack, directions: tuple[Direction, ...], *, is_example: bool, unfinished: bool
+) -> DeltaGenerator:
+    """The answer, the estimates and the picture. Returns the place for buttons that answer a warning."""
     sentence, detail = effects.effects_sentences(stack)
     text.answer(sentence, f"Example: the simulated trial in the paper’s appendix. {detail}" if is_example else detail)
     if unfinished:
@@ -26,6 +29,7 @@ def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: b
     with numbers:
         text.table(table := effects.effects_table(stack))
         text.warnings(stack.warnings)
+        below_warnings = st.container(horizontal=True)
         for contrast in stack.contrasts:
             for note in contrast.notes:
                 text.fine(note)
@@ -38,6 +42,7 @@ def show_stack(stack: Stack, directions: tuple[Direction, ...], *, is_example: b
         _details(stack)
     with picture:
         _picture(stack)
+    return below_warnings
 
 
 def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:

@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from swcore.inputs.checks import counted, is_list, listed, shown
 from swcore.inputs.errors import InputError
-from swcore.inputs.types import Floats, Ints
+from swcore.inputs.numerals import is_numeral, parse_number
+from swcore.inputs.types import Flags, Floats, Ints
 from swcore.reading.columns import DECLARED, Column, categories, column, is_wordy, numbers, stored_values
 
 # Customary codes: a repeated digit such as 88, nines that end otherwise such as 997, and 99.9 and the like.
 _CODE = re.compile(r"-?(?:9+[5-8]?|8+|7+|6{3,}|5{3,}|9{2,}\.9+|9\.99+)|-[1-6]|-1{2,}|-6{2}")
 _CODES_AMID_VALUES = (99, 999, 9999, -9, -99, -999)
 _MISSING_WORDS = re.compile(
-    r"\b(missing|unknown|unk|refused|declined|lost|n/?[ad]|not (done|known|applicable|available|assessed|answered|"
+    r"\b(missing|unknown|unk|u|refused|declined|lost|n/?[ad]|not (done|known|applicable|available|assessed|answered|"
     r"evaluable|recorded)|no answer|do(n.t| not) know|unbekannt|fehlend|keine angabe|inconnu|manquant|desconocido)\b",
     re.IGNORECASE,
 )
@@ -34,14 +36,11 @@ _MOST_WORDS = 5  # More kinds of text among numbers are no codes.
 
 def suspected_codes(cells: Column) -> list[str]:
     """The values of a column that look like codes for “missing”, to offer to the user. None is recoded here."""
-    try:
+    with suppress(InputError):
         return [_spelled(code) for code in numeric_codes(cells, numbers(cells))]
-    except InputError:
-        if is_wordy(cells) and cells.nunique() > 2 + _MOST_WORDS:
-            return []
-    if is_wordy(cells):
-        labels = categories(cells).labels
-        return [label for label in labels if _MISSING_WORDS.fullmatch(label) or label == "U"] if len(labels) > 2 else []
+    if is_wordy(cells):  # perhaps an event, with further words for “unknown”
+        labels = categories(cells).labels if 2 < cells.nunique() <= 2 + _MOST_WORDS else []
+        return [label for label in labels if _MISSING_WORDS.fullmatch(label)]
     words = categories(cells[cells.astype("str").str.fullmatch(r"\D*|#.*", na=False)]).labels
     return words if len(words) <= _MOST_WORDS else []
 
@@ -98,7 +97,7 @@ def _beyond_the_rest(distinct: Floats, counts: Ints, side: int) -> Floats:
 
 
 def _spelled(code: float) -> str:
-    return f"{code:.15g}"
+    return f"{code:.15g}" if code % 1 == 0 else f"{code:.7g}"
 
 
 def without_codes(table: pd.DataFrame, missing: Mapping[str, object]) -> tuple[pd.DataFrame, list[str]]:
@@ -109,8 +108,7 @@ def without_codes(table: pd.DataFrame, missing: Mapping[str, object]) -> tuple[p
     for name, given in missing.items():
         cells = column(table, name)
         codes = list(given) if is_list(given) else [given]  # type: ignore[call-overload]
-        found = categories(cells)
-        emptied = np.isin(found.codes, [place for code in codes if (place := found.code_of(code)) is not None])
+        emptied = _holding(cells, codes)
         table[cells.name] = cells.mask(emptied) if cells.dtype.kind != "b" else cells.astype(float).mask(emptied)
         table.attrs[DECLARED] = [*table.attrs.get(DECLARED, ()), cells.name]
         if codes:
@@ -119,3 +117,16 @@ def without_codes(table: pd.DataFrame, missing: Mapping[str, object]) -> tuple[p
                 f"({counted(int(emptied.sum()), 'cell')})."
             )
     return table, notes
+
+
+def _holding(cells: Column, codes: list[object]) -> Flags:
+    """Which cells hold one of the codes, given as numbers, as text or as the file's labels."""
+    if cells.dtype.kind in "iuf":
+        labelled = stored_values(cells)
+        wanted = [labelled[code] for code in map(str, codes) if code in labelled]
+        wanted += [parse_number(code, f"A code of {shown(cells.name)}") for code in map(str, codes) if is_numeral(code)]
+        # Stata's floats have seven digits, so that its 999.9 is 999.900024.
+        values = cells.to_numpy(dtype=float, na_value=np.nan)
+        return np.isin(values, wanted) | np.isin(values, np.array(wanted, dtype=np.float32))
+    found = categories(cells)
+    return np.isin(found.codes, [place for code in codes if (place := found.code_of(code)) is not None])

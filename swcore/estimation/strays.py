@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from swcore.inputs.checks import counted, shown
-from swcore.inputs.types import Flags, Ints
+from swcore.inputs.types import Flags, Floats, Ints
 from swcore.reading.columns import Column, row_name
 
 _TOTALS = (
@@ -27,7 +27,8 @@ _FIRST_ROWS = 2000  # Most columns show within so many rows that they are no ids
 _FEWEST_REPEATED = 4  # ids in each arm; a dose or a kit type has fewer values
 _CHANCE = 1e-5  # that a column's repeats all fall within an arm by luck
 _CROSSING = 0.02  # the share of an id's repeats that slips may put in the other arm
-_SUMMARY_ROWS = 6  # at most so many stand under an arm
+_FEWEST_SUMMED = 10  # In a smaller arm, the last value is too often the sum of the others by chance.
+_LARGEST_SQUARABLE = 1e100
 _NEAR_MEAN = 0.01  # standard deviations: a rounded mean lies that near, and a subject does in under 1% of arms
 
 
@@ -45,35 +46,32 @@ def summary_rows(ids: Column) -> Flags:
 
 
 def summary_warnings(table: pd.DataFrame, treated: Flags) -> list[str]:
-    """A warning if each arm ends in what seems to be its mean or its total, by a label or by its value."""
+    """A warning if some rows hold the means or totals of others: the last of each arm, or those labelled so."""
     sides = [np.flatnonzero(treated), np.flatnonzero(~treated)]
-    if min(map(len, sides)) < 2 * _SUMMARY_ROWS:
-        return []
-    for j in range(table.shape[1]):
-        cells = table.iloc[:, j]
-        places = [_summary_place(cells, side) for side in sides]
-        if places[0] is not None and places[1] is not None:
-            return [
-                f"Column {shown(cells.name)} seems to hold each arm’s mean or total, in {row_name(cells, places[1])} "
-                f"and {row_name(cells, places[0])}. These rows count as subjects: delete them if they are none."
-            ]
+    # Each candidate is a list of groups of rows, in which the last would sum up the others.
+    candidates = [sides] if min(map(len, sides)) > _FEWEST_SUMMED else []
+    for _, cells in table.select_dtypes(exclude=["number", "bool", "datetime"]).items():
+        ends = np.flatnonzero(cells.astype("str").str.fullmatch(SUMMARY, na=False))
+        if 2 <= len(ends) <= len(table) / 3:
+            candidates.append(np.split(np.arange(ends[-1] + 1), ends[:-1] + 1))
+    for _, cells in table.select_dtypes("number").items():
+        values = cells.to_numpy(dtype=float, na_value=np.nan) if cells.dtype.kind in "iuf" else np.zeros(len(cells))
+        for groups in candidates:
+            if all(_ends_in_summary(values[rows]) for rows in groups):
+                return [
+                    f"Column {shown(cells.name)} seems to hold the mean or total of other rows in "
+                    f"{counted(len(groups), 'row')}, first in {row_name(cells, min(rows[-1] for rows in groups))}. "
+                    "These count as subjects: delete them if they are none."
+                ]
     return []
 
 
-def _summary_place(cells: Column, side: Ints) -> int | None:
-    if cells.dtype.kind not in "iuf":
-        last = cells.iloc[side[-_SUMMARY_ROWS:]].astype("str").str.fullmatch(SUMMARY, na=False).to_numpy()
-        if last.sum() != 1 or cells.iloc[side].astype("str").str.fullmatch(SUMMARY, na=False).sum() != 1:
-            return None
-        # A grade such as “Average” that is merely rare is one of a few labels that fill the column.
-        is_grade = cells.notna().mean() > 0.5 and cells.nunique() < len(cells) / 2
-        return None if is_grade else int(side[-_SUMMARY_ROWS:][last.argmax()])
-    values = cells.to_numpy(dtype=float, na_value=np.nan)[side]
-    value, rest = values[-1], values[:-1][np.abs(values[:-1]) < 1e100]
-    if len(rest) < _SUMMARY_ROWS or (rest == value).any():
-        return None
-    is_mean = abs(value - rest.mean()) <= _NEAR_MEAN * rest.std()
-    return int(side[-1]) if is_mean or (value > rest.max() and np.isclose(value, rest.sum(), rtol=1e-4)) else None
+def _ends_in_summary(values: Floats) -> bool:
+    last, rest = values[-1], values[:-1][np.abs(values[:-1]) < _LARGEST_SQUARABLE]
+    if len(rest) < 2 or np.ptp(rest) == 0 or (rest == last).sum() > 1:
+        return False
+    is_mean = abs(last - rest.mean()) <= _NEAR_MEAN * rest.std()
+    return bool(is_mean or (last > rest.max() and np.isclose(last, rest.sum(), rtol=1e-4)))
 
 
 def repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:

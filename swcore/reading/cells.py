@@ -105,7 +105,7 @@ class Numerals:
             return False
         sizes = np.abs(self.values("."))
         whole = sizes[self.numeric & ~self.marked]
-        whole = whole[~np.isin(whole, (0, 88, 98, 99, 888, 998, 999)) & (whole < 1000)]
+        whole = whole[~np.isin(whole, (0, 8, 9, 88, 98, 99, 888, 998, 999)) & (whole < 1000)]
         return len(whole) > 0 and bool(np.median(whole) > 2 * np.median(sizes[self.holding["."]]))
 
     def readable(self, mark: Mark) -> Flags:

@@ -130,9 +130,11 @@ def test_labelled_summary_rows_are_left_out(trial, name, label):
     assert found.notes[0].startswith("Left out: 2 rows of summaries")
 
 
-@pytest.mark.parametrize(("how", "labels"), [("mean", {}), ("sum", {}), ("median", {"remark": "Average"})])
-def test_other_summary_rows_are_pointed_out(trial, how, labels):
-    assert "each arm’s mean or total" in said(with_summaries(trial, how, **labels))
+@pytest.mark.parametrize("how", ["mean", "sum"])
+def test_other_summary_rows_are_pointed_out(trial, how):
+    assert "mean or total of other rows in 2 rows" in said(with_summaries(trial, how))
+    sites = [with_summaries(rows.assign(site="A"), how, site="A Total") for _, rows in trial.groupby(trial.index % 3)]
+    assert "mean or total of other rows in 6 rows" in said(pd.concat(sites))
 
 
 def test_a_total_is_no_arm_and_a_row_without_an_id_is_counted(trial):

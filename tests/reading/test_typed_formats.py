@@ -164,3 +164,10 @@ def test_rows_filtered_out_in_spss_are_pointed_out(written):
 def test_whole_numbers_with_missing_values_in_stata(written):
     table = read(written(pyreadstat.write_dta, pd.DataFrame({"n": pd.Series([1, None, 3], dtype="Int32")})))
     np.testing.assert_array_equal(table.n, np.array([1, np.nan, 3]), strict=True)
+
+
+def test_a_damaged_spss_file_cannot_crash_the_process():
+    content = bytearray((FILES / "spss.sav").read_bytes())
+    content[180] = 200  # The first variable now claims to be a long text.
+    with pytest.raises(InputError, match="damaged"):
+        read(content)

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from pathlib import Path
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -157,3 +158,9 @@ def test_the_lock_file_of_excel(tmp_path, monkeypatch):
     (tmp_path / "~$trial.xlsx").write_bytes((b"\x03Ann".ljust(55) + b"\x03\0A\0n\0n\0").ljust(165))
     with pytest.raises(InputError, match="lock"):
         read_table("~$trial.xlsx")
+
+
+def test_an_old_workbook_with_two_heading_rows_a_hidden_row_and_an_impossible_date():
+    table = read_table(Path(__file__).parent / "files" / "old_workbook.xls")
+    assert (list(table), table.y.sum(), table.day[0]) == (["id", "arm", "y", "day", "ok"], 6.75, "2023-03-15")
+    assert "1 of its 6 rows hidden" in warnings(table)

@@ -31,7 +31,7 @@ def _transport_rows(data: bytes) -> int:
         raise cut
     try:
         meta = pyreadstat.read_xport(io.BytesIO(data), metadataonly=True, encoding="iso-8859-1")[1]
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError):
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError):
         raise cut from None
     width, body = max(sum(meta.variable_storage_width.values()), 1), data[header.start() + _RECORD :]
     rest = len(body) % width
