@@ -173,7 +173,8 @@ def _names(grid: Grid, count: int) -> tuple[tuple[str, ...] | None, tuple[str, .
     if len(grid.labels) == count and grid.labels != headings and sorted(grid.labels) == sorted(headings):
         raise InputError("The rows and the columns have the same labels in different orders. Put both in one order.")
     unused = skipped([" ".join(grid.header)]) if grid.header and len(headings) != count else ()
-    if not are_positions(headings) and headings == [label.partition(" ")[0] for label in grid.labels]:
+    first_words = [label.partition(" ")[0] for label in grid.labels]
+    if len(headings) == count and headings == first_words and not are_positions(headings):
         return tuple(headings), ()  # SAS prints a parameter's label after its name.
     for labels in (grid.labels, headings):
         if len(labels) == count and all(labels) and not are_positions(labels):

@@ -65,6 +65,7 @@ READINGS = {
         "theta": [0.1, 0.2, 0.3, 0.4, 0.5],
     },
     " hr se\nhr 4.0 1.0\nse 1.0 9.0": {"names": ("hr", "se"), "matrix": [[4, 1], [1, 9]]},
+    " a\na b 0.5 0.8": {"theta": [0.5, 0.8]},
     "Low High\n0.5 0.8": {"names": ("Low", "High"), "theta": [0.5, 0.8]},
     "Low 0.5\nHigh 0.8": {"names": ("Low", "High"), "theta": [0.5, 0.8]},
     "Kidney HR 0.76\nSlope 1.16": {"names": ("Kidney", "Slope"), "theta": [0.76, 1.16], "ratio": (True, False)},
