@@ -16,13 +16,15 @@ from swcore.inputs.formatting import label
 from swcore.inputs.plan import Direction, Plan
 from swcore.summaries import effects
 
+_EXAMPLE_NOTE = "Example: the simulated trial in the paper’s appendix."
+
 
 def show_stack(
     stack: Stack, directions: tuple[Direction, ...], *, is_example: bool, unfinished: bool
 ) -> DeltaGenerator:
     """The answer, the estimates and the picture. Returns the place for buttons that answer a warning."""
     sentence, detail = effects.effects_sentences(stack)
-    text.answer(sentence, f"Example: the simulated trial in the paper’s appendix. {detail}" if is_example else detail)
+    text.answer(sentence, f"{_EXAMPLE_NOTE} {detail}" if is_example else detail)
     if unfinished:
         text.info("An unfinished endpoint below is not included. Complete or remove it before testing.")
     numbers, picture = st.columns([3, 2], gap="medium")
@@ -35,7 +37,7 @@ def show_stack(
                 text.fine(note)
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Test these estimates", type="primary", icon=":material/arrow_forward:", disabled=unfinished):
-                _adopt(stack, directions)
+                _adopt(_as_example(stack) if is_example else stack, directions)
                 st.switch_page("estimates.py")
             text.csv_button(table, "effects")
             text.fine("They replace the analysis on the Estimates page, where you set margins, weights and α.")
@@ -59,6 +61,11 @@ def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
         )
     elif plan.directions_for(len(directions)) != directions:
         state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
+
+
+def _as_example(stack: Stack) -> Stack:
+    """The example's estimates with a note that says so wherever they go."""
+    return replace(stack, estimates=replace(stack.estimates, notes=(_EXAMPLE_NOTE, *stack.estimates.notes)))
 
 
 def _details(stack: Stack) -> None:

@@ -1,6 +1,8 @@
 """An uploaded file in memory, and its release when it is removed or its visitor has gone."""
 
+import ctypes
 import gc
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -77,6 +79,8 @@ def sweep(is_connected: Callable[[str], bool], now: float, patience: float) -> N
     if freed:
         gc.collect()  # A page's finished runs hold its tables in reference cycles.
         pa.default_memory_pool().release_unused()
+        if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+            libc.malloc_trim(0)  # glibc would keep the emptied pages, and what they held, for its own reuse.
 
 
 def _sweep_forever() -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from swcore.estimation.missing_codes import without_codes
-from swcore.estimation.strays import SUMMARY, repeat_warnings, summary_rows, summary_warnings
+from swcore.estimation.strays import SUMMARY, stray_warnings, summary_rows
 from swcore.inputs.checks import counted, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags
@@ -129,7 +129,7 @@ def two_arms(
                 f"Counted as subjects: {counted(int(nameless.sum()), 'row')} with no id in {shown(name)}, first "
                 f"{row_name(ids, int(nameless.argmax()))}. Delete any that is a mean, a total or a further visit."
             )
-    notes += repeat_warnings(rows, is_treated, None if name is None else ids.name) + summary_warnings(rows, is_treated)
+    notes += stray_warnings(rows, is_treated, None if name is None else ids.name)
     return Arms(rows, is_treated, found.labels[high], found.labels[low], name, tuple(notes))
 
 

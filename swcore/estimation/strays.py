@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from swcore.inputs.checks import counted, shown
 from swcore.inputs.types import Flags, Floats, Ints
+from swcore.reading.cells import matching
 from swcore.reading.columns import Column, row_name
 
 _TOTALS = (
@@ -38,20 +40,29 @@ def summary_rows(ids: Column) -> Flags:
         return np.zeros(len(ids), dtype=bool)
     texts = ids.astype("str").str.strip()
     totals, statistics = (texts.str.fullmatch(words, na=False).to_numpy() for words in (SUMMARY, _STATISTIC))
+    if not (totals | statistics).any():
+        return np.zeros(len(ids), dtype=bool)
     others = texts[~(totals | statistics)].dropna()
     numbered = bool(others.str.contains(r"\d").all())
     found: Flags = totals | (statistics & numbered)
     # Ids differ from each other, and outnumber the summaries. “Average” beside “Good” and “Poor” is a grade.
-    return found & (found.any() and numbered and len(others) > found.sum() and others.is_unique)
+    return found & (numbered and len(others) > found.sum() and others.is_unique)
 
 
-def summary_warnings(table: pd.DataFrame, treated: Flags) -> list[str]:
+def stray_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:
+    """Warnings about rows that count as subjects but may be none. `subject` names the checked ids, if any."""
+    table = table.copy(deep=False)
+    table.attrs = {}  # pandas would copy all the file's labels with each column that is looked at.
+    return _repeat_warnings(table, treated, subject) + _summary_warnings(table, treated)
+
+
+def _summary_warnings(table: pd.DataFrame, treated: Flags) -> list[str]:
     """A warning if some rows hold the means or totals of others: the last of each arm, or those labelled so."""
     sides = [np.flatnonzero(treated), np.flatnonzero(~treated)]
     # Each candidate is a list of groups of rows, in which the last would sum up the others.
     candidates = [sides] if min(map(len, sides)) > _FEWEST_SUMMED else []
     for _, cells in table.select_dtypes(exclude=["number", "bool", "datetime"]).items():
-        ends = np.flatnonzero(cells.astype("str").str.fullmatch(SUMMARY, na=False))
+        ends = np.flatnonzero(matching(pa.array(cells.astype("str"), pa.large_string()), SUMMARY))
         if 2 <= len(ends) <= len(table) / 3:
             candidates.append(np.split(np.arange(ends[-1] + 1), ends[:-1] + 1))
     for _, cells in table.select_dtypes("number").items():
@@ -74,7 +85,7 @@ def _ends_in_summary(values: Floats) -> bool:
     return bool(is_mean or (last > rest.max() and np.isclose(last, rest.sum(), rtol=1e-4)))
 
 
-def repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:
+def _repeat_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:
     """A warning if some column other than `subject`, whose ids are known to differ, looks like a repeated id.
 
     Nothing that is measured keeps all its repeats within an arm, but an id does, since the subject is what was

@@ -112,3 +112,8 @@ def test_clearing_the_id_of_a_long_file_leaves_a_warning_in_the_estimates(page):
     choose(page, "Outcome column", "pain")
     labelled(page.button, "Test these estimates").click().run()
     assert "“subject” looks like an id" in page.session_state["workbook"].analysis.estimates().notes[0]
+
+
+def test_the_example_still_says_so_once_it_is_tested(page):
+    labelled(page.run().button, "Test these estimates").click().run()
+    assert page.session_state["workbook"].analysis.estimates().notes[0].startswith("Example:")
