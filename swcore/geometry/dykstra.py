@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.inference.rules import weights_within
 from swcore.inference.standardise import standardise
 from swcore.inference.statistic import regular
 from swcore.inputs.estimates import Estimates
@@ -100,7 +99,9 @@ def simulated_test(
     """The signed Wald test of an intersection (all hypotheses by default), as the paper computes it."""
     z, corr = standardise(estimates.theta, estimates.vcov, estimates.names, plan)
     own = np.arange(len(z)) if members is None else np.array(members)
-    weights = weights_within(plan.weights_for(len(z)), own)
+    weights = plan.weights_for(len(z))[own]
+    if not weights.any():
+        weights = np.ones(len(own))
     root = matrix_power(corr[np.ix_(own, own)], 0.5)
     whiten = np.linalg.inv(root) * weights / weights.sum()
     null_draws = root @ np.random.default_rng(seed).standard_normal((len(own), draws))

@@ -1,92 +1,149 @@
-"""What stands beside the geometry picture: the formula, the decisions and the sentences."""
+"""What is written around the two planes: phrases with slots, and the readings that fill them.
 
-from functools import partial
+The words are here and nowhere else. While the hand moves, the browser fills the same phrases with readings
+of its own (`readings.js`), which a test holds equal to these, letter for letter.
+
+Phrases are HTML. `{name}` stands for a reading or another phrase, `{name:reading}` for the phrase
+"name:" plus that reading, and `[words](role)` for words in the colour of what they name.
+"""
+
+import re
+from collections.abc import Mapping
 
 import numpy as np
 
 from swcore.geometry.scene import REGION_NAMES, Scene
-from swcore.inference.results import ClosedTestResult, decision
-from swcore.inference.wald_exact import A1, A2, A3, NULL
-from swcore.inputs.formatting import format_fixed, format_number, format_p, label, p_is
-from swcore.inputs.plan import TEST_NAMES
-from swcore.summaries.tables import Column, Table, numbers
+from swcore.inference.results import ClosedTestResult
+from swcore.inputs.formatting import SMALLEST_P, format_fixed, format_number, format_p, label, p_is
 
 BOTH = (0, 1)
 
-_WHERE = {
-    NULL: "inside the null, so there is no evidence against it",
-    A1: "in A1 and projects onto L1, so only z₁ counts",
-    A2: "in A2 and projects onto the corner, so both z-scores count",
-    A3: "in A3 and projects onto L2, so only z₂ counts",
+# Q = 1.05² is exactly half way between two displayed values. Raised by this factor it rounds up, in Python
+# and in the browser alike, whichever way their last bits fell.
+_PAST_TIES = 1 + 1e-9
+
+
+def _fraction(above: str, below: str) -> str:
+    return f'<span class="fraction"><span>{above}</span><span>{below}</span></span>'
+
+
+def _equation(left: str, right: str) -> str:
+    return f"<span>{left}</span><span>= {right}</span>"
+
+
+PHRASES = {
+    "answer": "The test measures the [distance](distance) from the [estimate](estimate) to the [null](Null), "
+    "where neither effect beats its margin: here&nbsp;{d}."
+    "<small>{example:opening}{verdict} Drag the blue point in either plane.</small>",
+    "example:yes": "A made-up example. ",
+    "example:no": "",
+    "verdict": "Q = {Q}, {p_is}: H1 ∩ H2 is {decision:signed_wald} at α = {alpha}.",
+    "decision:none": "not rejected",
+    **{f"decision:{singles}": "rejected" for singles in ("neither", "H1", "H2", "both")},
+    "singles:none": "",
+    "singles:neither": ", but neither alone",
+    "singles:H1": ", and so is H1",
+    "singles:H2": ", and so is H2",
+    "singles:both": ", and so are both",
+    "where:Null": "[Region: Null](Null). There is no evidence against it.",
+    "where:A1": "[Region: A1](A1). L1 is nearest, so only z₁ counts.",
+    "where:A2": "[Region: A2](A2). The corner is nearest, so both count.",
+    "where:A3": "[Region: A3](A3). L2 is nearest, so only z₂ counts.",
+    "formula": "{weighting:heavier}{distance:region}"
+    + _equation("<i>Q</i>", "({w:heavier} · [<i>d</i>](distance))² = ({w} · [{d}](distance))² = <b>{Q}</b>"),
+    "weighting:neither": "",
+    "weighting:H1": _equation("[<i>x</i>](estimate)", "(<i>z</i>₁, <i>z</i>₂ · <i>w</i>₂/<i>w</i>₁) = ({x1}, {x2})"),
+    "weighting:H2": _equation("[<i>x</i>](estimate)", "(<i>z</i>₁ · <i>w</i>₁/<i>w</i>₂, <i>z</i>₂) = ({x1}, {x2})"),
+    "w:neither": "<i>w</i>",
+    "w:H1": "<i>w</i>₁",
+    "w:H2": "<i>w</i>₂",
+    "x": "<i>{point}</i>",
+    "distance:Null": _equation("[<i>d</i>](distance)", "[0](distance), since {x}₁ ≤ 0 and {x}₂ ≤ 0"),
+    "distance:A1": _equation("[<i>d</i>](distance)", "{x}₁ = [{d}](distance)"),
+    "distance:A3": _equation("[<i>d</i>](distance)", "{x}₂ = [{d}](distance)"),
+    "distance:A2": _equation("[<i>d</i>](distance)²", "{x}₁² + " + _fraction("({x}₂ − <i>ρ</i>{x}₁)²", "1 − <i>ρ</i>²"))
+    + _equation(
+        "",
+        "{x1_factor}² + "
+        + _fraction("({x2} − {rho_factor} · {x1_factor})²", "1 − {rho_factor}²")
+        + " = [{d}](distance)²",
+    ),
+    "shares:Null": "The estimate is inside the null: Q = 0, and p = 1.",
+    **{
+        f"shares:{region}": "With both effects at their margins, the chance of a Q this large is {p_is}: "
+        "{share_A1} from [A1](A1) + {share_A2} from [A2](A2) + {share_A3} from [A3](A3)."
+        for region in ("A1", "A2", "A3")
+    },
+    "dykstra": "Round {round}: take back the last increment for L{side}, then project onto that half-plane. "
+    "Whitened, Δ = ({increment}), which leaves {gap} to the exact projection.",
 }
 
 
-def scene_sentences(scene: Scene, wald: ClosedTestResult) -> tuple[str, str]:
-    """Where the estimate lies, and what the signed Wald test makes of it."""
-    own = wald.intersections[BOTH]
-    subject = "The estimate" if scene.weight == 0.5 else "After weighting, the estimate"
-    verdict = f"H1 ∩ H2 is {decision(own.rejected)} at α = {scene.alpha:g}"
-    return (
-        f"{subject} lies {_WHERE[scene.region]}.",
-        f"Q = {format_number(own.statistic)}, {p_is(own.pvalue, scene.alpha)}: {verdict}. "
-        "Drag the blue point in either plane.",
-    )
+def fill(phrase: str, readings: Mapping[str, str]) -> str:
+    """A phrase with its slots filled."""
+
+    def slot(found: re.Match[str]) -> str:
+        name, case = found.groups()
+        if case:
+            return fill(PHRASES[f"{name}:{readings[case]}"], readings)
+        return readings[name] if name in readings else fill(PHRASES[name], readings)
+
+    return re.sub(r"\{(\w+)(?::(\w+))?\}", slot, phrase)
 
 
-def region_formula(scene: Scene, wald: ClosedTestResult) -> str:
-    """LaTeX for Q in the estimate's region, with the numbers filled in."""
-    x1, x2 = (f"{value:z.3f}" for value in scene.weights * scene.z)
-    a, b, rho = (f"({value})" if value.startswith("-") else value for value in (x1, x2, f"{scene.rho:z.3g}"))
-    working = {
-        NULL: r"Q &= 0 \text{ since } x_1, x_2 \le 0",
-        A1: rf"Q &= x_1^2 = {a}^2",
-        A3: rf"Q &= x_2^2 = {b}^2",
-        A2: rf"Q &= x_1^2 + \frac{{(x_2 - \rho x_1)^2}}{{1 - \rho^2}} \\ "
-        rf"&= {a}^2 + \frac{{({x2} - {rho} \cdot {a})^2}}{{1 - {rho}^2}}",
-    }[scene.region]
-    result = "" if scene.region == NULL else rf"\\ &= {wald.intersections[BOTH].statistic:.4f}"
-    return rf"\small\begin{{aligned}} x &= (w_1 z_1, w_2 z_2) = ({x1},\ {x2}) \\ {working} {result} \end{{aligned}}"
+def scene_readings(scene: Scene, step: int) -> dict[str, str]:
+    """Every number that the page shows, as text, and the cases that choose its phrases.
+
+    `step` is the latest of Dykstra's steps to be drawn, from 1.
+    """
+    wald, min_p = scene.tested("signed_wald"), scene.tested("min_p")
+    own, path = wald.intersections[BOTH], scene.dykstra()
+    last = min(step, len(path.points)) - 1
+    shares, chances = scene.tail_shares(own.statistic), scene.region_probabilities()
+    terms = {"x1": _number(scene.weighted[0]), "x2": _number(scene.weighted[1]), "rho": _number(scene.rho)}
+    return {
+        "opening": "yes" if scene == Scene() else "no",
+        "region": REGION_NAMES[scene.region],
+        "heavier": "neither" if scene.weight == 0.5 else "H1" if scene.weight > 0.5 else "H2",
+        "point": "z" if scene.weight == 0.5 else "x",
+        **terms,
+        **{f"{name}_factor": f"({text})" if text.startswith("−") else text for name, text in terms.items()},
+        "w": _number(scene.weights.max()),
+        "alpha": _number(scene.alpha, 6),
+        "d": _number(scene.distance),
+        "Q": _number(own.statistic),
+        "critical": _number(wald.critical_value(BOTH)),
+        "p": format_p(own.pvalue, scene.alpha),
+        "p_is": p_is(own.pvalue, scene.alpha),
+        "p_min_p": format_p(min_p.intersections[BOTH].pvalue, scene.alpha),
+        "signed_wald": _rejections(wald),
+        "min_p": _rejections(min_p),
+        **{f"share_{name}": _share(shares[region], own.pvalue) for region, name in REGION_NAMES.items()},
+        **{f"chance_{name}": _fixed(chances[region], 3) for region, name in REGION_NAMES.items()},
+        "steps": str(len(path.points)),
+        "round": str(last // 2 + 1),
+        "side": str(path.half_space[last] + 1),
+        "increment": ", ".join(_fixed(value, 3) for value in path.increments[last]),
+        "gap": _fixed(float(np.linalg.norm(path.points[last] - scene.whitening @ scene.projection)), 4),
+    }
 
 
-def scene_table(results: list[ClosedTestResult]) -> Table:
-    """Each test's p-value for the intersection, and what its closed test rejects."""
-    own = [result.intersections[BOTH] for result in results]
-    return Table(
-        [
-            Column("H1 ∩ H2", [TEST_NAMES[result.plan.test] for result in results]),
-            numbers("p", [test.pvalue for test in own], partial(format_p, alpha=results[0].plan.alpha)),
-            Column("Decision", [_closed_decision(result) for result in results]),
-        ]
-    )
+def _number(value: float, digits: int = 4) -> str:
+    return format_number(value * _PAST_TIES, digits)
 
 
-def _closed_decision(result: ClosedTestResult) -> str:
+def _fixed(value: float, decimals: int) -> str:
+    return format_fixed(value * _PAST_TIES, decimals)
+
+
+def _share(share: float, p: float) -> str:
+    """A region's part of p. Below a millionth of p, or where p is shown only as a bound, its digits mean nothing."""
+    return _number(share if share > max(1e-6 * p, SMALLEST_P) else 0, 3)
+
+
+def _rejections(result: ClosedTestResult) -> str:
+    """Which single hypotheses fall with the intersection, or "none" if it stands."""
     if not result.intersections[BOTH].rejected:
-        return decision(False)
+        return "none"
     singles = [label([j]) for j in BOTH if result.rejected[j]]
-    rest = "but neither alone" if not singles else "and so are both" if len(singles) == 2 else f"and so is {singles[0]}"
-    return f"{decision(True)}, {rest}"
-
-
-def dykstra_sentence(scene: Scene, steps: int) -> str:
-    """What the latest step of Dykstra's algorithm did."""
-    path = scene.dykstra()
-    last = min(steps, len(path.points)) - 1
-    increment = ", ".join(format_fixed(value, 3) for value in path.increments[last])
-    gap = np.linalg.norm(path.points[last] - scene.whitening @ scene.projection)
-    return (
-        f"Round {last // 2 + 1}: take back the last increment for L{path.half_space[last] + 1}, then project onto that "
-        f"half-plane. Whitened, Δ = ({increment}), which leaves {gap:.4f} to the exact projection."
-    )
-
-
-def shares_sentence(scene: Scene, wald: ClosedTestResult) -> str:
-    """The p-value as the sum of the three regions' shares."""
-    own = wald.intersections[BOTH]
-    if own.statistic == 0:
-        return "The estimate is inside the null: Q = 0, and p = 1."
-    shares = scene.tail_shares(np.array([own.statistic]))[0]
-    parts = " + ".join(f"{format_number(shares[region], 3)} from {REGION_NAMES[region]}" for region in (A1, A2, A3))
-    return (
-        f"With both effects at their margins, the chance of a Q this large is {p_is(own.pvalue, scene.alpha)}: {parts}."
-    )
+    return "neither" if not singles else "both" if len(singles) == 2 else singles[0]

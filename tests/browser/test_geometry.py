@@ -1,94 +1,207 @@
 """The Geometry page, in a browser."""
 
+import re
 from urllib.parse import parse_qsl, urlsplit
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from swcore.editing.view import TOUR, View
+from swcore.editing.tour import TOUR
+from swcore.editing.view import LAYERS, View
 from swcore.geometry.scene import Scene
+from swcore.summaries.scene import scene_readings
 
-MARKS = """() => Object.fromEntries(
-    document.querySelector('.planes').data.filter((t) => t.meta).map((t) => [t.meta + t.xaxis, [t.x, t.y]]))"""
+EVERY_LAYER = f"layers={'.'.join(LAYERS)}"
+# All that is drawn and written, and where.
+PICTURE = """() => [...document.querySelectorAll(".answer, .plane, .legend, .side, .tail, .box input")].map(
+    (part) => [part.value ?? part.innerHTML, JSON.stringify(part.getBoundingClientRect())])"""
 
 
 def open_scene(app, query=""):
-    app.open(f"/geometry?{query}")
-    app.page.locator(".planes .nsewdrag").first.wait_for()
-    return app.settle()
+    return app.open(f"/geometry?{query}")
 
 
-def shown_scene(app):
-    return View.from_parameters(dict(parse_qsl(urlsplit(app.page.url).query))).scene
+def rest(app):
+    """Wait until Python has answered; returns the view that it has put in the URL."""
+    app.page.evaluate("() => new Promise(requestAnimationFrame)")
+    expect(app.page.locator(".st-key-stage")).to_have_attribute("data-readings", "python")
+    return View.from_parameters(dict(parse_qsl(urlsplit(app.settle().page.url).query)))
+
+
+def release(app):
+    """Let go, and check that the browser had drawn what Python then confirms."""
+    expect(app.page.locator(".st-key-stage")).to_have_attribute("data-readings", "browser")
+    app.page.evaluate("() => new Promise(requestAnimationFrame)")
+    held = app.page.evaluate(PICTURE)
+    app.page.mouse.up()
+    scene = rest(app).scene
+    assert app.page.evaluate(PICTURE) == held
+    readings = scene_readings(scene, 2)
+    expect(app.answer).to_contain_text(f"Q = {readings['Q']}, {readings['p_is']}")
+    return scene
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
 def pixel(app, plane, point):
-    box = app.page.locator(".planes .nsewdrag").nth(plane).bounding_box()
-    assert box["width"] == pytest.approx(box["height"], abs=1)
-    x, y = np.array(point) / app.page.evaluate("document.querySelector('.planes').given.limits")[plane]
-    return box["x"] + box["width"] * (1 + x) / 2, box["y"] + box["height"] * (1 - y) / 2
+    """Where a point of a plane is on the screen, going by the ticks that a reader sees."""
+    svg = app.page.locator(".plane > svg").nth(plane)
+    two = centre(svg.get_by_text("2", exact=True).first)[0]
+    origin = centre(svg.locator("> rect"))
+    return origin + np.array(point) * (1, -1) * (two - origin[0]) / 2
 
 
-def test_drag_into_each_region_in_either_plane(app):
-    open_scene(app, "rho=0.4&weight=0.7")
-    targets = [(0, (2.5, -2), "A1"), (1, (1.5, 3), "A2"), (0, (-2, 3), "A3"), (1, (-1.5, -2), "Null")]
+def on_screen(app, selector):
+    size = app.page.viewport_size
+    boxes = [own.bounding_box() for own in app.page.locator(selector).filter(visible=True).all()]
+    return bool(boxes) and all(
+        min(box["x"], box["y"]) >= 0
+        and box["x"] + box["width"] <= size["width"]
+        and box["y"] + box["height"] <= size["height"]
+        for box in boxes
+    )
+
+
+def test_everything_follows_the_hand_and_nothing_jumps_on_release(app):
+    open_scene(app, f"rho=0.4&weight=0.7&{EVERY_LAYER}")
+    assert on_screen(app, ".planes .legend span")
+    targets = [
+        (0, (2.5, -2), "A1"),
+        (1, (1.5, 3), "A2"),
+        (0, (-2, 3), "A3"),
+        (1, (-1.5, -2), "Null"),
+        (0, (2, 2), "A2"),
+    ]
     for plane, z, region in targets:
-        before = shown_scene(app)
-        mapping = before.whitening if plane else np.eye(2)
-        app.page.mouse.move(*pixel(app, plane, mapping @ before.z))
+        mapping = Scene(rho=0.4).whitening if plane else np.eye(2)
+        app.page.locator(".handle").nth(plane).hover()
         app.page.mouse.down()
         app.page.mouse.move(*pixel(app, plane, mapping @ z), steps=4)
-        app.page.wait_for_function(
-            "() => { const p = document.querySelector('.planes'); "
-            "return p.data.find((t) => t.meta === 'estimate').x[0] === p.held[0] }"
-        )
-        preview = app.page.evaluate(MARKS)
-        app.page.mouse.up()
-        expect(app.page.locator(".st-key-readout")).to_contain_text(f"Region: {region}")
-
-        # What the browser drew during the drag is what Python computes.
-        scene = shown_scene(app.settle())
+        expect(app.page.locator(".side")).to_contain_text(f"Region: {region}")
+        scene = release(app)
         assert scene.z == pytest.approx(z, abs=0.04)
-        exact = {"weighted": [scene.weighted], "projection": [scene.projection], "contour": scene.contour()}
-        for role, points in exact.items():
-            assert np.transpose(preview[f"{role}x"]) == pytest.approx(np.array(points), abs=1e-9)
-            assert np.transpose(preview[f"{role}x2"]) == pytest.approx(points @ scene.whitening, abs=1e-9)
+        drawn = centre(app.page.locator("[data-role=projection]").nth(plane))
+        assert drawn == pytest.approx(pixel(app, plane, mapping @ scene.projection), abs=1.5)
+
+    for label, share, name, value in [
+        ("Correlation", 0, "rho", -0.99),
+        ("Weight", 1, "weight", 1),
+        ("α", 0, "alpha", 0.001),
+    ]:
+        before = [svg.inner_html() for svg in app.page.locator(".plane > svg, .tail > svg").all()]
+        slider = app.page.get_by_role("slider", name=label)
+        slider.hover()
+        app.page.mouse.down()
+        box = slider.bounding_box()
+        app.page.mouse.move(box["x"] + share * box["width"], centre(slider)[1], steps=3)
+        expect(slider).to_have_value(str(0 if name == "alpha" else value))
+        during = [svg.inner_html() for svg in app.page.locator(".plane > svg, .tail > svg").all()]
+        assert [one != other for one, other in zip(before, during, strict=True)] == [True] * 3
+        assert getattr(release(app), name) == value
     assert "work=" not in app.page.url  # playing leaves the analysis alone
 
 
-def test_tour_sweep_link_and_download(app, tmp_path):
-    open_scene(app).click("Take the tour")
-    for stop in TOUR[1:]:
-        app.click("Next")
-        expect(app.answer).to_contain_text(stop.title)
-    app.page.reload()
-    expect(app.answer).to_contain_text("8 of 8")
-    expect(app.page.locator(".planes")).to_contain_text("non-consonant")
-    assert "<svg" in app.download("SVG", tmp_path).read_text("utf-8")
-    assert app.download("PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
+def test_keys_typing_layers_sweep_and_downloads(app, tmp_path):
+    point = open_scene(app).page.get_by_role("slider", name=re.compile("^Estimate"))
+    expect(app.answer).to_contain_text("A made-up example")
+    point.focus()
+    for key in ("ArrowRight", "ArrowRight", "ArrowDown", "Shift+ArrowUp"):
+        app.page.keyboard.press(key)
+    assert rest(app).scene == Scene(2.2, 0.51)
+    expect(point).to_be_focused()
+    expect(app.answer).not_to_contain_text("A made-up example")
 
-    app.page.get_by_role("button", name="Sweep ρ").click()
-    app.page.wait_for_function("document.querySelector('.planes').given.rho > -0.3")
+    app.fill("z₁", "−0,5")
+    app.fill("z₂", "31")
+    expect(app.errors).to_contain_text("“31” is no z-score from −30 to 30")
+    app.click("Null draws")
+    assert rest(app) == View(Scene(-0.5, 0.51), ("draws",))
+
+    app.click("Sweep ρ")
+    app.page.wait_for_function("document.querySelector('[name=rho]').value > 0")
     app.click("Stop")
-    assert shown_scene(app).rho > -0.3
+    assert rest(app).scene.rho == float(app.page.get_by_role("slider", name="Correlation").input_value()) != -0.45
+
+    assert "Whitened" in "".join(ElementTree.parse(app.download("SVG", tmp_path)).getroot().itertext())
+    assert app.download("The tail as PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_pair_of_the_analysis_and_a_mangled_link(app):
+def test_the_tour_builds_up_from_the_keyboard(app):
+    page = open_scene(app).page
+    page.get_by_role("button", name="Take the tour").focus()
+    # A selector for what each stop is the first to show.
+    new = ["[data-role=estimate]", "[data-role=projection]", "[data-role=contour]", ".label:text('A2')", ".tail"]
+    new += ["[name=rho]", "[name=weight]", "td:text('Min-p')", "[data-part=closure]"]
+    for place, stop in enumerate(TOUR):
+        page.keyboard.press("Enter")
+        expect(app.answer).to_contain_text(f"{place + 1} of {len(TOUR)}: {stop.title}")
+        shown = [page.locator(f".pair {selector}").filter(visible=True).count() > 0 for selector in new]
+        assert shown[place:] == [True] + [False] * (len(new) - place - 1)
+        assert on_screen(app, ".legend span")
+        if stop.adds == "null":
+            assert page.locator(".pair :is(.plane, input, button, .side)").filter(visible=True).count() == 1
+        if stop.adds == "distance":
+            expect(page.locator(".planes")).to_contain_text("d = 2.4")
+            expect(app.answer).to_contain_text("Q = (0.5 · 2.4)² = 1.44")
+        if stop.adds == "whitening":
+            expect(page.locator(".planes")).to_contain_text("Whitening …")
+            expect(page.locator(".planes")).to_contain_text("Whitened")
+            circle = page.locator("[data-role=contour]").last.evaluate(
+                "(path) => [path.getBBox().width, path.getBBox().height]"
+            )
+            assert circle[0] == pytest.approx(circle[1], abs=0.5)
+        app.settle()
+    page.reload()
+    expect(app.answer).to_contain_text("9 of 9")
+    app.click("Finish")
+    assert rest(app) == View(TOUR[-1].scene, TOUR[-1].layers)
+
+
+def test_a_phone_with_reduced_motion(stranger):
+    page = stranger.page
+    page.set_viewport_size({"width": 390, "height": 760})
+    page.emulate_media(reduced_motion="reduce")
+    touch = stranger.context.new_cdp_session(page)
+    touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    open_scene(stranger, "tour=2")
+    start, end = pixel(stranger, 0, (2.4, -1.2)), pixel(stranger, 0, (1, 3))
+    for kind, share in [("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)]:
+        x, y = start + share * (end - start)
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    expect(stranger.answer).not_to_contain_text("= 1.44")
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    assert rest(stranger).scene.z == pytest.approx((1, 3), abs=0.06)
+
+    for stop in TOUR[2:]:
+        page.get_by_role("button", name="Next").click()
+        expect(stranger.answer).to_contain_text(stop.title)
+        assert on_screen(stranger, ".answer, .plane" + ", .tail > svg" * (stop.adds == "p-value"))
+        if stop.adds == "whitening":
+            assert page.get_by_role("slider", name="Whitening").input_value() == "1"
+
+
+def test_links_and_a_pair_of_the_analysis(app):
+    open_scene(app, "z1=1.6&z2=1.6&rho=-0.5&weight=0.6&alpha=0.05&layers=outcomes.dykstra&step=3")
+    for released in ("Q = 2.594", "0.00608", "0.0913", "(−2.447, 0.656)"):
+        assert released in app.page.locator(".pair").inner_text()
     open_scene(app, "rho=1&z1=abc")
-    expect(app.errors).to_contain_text("cannot be shown")
-    assert shown_scene(app) == Scene()
+    expect(app.errors.first).to_contain_text("cannot be shown")
+    assert rest(app) == View()
     app.menu("From my analysis", "H1 (Event-free) with H2")
     expect(app.answer).to_contain_text("Q = 1.683, p = 0.0134")
+    expect(app.page.locator(".story")).to_contain_text("H1 is the analysis’s H1 (Event-free)")
 
 
 @pytest.mark.parametrize("query", ["rho=0.99&z1=3.4&z2=3.4", "rho=-0.99&z1=-3.5&z2=-3.5&weight=1", "z1=0.4&z2=-4"])
 def test_no_label_covers_another_or_the_estimate(app, query):
-    open_scene(app, query)
-    labels = app.page.locator(".planes .annotation-text").all()
-    estimates = app.page.locator(".planes .subplot .scatterlayer .trace:last-child .point").all()
-    assert (len(labels), len(estimates)) == (14, 2)
-    boxes = np.array([[*own.bounding_box().values()] for own in labels + estimates])
+    labels = open_scene(app, query).page.locator(".planes .label, [data-role=estimate]").all()
+    assert len(labels) >= 14
+    boxes = np.array([[*own.bounding_box().values()] for own in labels])
     start, end = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
     overlapping = ((start[:, None] < end) & (end[:, None] > start)).all(axis=2)
     assert overlapping.sum() == len(boxes)

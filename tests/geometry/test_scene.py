@@ -8,12 +8,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from swcore import Estimates, InputError, Plan
-from swcore.editing.view import LAYERS, TOUR, View
+from swcore.editing.tour import TOUR
+from swcore.editing.view import LAYERS, View
 from swcore.examples import FLOW
-from swcore.figures.planes import axis_limits
-from swcore.geometry.scene import Scene, diagonal_points, pair_scene
-from swcore.inference.wald_exact import A1, A2, A3, NULL
-from swcore.inputs.plan import TESTS
+from swcore.figures.roles import DRAWN_TESTS, coloured
+from swcore.geometry.pair import PairBoundary
+from swcore.geometry.scene import Scene, pair_scene
+from swcore.inference.wald_exact import A1, A2, A3, NULL, pair_regions
+from swcore.summaries.scene import fill, scene_readings
 
 hundredths = st.integers(-600, 600).map(lambda value: value / 100)
 scenes = st.builds(
@@ -30,6 +32,11 @@ def p(scene, test="signed_wald"):
     return scene.tested(test).intersections[0, 1].pvalue
 
 
+def height(scene, test, d, outcome="intersection"):
+    boundary = PairBoundary.of(test, np.array([scene.rho]), scene.weight, scene.alpha)
+    return boundary.height(np.array([[d]]), outcome).item()
+
+
 @given(scenes)
 @example(Scene(0, 0, 0.5))
 @example(Scene(2, 1, 0.5))
@@ -40,9 +47,7 @@ def test_the_projection_is_the_nearest_point_of_the_null(scene):
     assert (scene.projection <= 1e-12).all()
     assert foot @ residual == pytest.approx(0, abs=1e-9)
     statistic = scene.tested("signed_wald").intersections[0, 1].statistic
-    assert residual @ residual * scene.weights.max() ** 2 == pytest.approx(statistic, rel=1e-10, abs=1e-12)
-    assert scene.contour().max(axis=1).min() >= -1e-9 or scene.region == NULL  # it touches the null, and no more
-    assert np.abs(scene.z @ scene.whitening).max() <= axis_limits([scene])[1]
+    assert (scene.weights.max() * scene.distance) ** 2 == pytest.approx(statistic, rel=1e-10, abs=1e-12)
 
 
 @given(scenes)
@@ -52,18 +57,16 @@ def test_the_region_agrees_with_the_papers_closed_form(scene):
     assert scene.region == expected
 
 
-@given(scenes, st.sampled_from(TESTS), st.floats(0, 1))
-def test_points_on_a_drawn_boundary_have_p_alpha(scene, test, along):
-    offsets = scene.offsets(8)
-    d = offsets[[int(along * (len(offsets) - 1))]]
-    z1, z2 = diagonal_points(d, scene.heights(test, d))[0]
-    assert p(replace(scene, z1=z1, z2=z2), test) == pytest.approx(scene.alpha, rel=1e-6)
+@given(scenes, st.sampled_from(DRAWN_TESTS), st.floats(-4, 4))
+def test_points_on_a_boundary_have_p_alpha(scene, test, d):
+    s = height(scene, test, d)
+    assert p(replace(scene, z1=s + d, z2=s - d), test) == pytest.approx(scene.alpha, rel=1e-6)
 
 
 @given(scenes)
 def test_the_outcome_layer_agrees_with_the_closed_test(scene):
-    s, d = (scene.z1 + scene.z2) / 2, np.array([(scene.z1 - scene.z2) / 2])
-    drawn = [s >= scene.heights("signed_wald", d, outcome)[0] for outcome in ("first", "second")]
+    s, d = (scene.z1 + scene.z2) / 2, (scene.z1 - scene.z2) / 2
+    drawn = [s >= height(scene, "signed_wald", d, outcome) for outcome in ("first", "second")]
     assert drawn == scene.tested("signed_wald").rejected.tolist()
 
 
@@ -73,7 +76,8 @@ def test_region_probabilities(scene):
     assert replace(scene, weight=0.5).region_probabilities() == pytest.approx(
         [0.5 - angle, 0.25, angle, 0.25], abs=1e-9
     )
-    drawn = np.bincount(scene.regions(scene.null_draws(20_000)), minlength=4) / 20_000
+    z = np.random.default_rng(0).multivariate_normal([0, 0], [[1, scene.rho], [scene.rho, 1]], 20_000)
+    drawn = np.bincount(pair_regions(*(z * scene.weights).T, scene.rho)[0], minlength=4) / 20_000
     assert drawn == pytest.approx(scene.region_probabilities(), abs=0.015)
 
 
@@ -89,12 +93,28 @@ def test_a_pair_of_the_analysis_has_that_intersections_p_value():
 
 
 def test_what_the_tour_says_is_true():
-    null, distance, whitening, regions, correlation, weights, rival, consonance = (stop.scene for stop in TOUR)
+    null, distance, whitening, regions, tail, correlation, weights, rival, consonance = (stop.scene for stop in TOUR)
     assert (null.region, distance.region, whitening.region, regions.region) == (NULL, A1, A1, A2)
+    assert p(tail) > 0.025
     assert p(correlation) < 0.025 < p(replace(correlation, rho=0))
     assert p(weights) < 0.025 < p(replace(weights, weight=0.25))
     assert p(rival) < 0.025 < p(rival, "min_p")
     assert consonance.tested("signed_wald").non_consonant() == [(0, 1)]
+
+
+def test_every_slot_and_colour_of_the_tour_is_known():
+    for stop in TOUR:
+        written = coloured(fill(stop.text, scene_readings(stop.scene, 1)))
+        assert "--colour: #" in written
+        assert not set("{}[]") & set(written)
+
+
+def test_a_stop_keeps_its_released_number():
+    released = ["The null", "Distance", "Whitening", "The three regions", "Correlation", "Weights", "Against min-p"]
+    by_number = [stop.title for stop in sorted(TOUR, key=lambda stop: stop.number)]
+    assert by_number == [*released, "Non-consonance", "The p-value"]
+    assert View.from_parameters({"tour": "7"}) == View(Scene(1.8, 1.7, -0.25), ("boundaries",), 7)
+    assert View.from_parameters({"tour": "7", "z1": "1"}) == View(Scene(z1=1), (), 7)
 
 
 @given(scenes)
@@ -104,7 +124,7 @@ def test_a_view_survives_its_url(scene):
 
 
 @pytest.mark.parametrize(
-    "mangled", [{"rho": "1"}, {"z1": "nan"}, {"weight": "2"}, {"tour": "9"}, {"layers": "x"}, {"alpha": ""}]
+    "mangled", [{"rho": "1"}, {"z1": "nan"}, {"weight": "2"}, {"tour": "10"}, {"layers": "x"}, {"alpha": ""}]
 )
 def test_a_mangled_url_is_refused(mangled):
     with pytest.raises(InputError):

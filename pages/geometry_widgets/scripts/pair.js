@@ -1,0 +1,143 @@
+// The picture of two hypotheses (pair.html): its state, its exchange with Python, and the drawing of a frame.
+//
+// The hand changes `view`, and every frame is drawn from that. When the hand rests, the view goes to Python,
+// which sends it back with its own readings. Those are shown for as long as the view stays as it is.
+
+import { download } from "./download.js";
+import { listen, set, showControls } from "./hand.js";
+import { SAVED, fit, planeCount } from "./layout.js";
+import { playWhitening, toggleSweep } from "./motion.js";
+import { axisLimit, drawPlane } from "./planes.js";
+import { fill, sceneReadings } from "./readings.js";
+import { SWATCH, patch, swatch, tag } from "./svg.js";
+import { drawTail } from "./tail.js";
+
+const REST = 120; // milliseconds without a change, after which Python is told
+
+const show = (element, { width, height, content }) => patch(element.querySelector("svg"), tag("svg", { width, height }, content));
+
+function showLegend(element, marks, scope) {
+  const entries = marks.filter(({ name }) => name);
+  while (element.children.length > entries.length) element.lastChild.remove();
+  entries.forEach((mark, i) => {
+    const entry = element.children[i] ?? element.appendChild(document.createElement("span"));
+    patch(entry, tag("span", {}, tag("svg", SWATCH, swatch(mark, scope)), mark.name));
+  });
+}
+
+class Stage {
+  constructor(root) {
+    this.root = root;
+    this.planes = this.all(".plane").map((element, index) => ({ element, id: `plane-${index}` }));
+    this.sizes = SAVED; // until the first frame has been measured
+    listen(this);
+    this.one(".sweep").onclick = () => toggleSweep(this);
+    this.one(".replay").onclick = () => playWhitening(this);
+    for (const button of this.all("[data-save]")) button.onclick = () => this.save(button.dataset.save, button.value);
+    new ResizeObserver(() => this.redraw()).observe(root);
+    const resized = () => (root.isConnected ? this.redraw() : removeEventListener("resize", resized));
+    addEventListener("resize", resized);
+  }
+
+  one = (selector) => this.root.querySelector(selector);
+  all = (selector) => [...this.root.querySelectorAll(selector)];
+
+  // A new `jump` means that Python has moved the view. Otherwise it is answering, perhaps about an earlier view.
+  receive(data, send) {
+    const jumped = data.jump !== this.data?.jump;
+    Object.assign(this, { data, send });
+    if (jumped) {
+      const levels = [...new Set([...data.levels, data.view.alpha])].sort((a, b) => a - b);
+      Object.assign(this, { view: data.view, levels, motion: null, dragged: null, whiteness: 1 });
+      this.one(".origin").textContent = data.origin;
+      this.one(".refusal").textContent = "";
+      if (data.adds === "whitening") playWhitening(this);
+    }
+    this.draw();
+  }
+
+  // `dragged` is the plane in which the pointer made the change, if it did.
+  change(changes, dragged = null) {
+    clearTimeout(this.resting);
+    Object.assign(this, { view: { ...this.view, ...changes }, dragged });
+    if (Object.keys(changes).length) this.one(".refusal").textContent = "";
+    this.redraw();
+  }
+
+  whiten(whiteness) {
+    this.whiteness = whiteness;
+    this.redraw();
+  }
+
+  report() {
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.send("hand", { ...this.view, jump: this.data.jump }), REST);
+  }
+
+  redraw() {
+    this.pending ??= requestAnimationFrame(() => {
+      this.pending = null;
+      if (this.root.isConnected) this.draw();
+    });
+  }
+
+  draw() {
+    const { root, data, view } = this;
+    const answered = JSON.stringify(view) === JSON.stringify(data.view);
+    const readings = answered ? data.readings : sceneReadings(view, view.step, data.opening);
+    this.frame = { ...data, view, readings, parts: new Set(data.parts) };
+
+    set(root, { hidden: false });
+    set(root.dataset, { adds: data.adds });
+    set(root.closest(".st-key-stage").dataset, { readings: answered ? "python" : "browser" });
+    for (const element of this.all("[data-phrase]")) {
+      const html = fill(element.dataset.phrase, data.phrases, readings);
+      if (html !== element.written) element.innerHTML = element.written = html;
+    }
+    for (const element of this.all("[data-part]")) set(element, { hidden: !data.parts.includes(element.dataset.part) });
+    set(this.one(".stepper"), { hidden: !view.layers.includes("dykstra") });
+    showControls(this, readings);
+
+    // The legends' rows decide how much room is left, so the pictures are drawn first and measured after.
+    this.drawPictures();
+    if (fit(this)) this.drawPictures();
+  }
+
+  drawPictures() {
+    const { frame, sizes } = this;
+    const tail = this.one(".tail");
+    if (!tail.hidden) {
+      const picture = drawTail(frame, ...sizes.tail);
+      show(tail, picture);
+      showLegend(tail.querySelector(".legend"), picture.marks, "tail");
+    }
+    const shown = this.planes.slice(0, planeCount(frame));
+    set(this.planes[1].element, { hidden: shown.length === 1 });
+    shown.forEach((plane, index) => {
+      const last = index === shown.length - 1;
+      const stretching = last && frame.adds === "whitening";
+      const whiteness = stretching ? this.whiteness : index;
+      // Axes hold still under the pointer, and those of the other plane only grow.
+      const needed = Math.max(axisLimit(frame.view, whiteness), this.dragged ? plane.limit : 0);
+      Object.assign(plane, { side: sizes.side, whiteness, stretching, last, limit: plane === this.dragged ? plane.limit : needed });
+      const picture = drawPlane(frame, plane);
+      show(plane.element, picture);
+      plane.element.querySelector(".handle").style.translate = picture.estimate.map((at) => `${at}px`).join(" ");
+      if (last) showLegend(this.one(".planes .legend"), picture.marks, "planes");
+    });
+  }
+
+  save(name, format) {
+    const planes = () =>
+      [0, 1].map((whiteness) => {
+        const limit = axisLimit(this.view, whiteness);
+        return drawPlane(this.frame, { id: `file-${whiteness}`, whiteness, limit, side: SAVED.side, last: whiteness === 1 });
+      });
+    download(name === "geometry" ? planes() : [drawTail(this.frame, ...SAVED.tail)], name, format);
+  }
+}
+
+export default function ({ data, parentElement, setStateValue }) {
+  const root = parentElement.querySelector(".pair");
+  (root.stage ??= new Stage(root)).receive(data, setStateValue);
+}
