@@ -11,10 +11,10 @@ from pages.components.current import closed_tests
 from pages.geometry_widgets.controls import show_pair
 from swcore.figures.closure import closure_graph
 from swcore.inference.results import ClosedTestResult
+from swcore.inference.rules import RULES
 from swcore.inference.statistic import members_of
 from swcore.inputs.formatting import label, numbered
-from swcore.inputs.plan import STATISTIC_NAMES
-from swcore.summaries.closed import STATISTIC_MEANINGS, intersections_table, node_table, rivals_table
+from swcore.summaries.closed import intersections_table, node_table, rivals_table
 from swcore.summaries.walk import (
     WHOLE_GRAPH_UP_TO,
     hypothesis_sentence,
@@ -61,7 +61,7 @@ def all_intersections(result: ClosedTestResult) -> None:
         "size": "Size",
         "pvalue": st.column_config.NumberColumn("p", format="%.6g"),
         "state": "State",
-        "statistic": st.column_config.NumberColumn(STATISTIC_NAMES[result.plan.test], format="%.5g"),
+        "statistic": st.column_config.NumberColumn(RULES[result.plan.test].symbol, format="%.5g"),
         "pvalue_error": st.column_config.NumberColumn("Error of p", format="%.1g"),
         "borderline": "α within error",
     }
@@ -141,7 +141,7 @@ with side:
 with side if whole else graph_area:
     text.table(node_table(result, node))
     text.table(rivals_table(rivals, node, result.plan.test))
-    text.fine(STATISTIC_MEANINGS[result.plan.test])
+    text.fine(RULES[result.plan.test].meaning)
     if len(node) == 2:
         if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
             show_pair(*node)

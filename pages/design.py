@@ -6,7 +6,8 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.sheet.editor import weight_sliders
+from pages.components.sheet.plan import weight_sliders
+from pages.components.sheet.questions import ask
 from pages.components.sheet.tabs import sheet_tabs
 from pages.components.work import compute
 from pages.design_widgets.inputs import adopt_buttons, goal_controls, source_buttons
@@ -69,9 +70,10 @@ with side:
 
 assumed = None
 with goal_problems, text.input_errors():
-    if valid:
+    asked = ask("design")
+    if valid and not asked:
         assumed = state.workbook().assumptions()
-    else:
+    elif not asked:
         text.info("No result yet: a message under Assumptions says what to enter or mend.")
 if assumed:
     rivals = strategies(assumed.plan, weighted_rivals=st.session_state["weighted-rivals"])

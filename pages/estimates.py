@@ -1,88 +1,50 @@
 """Estimates: given my estimates and their covariance, which hypotheses do I reject?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.charts import chart
-from pages.components.current import closed_tests
-from pages.components.sheet.editor import alpha_input, edit, weight_sliders
+from pages.components.sheet.questions import ask
 from pages.components.sheet.tabs import sheet_tabs
+from pages.components.steady import keep_steady
 from pages.components.undo import undoable
+from pages.components.work import compute
+from pages.estimates_widgets.plan import plan_controls
+from pages.estimates_widgets.result import show_result
+from swcore.editing.borrowing import example_note, example_sheet, is_example
 from swcore.editing.worksheet import Worksheet
-from swcore.examples import EXAMPLES, Example
-from swcore.figures.forest import forest_plot
-from swcore.inputs.plan import CLOSED_TEST_NAMES, TESTS
-from swcore.summaries.closed import STATISTIC_MEANINGS, decisions_table, overall_sentence
-from swcore.summaries.walk import non_consonance_sentence
+from swcore.examples import EXAMPLES
+from swcore.inference.what_if import needed_alone
+from swcore.summaries.what_if import needs_sentence
 
+BLANK = Worksheet.blank(["H1", "H2"], "intervals")
 
-def sheet_of(example: Example) -> Worksheet:
-    sheet = Worksheet.of_estimates(example.estimates, example.plan)
-    return sheet.converted("sigma") if example.per_subject else sheet
-
-
-def show_result() -> None:
-    if not (tested := closed_tests()):
-        return
-    result, rivals = tested
-    meaning = f" {STATISTIC_MEANINGS[result.plan.test]}" if len(result.names) > 1 else ""
-    text.answer(result.conclusion(), overall_sentence(result) + meaning)
-    text.warnings(result.notes)
-    numbers, picture = st.columns([3, 2], gap="medium")
-    with numbers:
-        text.table(table := decisions_table(result, rivals))
-        if remark := non_consonance_sentence(result):
-            text.info(remark)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.page_link("closed_test.py", label="See why, in the graph", icon=":material/account_tree:")
-            text.csv_button(table, "decisions")
-            text.fine("The shaded test decides. Holm is closed Bonferroni.")
-    with picture:
-        chart(forest_plot(result), "forest")
-
-
-def plan_controls() -> bool:
-    with st.container(horizontal=True):
-        st.segmented_control(
-            "Intersection test",
-            TESTS,
-            format_func=CLOSED_TEST_NAMES.__getitem__,
-            required=True,
-            help="Signed Wald: the distance from the estimates to the null. Min-p: the smallest p-value, using the "
-            "correlations. Holm: Bonferroni in every intersection, which ignores them.",
-            **state.bound(
-                "test", state.sheet().test, lambda test: edit("analysis", lambda s: replace(s, test=test)), "default"
-            ),
-        )
-        alpha_input("analysis")
-    valid = False
-    with text.input_errors():
-        valid = bool(state.sheet().level())
-    text.fine(
-        "Explore freely, but error control holds only if the test and weights were fixed before the data were seen."
-    )
-    weight_sliders("analysis")
-    return valid
-
-
-result_area = st.container()
-numbers_area, plan_area = st.columns([3, 2], gap="medium")
+result_area = st.container(key="steady-above")
+numbers_area, plan_area = st.container(key="steady-inputs").columns([3, 2], gap="medium")
 with numbers_area:
     with st.container(horizontal=True, vertical_alignment="center"):
+        blank = st.button("Start a blank analysis")
         chosen = st.menu_button("Load an example", EXAMPLES, format_func=lambda example: example.title)
-        shown = [own for own in EXAMPLES if sheet_of(own).matrix == state.sheet().matrix]
-        text.fine(f"Example. {shown[0].source}" if shown else "Have a row for each subject instead? Use Subject data.")
-    if chosen:
-        with undoable("loading the example"):
-            state.set_sheet("analysis", sheet_of(chosen))
+        note = example_note(state.sheet()) if is_example(state.sheet()) else None
+        text.fine(note or "Have a row for each subject instead? Use Subject data.")
+    if chosen or blank:
+        with undoable("loading the example" if chosen else "starting afresh"):
+            state.set_sheet("analysis", example_sheet(chosen) if chosen else BLANK)
         st.rerun()
     numbers_valid = sheet_tabs("analysis")
 with plan_area:
     plan_valid = plan_controls()
+
+result = None
 with result_area:
-    if numbers_valid and plan_valid:
-        show_result()
-    else:
-        text.info("No result yet: a message below says what to enter or mend.")
+    if not state.sheet().has_numbers:
+        text.info("No result yet. Type or paste your results below, with a row for each hypothesis.")
+    elif not ask("analysis"):
+        if numbers_valid and plan_valid:
+            result = show_result()
+        else:
+            text.info("No result yet: a message below says what to enter or mend.")
+if result and not result.plan.graph and len(result.names) > 1:
+    with plan_area:
+        if (needed := compute("Finding what each hypothesis needs", needed_alone, result)) is not None:
+            text.fine(needs_sentence(result.plan, needed))
+keep_steady()

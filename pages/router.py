@@ -12,6 +12,7 @@ PAGES = [
     # script, route, title, the question that the page answers
     ("estimates.py", "", "Estimates", "Which hypotheses do I reject?"),
     ("subject_data.py", "data", "Subject data", "What are this trial’s estimates and Σ̂?"),
+    ("strategy.py", "strategy", "Strategy", "Which hypotheses come first, and where does their α go?"),
     ("closed_test.py", "closed-test", "Closed test", "Why was it rejected, or what blocked it?"),
     ("geometry.py", "geometry", "Geometry", "What does the test measure?"),
     ("power.py", "power", "Power curves", "When does it beat min-p, and when does it lose?"),
@@ -30,7 +31,8 @@ st.html(HERE / "components" / "style.css")
 state.restore()
 with st.container(horizontal=True, vertical_alignment="center", key="masthead"):
     st.title(next(question for _, _, title, question in PAGES if title == page.title), anchor=False)
-    toolbar()
-state.show_messages()
-state.write_to_url()
+    toolbar(on_subject_data=page.url_path == "data")
+with st.container():
+    state.show_messages()
+    state.write_to_url()
 page.run()

@@ -16,6 +16,7 @@ _HOMES = {
     "Design": "inputs.design",
     "Difference": "estimation.endpoints",
     "Estimates": "inputs.estimates",
+    "Graph": "inputs.graph",
     "InputError": "inputs.errors",
     "Plan": "inputs.plan",
     "TerminalScore": "estimation.endpoints",
@@ -26,6 +27,7 @@ _HOMES = {
     "intersection_power": "planning.power",
     "intersection_test": "inference.closure",
     "optimal_weights": "planning.weights",
+    "read_estimates": "paste.estimates",
     "read_table": "reading.tables",
     "sample_size": "planning.sizing",
     "simulate_power": "planning.simulation",
@@ -37,6 +39,7 @@ __all__ = [
     "Design",
     "Difference",
     "Estimates",
+    "Graph",
     "InputError",
     "Plan",
     "TerminalScore",
@@ -47,6 +50,7 @@ __all__ = [
     "intersection_power",
     "intersection_test",
     "optimal_weights",
+    "read_estimates",
     "read_table",
     "sample_size",
     "simulate_power",
@@ -61,7 +65,9 @@ if TYPE_CHECKING:
     from swcore.inputs.design import Design
     from swcore.inputs.errors import InputError
     from swcore.inputs.estimates import Estimates
+    from swcore.inputs.graph import Graph
     from swcore.inputs.plan import Plan
+    from swcore.paste.estimates import read_estimates
     from swcore.planning.power import closed_power, intersection_power
     from swcore.planning.simulation import simulate_power
     from swcore.planning.sizing import sample_size

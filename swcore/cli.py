@@ -53,13 +53,17 @@ def _parser() -> argparse.ArgumentParser:
 def _run(file: Path, report: Path | None) -> None:
     from swcore.analysis import Analysis
     from swcore.inference.closure import closed_test
+    from swcore.planning.power import closed_power
     from swcore.storage.writing import write_whole
 
     analysis = Analysis.load(file)
     if report and report.exists() and report.samefile(file):
         raise InputError(f"The report would overwrite the analysis “{file}”. Give it another name.")
     progress = _show_progress if sys.stderr.isatty() else None
-    result = closed_test(analysis.estimates, analysis.plan, progress=progress)
+    if analysis.estimates:
+        result: object = closed_test(analysis.estimates, analysis.plan, progress=progress)
+    elif assumed := analysis.assumptions:
+        result = closed_power(assumed.design, assumed.n, assumed.plan, progress=progress)
     if report:
         write_whole(report, analysis.report(progress=progress))
     # Names stay text here too: a control character in one must not steer the terminal.

@@ -28,6 +28,7 @@ PUBLIC = {
     "Design": "effects sigma names notes",
     "Difference": "column adjust event name",
     "Estimates": "theta vcov names notes n",
+    "Graph": "weights transitions",
     "InputError": None,
     "Plan": "test weights margins direction alpha",
     "TerminalScore": "event score penalty event_value",
@@ -38,6 +39,7 @@ PUBLIC = {
     "intersection_power": "design n plan progress",
     "intersection_test": "estimates plan progress",
     "optimal_weights": "design n plan success progress",
+    "read_estimates": "text",
     "read_table": "source sheet decimal encoding",
     "sample_size": "design plan power success progress",
     "simulate_power": "trial plan trials seed progress",
@@ -72,4 +74,8 @@ def test_the_public_names_and_their_arguments():
     assert swcore.__all__ == list(PUBLIC)
     for name, arguments in PUBLIC.items():
         assert getattr(swcore, name).__doc__
-        assert arguments is None or " ".join(inspect.signature(getattr(swcore, name)).parameters) == arguments
+        if arguments:
+            parameters = list(inspect.signature(getattr(swcore, name)).parameters.values())
+            promised = arguments.split()
+            assert [own.name for own in parameters[: len(promised)]] == promised
+            assert all(own.default is not own.empty for own in parameters[len(promised) :])

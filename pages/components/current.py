@@ -4,25 +4,28 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.work import compute
+from swcore.editing.borrowing import check_own
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
 from swcore.inputs.errors import InputError
-from swcore.inputs.plan import TEST_NAMES, TESTS, Test
+from swcore.inputs.plan import TEST_NAMES, Test
+from swcore.summaries.closed import compared_tests
 
 
 def closed_tests() -> tuple[ClosedTestResult, dict[Test, ClosedTestResult]] | None:
-    """The result of the chosen test and of all three, or None after saying why there is none."""
+    """The result of the chosen test and of those beside it, or None after saying why there is none."""
     try:
+        check_own(state.sheet())
         estimates, plan = state.sheet().estimates(), state.sheet().plan()
         results = {}
-        for test in TESTS:
+        for test in compared_tests(estimates, plan):
             doing = f"Testing all {2 ** len(estimates.names) - 1:,} intersections ({TEST_NAMES[test]})"
             if result := compute(doing, closed_test, estimates, plan.with_test(test)):
                 results[test] = result
             elif test == plan.test:
                 return None
     except InputError as problem:
-        text.error(f"There is no result, because the analysis has a fault. {problem}")
+        text.error(f"There is no result yet. {problem}")
         st.page_link("estimates.py", label="Mend it on the Estimates page", icon=":material/arrow_back:")
         return None
     return results[plan.test], results

@@ -7,12 +7,14 @@ from typing import Any, Literal
 import streamlit as st
 
 from pages.components import text
+from swcore.editing.borrowing import without_example
+from swcore.editing.converting import with_estimates
 from swcore.editing.links import from_link, to_link
 from swcore.editing.workbook import OPENING, Workbook
 from swcore.editing.worksheet import Worksheet
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
-from swcore.inputs.plan import Direction, Plan
+from swcore.inputs.plan import Direction
 
 SheetName = Literal["analysis", "design"]
 
@@ -45,14 +47,17 @@ def set_sheet(name: SheetName, new: Worksheet) -> None:
     update(**{name: new})
 
 
-def set_analysis(estimates: Estimates, plan: Plan) -> None:
-    """Make these the current analysis."""
-    set_sheet("analysis", Worksheet.of_estimates(estimates, plan))
-
-
 def offer(estimates: Estimates | None, directions: Sequence[Direction] = ()) -> None:
     """Let Save and Report know the estimates of the visitor's own files, or that there are none."""
     st.session_state["offered"] = estimates and (estimates, tuple(directions))
+
+
+def offered() -> Worksheet | None:
+    """The analysis that those estimates would make, unless it is the current one."""
+    if not (offer := st.session_state.get("offered")):
+        return None
+    new, _ = with_estimates(without_example(sheet()), *offer)
+    return None if (new.matrix, new.typed_names) == (sheet().matrix, sheet().typed_names) else new
 
 
 def restore() -> None:
@@ -74,16 +79,19 @@ def announce(message: str) -> None:
 
 def show_messages() -> None:
     """Say once that the URL could not be read, or what was announced."""
-    with st.container():
-        if problem := st.session_state.pop("link-problem", None):
-            text.error(problem)
-        if message := st.session_state.pop("announcement", None):
-            text.info(message)
+    if problem := st.session_state.pop("link-problem", None):
+        text.error(problem)
+    if message := st.session_state.pop("announcement", None):
+        text.info(message)
 
 
 def write_to_url() -> None:
-    """Keep the URL in step. Call it after changing the workbook anywhere but in a callback."""
-    link = None if workbook() == OPENING else to_link(workbook())
+    """Keep the URL in step, or say that the work is too large for it. An older link must not stay there."""
+    link = None
+    try:
+        link = None if workbook() == OPENING else to_link(workbook())
+    except InputError as problem:
+        text.warnings([str(problem)])
     if link is None:
         st.query_params.pop(_PARAMETER, None)
     elif st.query_params.get(_PARAMETER) != link:

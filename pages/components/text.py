@@ -61,9 +61,25 @@ def csv_button(content: Table | Callable[[], Table], name: str) -> None:
 
 def literal(text: str) -> str:
     """`text` for a widget's label, which Streamlit reads as Markdown."""
-    # Emoji codes, links and arrows are found even when escaped; an invisible joiner breaks them up.
-    joined = re.sub(r"(?i):(?=\S)|@|www(?=\.)|[<>~-](?=[=>-])", "\\g<0>\u2060", " ".join(text.split()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", _unlinked(text))
+
+
+def label_safe(text: str) -> str:
+    """The same without backslashes, for a label that a screen reader speaks as it is.
+
+    The signs that Markdown acts on give way to their full-width forms, which look alike and are plain text.
+    """
+    widened = re.sub(
+        r"[\\`*\[\]$~]|<(?=[a-zA-Z/!?])|(?<![^\W_])_|_(?![^\W_])|&(?=[#\w]+;)",
+        lambda sign: chr(ord(sign[0]) + 0xFEE0),
+        text,
+    )
+    return _unlinked(widened)
+
+
+def _unlinked(text: str) -> str:
+    """Emoji codes, links and arrows are found even when escaped; an invisible joiner breaks them up."""
+    return re.sub(r"(?i):(?=\S)|@|www(?=\.)|[<>~-](?=[=>-])", "\\g<0>\u2060", " ".join(text.split()))
 
 
 @contextmanager

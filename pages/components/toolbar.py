@@ -1,5 +1,7 @@
 """Open, Save and Report, at the top of every page."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.components import state, text
@@ -7,21 +9,22 @@ from pages.components.delivery import deliver
 from pages.components.undo import undo_button, undoable
 from pages.components.work import progress_bar
 from swcore.analysis import Analysis
-from swcore.editing.workbook import MAX_NOTES_LENGTH, Workbook
+from swcore.editing.borrowing import is_example
+from swcore.editing.workbook import MAX_NOTES_LENGTH, MAX_TITLE_LENGTH, Workbook
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
 
 session = st.session_state
 
 
-def toolbar() -> None:
+def toolbar(*, on_subject_data: bool) -> None:
     """The buttons, inside a horizontal container."""
     with (outside := st.container(width="content", gap=None)):
         undo_button()
     with st.popover("Open", icon=":material/folder_open:"):
         _open()
     with st.popover("Save or report", icon=":material/save:"):
-        file = _save(state.workbook())
+        file = _save(_work(on_subject_data))
     if file:
         with outside:  # the popover may have been closed by now
             deliver(*file)
@@ -37,7 +40,7 @@ def _open() -> None:
         session["openings"] += 1
         try:
             with undoable("opening the file"):
-                state.set_workbook(Workbook.of(Analysis.from_json(upload.getvalue())).as_typed())
+                state.set_workbook(Workbook.of(Analysis.from_json(upload.getvalue())))
             session["opened"] = (text.info, f"Opened {shown(upload.name)}.")
         except InputError as problem:
             session["opened"] = (text.error, f"{problem} Your current work is unchanged.")
@@ -50,8 +53,27 @@ def _open() -> None:
         say(message)
 
 
+def _work(on_subject_data: bool) -> Workbook:
+    """What to save or report. Estimates from the visitor's own files need not have been sent to be tested."""
+    book, offered = state.workbook(), state.offered()
+    if offered is None:
+        return book
+    own = book.analysis.has_numbers and not is_example(book.analysis)
+    pages = ("Subject data", "Estimates")
+    if own and st.radio("The estimates of which page?", pages, int(not on_subject_data), horizontal=True) == pages[1]:
+        return book
+    text.info("This takes the estimates on the Subject data page. To set margins and weights first, test them there.")
+    return replace(book, analysis=offered)
+
+
 def _save(book: Workbook) -> tuple[str, str, str] | None:
     """Returns the content, name and type of the file that was asked for, if one was."""
+    st.text_input(
+        "Title",
+        max_chars=max(MAX_TITLE_LENGTH, len(book.title)),
+        placeholder="optional",
+        **state.bound("title", book.title, lambda title: state.update(title=title)),
+    )
     st.text_area(
         "Notes to keep with the analysis",
         max_chars=max(MAX_NOTES_LENGTH, len(book.notes)),
@@ -61,10 +83,16 @@ def _save(book: Workbook) -> tuple[str, str, str] | None:
         analysis = book.to_analysis()
         with st.container(horizontal=True):
             save, report = st.button("Save analysis", type="primary"), st.button("Download report")
-        design = (
-            "and the design assumptions" if analysis.assumptions else "(design assumptions too, once you edit them)"
+        parts = {
+            "estimates and their plan": (analysis.estimates, book.analysis),
+            "design": (analysis.assumptions, book.design),
+        }
+        held = (
+            f"{'the example’s' if is_example(sheet) else 'your'} {what}"
+            for what, (part, sheet) in parts.items()
+            if part
         )
-        text.fine(f"Both hold the estimates, the plan and the notes {design}, and never subject rows.")
+        text.fine(f"Both hold {', and '.join(held)}, and never subject rows.")
         if save:
             return analysis.to_json(), "analysis.json", "application/json"
         if report:

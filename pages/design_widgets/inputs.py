@@ -5,10 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.editor import alpha_input, edit, refusal
+from pages.components.sheet.editor import edit, refusal
+from pages.components.sheet.plan import alpha_input
 from pages.components.undo import undoable
+from swcore.editing.borrowing import is_example
+from swcore.editing.cells import cell_text
+from swcore.editing.converting import sheet_of_design
 from swcore.editing.workbook import OPENING
-from swcore.editing.worksheet import Worksheet, cell_text
+from swcore.editing.worksheet import Worksheet
 from swcore.inputs.assumptions import Assumptions
 from swcore.inputs.design import Design
 from swcore.inputs.formatting import format_weights, label
@@ -20,7 +24,7 @@ _KINDS = {"set": "Reject a chosen set", "all": "Reject all", "any": "Reject at l
 
 def set_design(design: Design, plan: Plan) -> None:
     """Make this the design."""
-    state.set_workbook(state.workbook().replaced("design", Worksheet.of_design(design, plan.with_test("signed_wald"))))
+    state.set_workbook(state.workbook().replaced("design", sheet_of_design(design, plan.with_test("signed_wald"))))
 
 
 def goal_controls() -> None:
@@ -78,11 +82,13 @@ def source_buttons() -> None:
 
     def reset() -> None:
         with undoable("replacing the design"):
-            state.set_workbook(replace(OPENING, analysis=state.sheet(), notes=state.workbook().notes))
+            state.set_workbook(
+                replace(OPENING, analysis=state.sheet(), notes=state.workbook().notes, title=state.workbook().title)
+            )
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Use my analysis as a pilot", on_click=edit, args=("design", from_pilot, "pilot"))
-        if state.sheet("design").matrix == OPENING.design.matrix:
+        if is_example(state.sheet("design")):
             text.fine("Example: the paper’s third study, which mirrors the FLOW trial.")
         else:
             st.button("Back to the paper’s third study", on_click=reset)
@@ -99,7 +105,9 @@ def adopt_buttons(assumed: Assumptions) -> None:
     if same_count and st.button("Adopt these weights in my analysis", type="primary"):
         ordered = weights[[names.index(name) for name in theirs]] if by_name else weights
         with undoable("adopting the weights"):
-            edit("analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald"))
+            edit(
+                "analysis", lambda sheet: replace(sheet.with_column("weight", ordered), test="signed_wald", graph=None)
+            )
         st.toast(
             f"The analysis now uses the signed Wald test with weights {format_weights(ordered)}. "
             "It keeps its own α, margins and directions."

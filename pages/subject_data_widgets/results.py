@@ -1,7 +1,5 @@
 """The stacked estimates of a trial file, and the button that makes them the current analysis."""
 
-from dataclasses import replace
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -9,11 +7,12 @@ from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.undo import undoable
 from pages.subject_data_widgets.files import pick
+from swcore.editing.borrowing import without_example
+from swcore.editing.converting import with_estimates
 from swcore.estimation.effects import Stack
 from swcore.figures import influence
-from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label
-from swcore.inputs.plan import Direction, Plan
+from swcore.inputs.plan import Direction
 from swcore.summaries import effects
 
 _EXAMPLE_NOTE = "Example: the simulated trial in the paper’s appendix."
@@ -48,18 +47,16 @@ def show_stack(
 
 
 def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
-    try:
-        plan, kept = state.sheet().plan_for(stack.estimates.names)
-    except InputError:  # α is mistyped there
-        plan, kept = Plan(), False
+    old = without_example(state.sheet())
+    new, kept = with_estimates(old, stack.estimates, directions)
     with undoable("replacing the analysis"):
-        state.set_analysis(stack.estimates, replace(plan, direction=directions))
+        state.set_sheet("analysis", new)
     if not kept:
         state.announce(
-            "These hypotheses have new names, so they start with equal weights and margins of 0. "
+            "These hypotheses have new names, so they start with equal weights and margins of no effect. "
             "Set those of your protocol below."
         )
-    elif plan.directions_for(len(directions)) != directions:
+    elif {(row.name, row.direction) for row in old.rows} != {(row.name, row.direction) for row in new.rows}:
         state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
 
 

@@ -1,66 +1,76 @@
-"""A workbook as a short piece of text for a URL: compressed JSON of the parts that differ from the opening one.
+"""A workbook to and from a link, which holds the parts that differ from the opening workbook."""
 
-People bookmark and share these links, so every later release must read them.
-"""
-
-import base64
-import json
-import zlib
 from dataclasses import asdict, replace
 from typing import Any
 
+from swcore.editing.borrowing import recognised
+from swcore.editing.cells import Cell, Matrix
+from swcore.editing.graph_cells import GraphCells
 from swcore.editing.workbook import OPENING, Workbook
-from swcore.editing.worksheet import Cell, Row, Worksheet
+from swcore.editing.worksheet import CHOICES, N_PLACE, Row, Worksheet
 from swcore.inputs.assumptions import SUCCESS_WORDS
 from swcore.inputs.checks import number, option, texts
 from swcore.inputs.errors import InputError
-from swcore.inputs.plan import DIRECTIONS, TESTS
-
-_PREFIX = "1."  # the version of this encoding
-_MAX_BYTES = 2_000_000
+from swcore.inputs.plan import TESTS
+from swcore.storage.link import DAMAGED, packed, unpacked
 
 
 def to_link(book: Workbook) -> str:
-    """The text that `from_link` reads."""
+    """The text that `from_link` reads. Work that is too large for a link is refused."""
     opening = asdict(OPENING)
-    changed = {field: value for field, value in asdict(book).items() if value != opening[field]}
-    packed = zlib.compress(json.dumps(changed, separators=(",", ":")).encode(), 9)
-    return _PREFIX + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    return packed({field: value for field, value in asdict(book).items() if value != opening[field]})
 
 
 def from_link(link: str) -> Workbook:
-    """The workbook in a link."""
+    """The workbook in a link of any version. Fields that a version lacks keep their defaults."""
+    version, content = unpacked(link)
     try:
-        unpacker = zlib.decompressobj()
-        content = unpacker.decompress(base64.urlsafe_b64decode(link.removeprefix(_PREFIX) + "=="), _MAX_BYTES)
-        if not (link.startswith(_PREFIX) and unpacker.eof):
-            raise ValueError(link)
-        return replace(OPENING, **{field: _READERS[field](value) for field, value in json.loads(content).items()})
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error):
-        raise InputError(
-            "The analysis in this link is damaged, perhaps cut short. Ask for the whole link, or for a saved file."
-        ) from None
+        book = replace(OPENING, **{field: _READERS[field](value) for field, value in content.items()})
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
+        raise InputError(DAMAGED) from None
+    if version == 1:  # it does not list an example's cells
+        return replace(book, analysis=recognised(book.analysis), design=recognised(book.design))
+    return book
 
 
 def _cell(value: object) -> Cell:
     return value if isinstance(value, str) else number(value, "A cell")
 
 
-def _sheet(fields: dict[str, Any], like: Worksheet) -> Worksheet:
-    rows = tuple(
-        Row(
-            str(row["name"]),
-            direction=option(row["direction"], "A direction", DIRECTIONS),
-            **{field: _cell(row[field]) for field in ("value", "margin", "weight", "spread")},
-        )
-        for row in fields["rows"]
-    )
-    matrix = tuple(tuple(_cell(cell) for cell in line) for line in fields["matrix"])
-    if not 1 <= len(rows) <= like.limit or {len(matrix), *map(len, matrix)} != {len(rows)}:
+def _matrix(lines: Any, size: int) -> Matrix:
+    matrix = tuple(tuple(_cell(cell) for cell in line) for line in lines)
+    if {len(matrix), *map(len, matrix)} != {size}:
         raise ValueError("wrong shape")
-    form, test = option(fields["form"], "The form", like.forms), option(fields["test"], "The test", TESTS)
+    return matrix
+
+
+def _row(fields: dict[str, Any]) -> Row:
+    read: dict[str, Any] = {
+        field: option(value, "A choice", ("", *CHOICES[field])) if field in CHOICES else _cell(value)
+        for field, value in fields.items()
+    }
+    read["name"] = str(fields["name"])
+    return Row(**read)
+
+
+def _sheet(fields: dict[str, Any], like: Worksheet) -> Worksheet:
+    rows, graph = tuple(map(_row, fields["rows"])), fields.get("graph")
+    size = len(rows)
+    if not 1 <= size <= like.limit or (graph and len(graph["shares"]) != size):
+        raise ValueError("wrong shape")
+    places = {N_PLACE, *((j, own) for j in range(size) for own in (*vars(rows[0]), *range(size)))}
     return Worksheet(
-        rows, matrix, form, _cell(fields["scale"]), test, _cell(fields["alpha"]), texts(fields["notes"], "Notes")
+        rows,
+        _matrix(fields["matrix"], size),
+        option(fields["form"], "The form", like.forms),
+        _cell(fields["scale"]),
+        option(fields["test"], "The test", TESTS),
+        _cell(fields["alpha"]),
+        texts(fields["notes"], "Notes"),
+        bool(fields.get("two_sided")),
+        GraphCells(tuple(map(_cell, graph["shares"])), _matrix(graph["edges"], size)) if graph else None,
+        str(fields.get("example", "")),
+        frozenset(places & set(map(tuple, fields.get("borrowed", ())))),
     )
 
 
@@ -74,4 +84,5 @@ _READERS: dict[str, Any] = {
     ),
     "notes": str,
     "has_design": bool,
+    "title": str,
 }

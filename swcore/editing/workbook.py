@@ -1,20 +1,22 @@
 """Everything that a user has entered, and its way to and from a saved analysis."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal, Self
-
-import numpy as np
+from typing import Any, Literal, Self
 
 from swcore.analysis import Analysis
-from swcore.editing.worksheet import SPREADS, STAND_IN, Cell, Worksheet, cell_text, read_cell
+from swcore.editing.borrowing import check_own, example_design, example_note, example_sheet, recognised
+from swcore.editing.cells import Cell, read_cell
+from swcore.editing.converting import sheet_of_design, sheet_of_estimates, shortest_form
+from swcore.editing.worksheet import STAND_IN, Worksheet
 from swcore.examples import APPENDIX, THIRD_STUDY
 from swcore.inputs.assumptions import Assumptions, Success
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
-from swcore.inputs.estimates import Estimates
+from swcore.inputs.estimates import Estimates, vcov_cells
+from swcore.inputs.plan import DEFAULT_PLAN
 
 MAX_NOTES_LENGTH = 4000
+MAX_TITLE_LENGTH = 200
 
 
 @dataclass(frozen=True)
@@ -29,24 +31,27 @@ class Workbook:
     notes: str = ""
     has_design: bool = False
     """Set when a design was opened. Otherwise the design is saved only once it differs from the example."""
+    title: str = ""
 
     @classmethod
-    def of(cls, analysis: Analysis) -> Self:
+    def of(cls, analysis: Analysis) -> "Workbook":
         """The workbook that saves as `analysis`."""
-        assumed = analysis.assumptions or THIRD_STUDY
-        return cls(
-            Worksheet.of_estimates(analysis.estimates, analysis.plan),
-            Worksheet.of_design(assumed.design, assumed.plan, assumed.allocation),
-            float(assumed.n),
-            assumed.power,
-            assumed.success,
-            analysis.notes,
-            has_design=analysis.assumptions is not None,
-        )
+        book = replace(OPENING, notes=analysis.notes, title=analysis.title)
+        if analysis.estimates:
+            sheet = recognised(shortest_form(sheet_of_estimates(analysis.estimates, analysis.plan)))
+            if analysis.two_sided:
+                sheet = replace(sheet, two_sided=True, alpha=2 * analysis.plan.alpha)
+            book = replace(book, analysis=sheet)
+        if assumed := analysis.assumptions:
+            design = recognised(shortest_form(sheet_of_design(assumed.design, assumed.plan, assumed.allocation)))
+            goal: dict[str, Any] = {"n": float(assumed.n), "power": assumed.power, "success": assumed.success}
+            book = replace(book, design=design, has_design=True, **goal)
+        return book
 
-    def as_typed(self) -> Self:
-        """With each covariance in the form in which it was evidently typed, which a saved file does not record."""
-        return replace(self, analysis=_shortest_form(self.analysis), design=_shortest_form(self.design))
+    @property
+    def is_designed(self) -> bool:
+        """Whether the user has worked on the design."""
+        return replace(self, analysis=OPENING.analysis, notes="", title="") != OPENING
 
     def replaced(self, sheet: Literal["analysis", "design"], new: Worksheet) -> Self:
         """With a whole new sheet. A chosen success does not pass to other hypotheses."""
@@ -74,10 +79,11 @@ class Workbook:
         assumed = self.assumptions()
         design = assumed.design
         expected = Estimates(design.effects, design.sigma / assumed.n, design.names, notes=(STAND_IN,), n=assumed.n)
-        return replace(self, analysis=Worksheet.of_estimates(expected, assumed.plan))
+        return replace(self, analysis=sheet_of_estimates(expected, assumed.plan))
 
     def assumptions(self) -> Assumptions:
         """The design, checked."""
+        check_own(self.design)
         return Assumptions(
             self.design.design(),
             self.design.plan(),
@@ -88,38 +94,34 @@ class Workbook:
         )
 
     def to_analysis(self) -> Analysis:
-        """Everything, checked. Messages say on which page the fault lies."""
-        try:
-            self.analysis.check()
-            analysis = Analysis(self.analysis.estimates(), self.analysis.plan(), notes=self.notes)
-        except InputError as problem:
-            raise InputError(f"Mend this on the Estimates page first. {problem}") from None
-        if replace(self, analysis=OPENING.analysis, notes="") == OPENING:
-            return analysis
-        try:
-            self.design.check()
-            return replace(analysis, assumptions=self.assumptions())
-        except InputError as problem:
-            raise InputError(f"Mend this on the Design page first. {problem}") from None
+        """The user's work, checked, with whatever comes from an example saying so. Messages say where a fault lies.
+
+        Beside a design of their own, an analysis that they have not touched or not begun is left out.
+        """
+        sheet, assumed = self.analysis, None
+        estimates, plan = None, DEFAULT_PLAN
+        if not (self.is_designed and (sheet == OPENING.analysis or not sheet.has_numbers)):
+            try:
+                check_own(sheet)
+                sheet.check()
+                estimates, plan = sheet.estimates(), sheet.plan()
+            except InputError as problem:
+                raise InputError(f"Mend this on the Estimates page first. {problem}") from None
+            if note := example_note(sheet):
+                changes: dict[str, Any] = {"notes": (note, *estimates.notes), "vcov": vcov_cells(estimates.vcov)}
+                estimates = replace(estimates, **changes)
+        if self.is_designed:
+            try:
+                self.design.check()
+                assumed = self.assumptions()
+            except InputError as problem:
+                raise InputError(f"Mend this on the Design page first. {problem}") from None
+            if note := example_note(self.design):
+                assumed = replace(assumed, design=replace(assumed.design, notes=(note, *assumed.design.notes)))
+        two_sided = sheet.two_sided and estimates is not None
+        return Analysis(estimates, plan, notes=self.notes, assumptions=assumed, title=self.title, two_sided=two_sided)
 
 
-def _shortest_form(sheet: Worksheet) -> Worksheet:
-    """Of the forms that give the very same covariance from numbers of ten digits, the one with the fewest digits."""
-
-    def digits(own: Worksheet) -> int:
-        entries = [*np.ravel(own.matrix), *(own.column("spread") if own.form in SPREADS else [])]
-        return sum(len(np.format_float_scientific(abs(entry)).partition("e")[0]) - 2 for entry in entries)
-
-    read = Worksheet.design if sheet.is_design else Worksheet.estimates
-    exact = [sheet]
-    for form in sheet.forms:
-        with suppress(InputError):  # per-subject Σ̂ needs an n
-            own = sheet.converted(form)
-            own = replace(own, matrix=tuple(tuple(float(cell_text(cell, 10)) for cell in line) for line in own.matrix))
-            if form in SPREADS:
-                own = own.with_column("spread", [float(cell_text(row.spread, 10)) for row in own.rows])
-            exact += [own] * (read(own) == read(sheet))
-    return min(exact, key=digits)
-
-
-OPENING = Workbook.of(Analysis(APPENDIX.estimates, APPENDIX.plan))
+OPENING = Workbook(
+    example_sheet(APPENDIX), example_design(), float(THIRD_STUDY.n), THIRD_STUDY.power, THIRD_STUDY.success
+)

@@ -1,90 +1,98 @@
 """A family of hypotheses with its covariance and plan, cell by cell as the user typed it."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
-from swcore.inference.standardise import standardise
-from swcore.inputs.checks import MAX_HYPOTHESES, hypothesis_names, positive, shown
-from swcore.inputs.covariance import cell_name, checked_covariance, correlation, from_spreads
+from swcore.editing.cells import Cell, Matrix, is_empty, read_cell, read_part, with_edits
+from swcore.editing.forms import ANALYSIS_FORMS, DESIGN_FORMS, FORMS, NUMBER_FIELDS, Form
+from swcore.editing.graph_cells import GraphCells
+from swcore.inference.standardise import standardise, standardise_estimates
+from swcore.inputs.checks import MAX_HYPOTHESES, hypothesis_names, listed, positive, shown
+from swcore.inputs.covariance import cell_name, checked_covariance, from_spreads
 from swcore.inputs.design import MAX_DESIGN_HYPOTHESES, Design, allocation_factor
 from swcore.inputs.errors import InputError
-from swcore.inputs.estimates import Estimates, subjects
-from swcore.inputs.numerals import parse_number
-from swcore.inputs.plan import Direction, Plan, Test, checked_alpha
+from swcore.inputs.estimates import Estimates, from_given, subjects, vcov_cells
+from swcore.inputs.given import PVALUE_FORMS, Given
+from swcore.inputs.plan import DIRECTIONS, Direction, Plan, Test, checked_alpha
+from swcore.inputs.published import log_ratio
+from swcore.inputs.scales import working_margins
 from swcore.inputs.types import Floats
 
-Cell = str | float
-"""Text as it was typed, or a computed number at full precision."""
+Kind = Literal["difference", "ratio"]
+CHOICES: dict[str, tuple[str, ...]] = {"kind": get_args(Kind), "direction": DIRECTIONS, "side": ("benefit", "harm")}
+"""The fields of a row that are chosen rather than typed."""
 
-Form = Literal["sigma", "vcov", "standard_errors", "design_sigma", "outcomes"]
-FORM_NAMES: dict[Form, str] = {
-    "sigma": "Per-subject Σ̂ with n",
-    "vcov": "Covariance of the estimates",
-    "standard_errors": "Standard errors with correlations",
-    "design_sigma": "Per-subject Σ",
-    "outcomes": "Outcome SDs with correlations",
-}
-SPREADS: dict[Form, str] = {"standard_errors": "standard error", "outcomes": "standard deviation"}
-"""The forms whose matrix holds correlations, and what stands beside it."""
+Place = tuple[int, str | int]
+"""A cell of a sheet: a row with one of its fields, or with a column of the matrix."""
+
+N_PLACE: Place = (-1, "scale")
 
 STAND_IN = (
     "These estimates are the design’s assumed effects at its planned n, not results. Replace them with the trial’s."
 )
 """The note on an analysis that was started from a design. It goes when an estimate is changed."""
 
-_Entry = TypeVar("_Entry")
-
 
 @dataclass(frozen=True)
 class Row:
-    """One hypothesis. `value` is its estimate or, in a design, its true effect."""
+    """One hypothesis. `value` is its estimate or, in a design, its true effect. An empty choice is still to be made.
+
+    For a ratio, the value, the interval and the margin are ratios, while `spread` and the matrix are on the log scale.
+    """
 
     name: str
     value: Cell = ""
     margin: Cell = 0.0
-    direction: Direction = "higher"
+    direction: Direction | Literal[""] = "higher"
     weight: Cell = 1.0
     spread: Cell = ""
+    kind: Kind | Literal[""] = "difference"
+    lower: Cell = ""
+    upper: Cell = ""
+    level: Cell = "95%"
+    pvalue: Cell = ""
+    side: str = ""
+    df: Cell = ""
 
 
 @dataclass(frozen=True)
 class Worksheet:
-    """`scale` is n in an analysis and the allocation ratio in a design. `notes` came with the estimates."""
+    """`scale` is n in an analysis and the allocation ratio in a design. `notes` came with the estimates.
+
+    A `graph` takes the place of the rows' weights. The cells in `borrowed` still hold what the `example` of that
+    title put there.
+    """
 
     rows: tuple[Row, ...]
-    matrix: tuple[tuple[Cell, ...], ...]
+    matrix: Matrix
     form: Form
     scale: Cell = ""
     test: Test = "signed_wald"
     alpha: Cell = 0.025
     notes: tuple[str, ...] = ()
+    two_sided: bool = False
+    graph: GraphCells | None = None
+    example: str = ""
+    borrowed: frozenset[Place] = frozenset()
 
     @classmethod
-    def of_estimates(cls, estimates: Estimates, plan: Plan) -> Self:
-        """The sheet that gives exactly these estimates."""
-        rows = _rows(estimates.names, estimates.theta, plan)
-        return cls(rows, cells(estimates.vcov), "vcov", estimates.n or "", plan.test, plan.alpha, estimates.notes)
-
-    @classmethod
-    def of_design(cls, design: Design, plan: Plan, allocation: float = 1.0) -> Self:
-        """The sheet that gives exactly this design."""
-        rows = _rows(design.names, design.effects, plan)
-        return cls(rows, cells(design.sigma), "design_sigma", allocation, plan.test, plan.alpha, design.notes)
-
-    @property
-    def forms(self) -> tuple[Form, ...]:
-        """The forms that this sheet can take."""
-        return ("design_sigma", "outcomes") if self.is_design else ("sigma", "vcov", "standard_errors")
+    def blank(cls, names: Sequence[str], form: Form) -> Self:
+        """A sheet with no numbers."""
+        return cls(tuple(new_row(name, form) for name in names), blank_matrix(len(names), form), form)
 
     @property
     def is_design(self) -> bool:
         """Whether the values are assumed effects rather than estimates."""
-        return self.form in ("design_sigma", "outcomes")
+        return self.form in DESIGN_FORMS
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        """The forms that this sheet can take."""
+        return DESIGN_FORMS if self.is_design else ANALYSIS_FORMS
 
     @property
     def limit(self) -> int:
@@ -92,14 +100,26 @@ class Worksheet:
         return MAX_DESIGN_HYPOTHESES if self.is_design else MAX_HYPOTHESES
 
     @property
-    def value_name(self) -> str:
-        """What the values are."""
-        return "effect" if self.is_design else "estimate"
-
-    @property
     def typed_names(self) -> list[str]:
         """The names as they stand, even if empty or repeated."""
         return [row.name for row in self.rows]
+
+    @property
+    def has_numbers(self) -> bool:
+        """Whether any result or effect has been entered."""
+        return not all(is_empty(getattr(row, field)) for row in self.rows for field in NUMBER_FIELDS)
+
+    @property
+    def lacks_correlations(self) -> bool:
+        """Whether all cells off the diagonal are empty, which in an analysis says that they are unknown."""
+        pairs = [cell for i, line in enumerate(self.matrix) for j, cell in enumerate(line) if i != j]
+        return bool(pairs) and all(map(is_empty, pairs))
+
+    def word_for(self, field: str) -> str:
+        """What messages and headings call a field of the rows."""
+        words = {"lower": "lower end", "upper": "upper end", "pvalue": "p-value", "df": "degrees of freedom"}
+        own = ("effect", "standard deviation") if self.is_design else ("estimate", "standard error")
+        return (words | dict(zip(("value", "spread"), own, strict=True))).get(field, field)
 
     # Reading. Each of these raises an InputError about its own part of the sheet.
 
@@ -107,154 +127,210 @@ class Worksheet:
         """The hypotheses' names."""
         return hypothesis_names(self.typed_names, len(self.rows), self.limit)
 
-    def column(self, field: Literal["value", "margin", "weight", "spread"]) -> list[float]:
-        """One number for each hypothesis."""
-        what = {"value": self.value_name, "spread": SPREADS.get(self.form)}.get(field, field)
+    def column(self, field: str) -> list[float]:
+        """One number for each hypothesis. The side observed is 1 for benefit and −1 for harm."""
+        if field == "side":
+            return [1.0 if side == "benefit" else -1.0 for side in self._chosen("side", "which side was observed")]
+        read = read_part if field in ("level", "weight") else read_cell
         named = zip(self.names(), self.rows, strict=True)
-        return [read_cell(getattr(row, field), f"The {what} of {shown(name)}") for name, row in named]
+        return [read(getattr(row, field), f"The {self.word_for(field)} of {shown(name)}") for name, row in named]
+
+    def ratios(self) -> list[bool]:
+        """Whether each effect is a ratio."""
+        if self.form in PVALUE_FORMS:
+            return [False] * len(self.rows)
+        return [kind == "ratio" for kind in self._chosen("kind", "whether the effect is a difference or a ratio")]
 
     def level(self) -> float:
-        """α."""
-        return checked_alpha(read_cell(self.alpha, "α"))
+        """The one-sided α."""
+        typed = read_cell(self.alpha, "α")
+        if self.two_sided and not 0 < typed < 1:
+            raise InputError(f"The two-sided α is {typed:g}, but it lies above 0 and below 1. The usual one is 0.05.")
+        return checked_alpha(typed / 2 if self.two_sided else typed)
 
     def shares(self) -> Floats:
-        """The weights, scaled to sum to 1."""
-        return Plan(weights=self.column("weight")).weights_for(len(self.rows))
+        """The weights, scaled to sum to 1; or the graph's initial shares."""
+        plan = Plan(graph=self.graph.graph()) if self.graph else Plan(weights=self.column("weight"))
+        return plan.weights_for(len(self.rows))
 
     def plan(self) -> Plan:
         """The plan."""
-        return Plan(self.test, self.shares(), self.column("margin"), [row.direction for row in self.rows], self.level())
+        plan = replace(self._sides_and_margins(), test=self.test, alpha=self.level())
+        return plan.with_graph(self.graph.graph()) if self.graph else plan.with_weights(self.shares())
 
-    def plan_for(self, names: Sequence[str]) -> tuple[Plan, bool]:
-        """What carries over to hypotheses with these names, and whether that is the whole plan, matched by name."""
-        own = self.typed_names
-        with suppress(InputError):
-            if sorted(own) == sorted(names):
-                return self.reordered([own.index(name) for name in names]).plan(), True
-        return Plan(self.test, alpha=self.level()), False
+    def given(self) -> Given | None:
+        """The results in the rows, checked, where they come with their own precision."""
+        if self.form == "vcov" or self.is_design:
+            return None
+        columns = [] if self.form == "sigma" else [self.column(field) for field in FORMS[self.form].fields]
+        return Given(self.form, tuple(zip(*columns, strict=True)))  # type: ignore[arg-type]
+
+    def values(self) -> list[float]:
+        """The estimates or effects, on the log scale for a ratio."""
+        named = zip(self.names(), self.column("value"), self.ratios(), strict=True)
+        what = self.word_for("value")
+        return [log_ratio(value, f"The {what} of {shown(name)}") if ratio else value for name, value, ratio in named]
 
     def estimates(self) -> Estimates:
         """The estimates of an analysis."""
-        n = None if self.scale == "" and self.form != "sigma" else self._n()
-        covariance, notes = self._checked()
-        return Estimates(self.column("value"), covariance, self.names(), notes=notes, n=n)
+        names, given, unknown = self.names(), self.given(), self.lacks_correlations
+        n = None if is_empty(self.scale) and self.form != "sigma" else self.subjects()
+        df = [None if is_empty(row.df) else read_cell(row.df, f"The df of {shown(row.name)}") for row in self.rows]
+        if given and FORMS[self.form].correlations:
+            estimates = from_given(given, None if unknown else self.entered(), names, self.ratios(), self.notes)
+        else:
+            # Check before scaling, so that messages quote the numbers as they were typed.
+            covariance, repairs = checked_covariance(vcov_cells(self.entered()), names, may_be_unknown=True)
+            vcov = vcov_cells(covariance / (self.subjects() if self.form == "sigma" else 1))
+            estimates = Estimates(self.values(), vcov, names, notes=self.notes + repairs, ratio=self.ratios())
+        rest: dict[str, Any] = {"vcov": vcov_cells(estimates.vcov), "n": n, "df": df, "given": given}
+        return replace(estimates, **rest)
 
     def design(self) -> Design:
         """The assumptions of a design."""
-        sigma, notes = self._checked()
-        return Design(self.column("value"), sigma, self.names(), notes=notes)
+        entered, factor = self.entered(), 1.0
+        if self.form == "outcomes":
+            entered = from_spreads(self.column("spread"), entered, self.names(), self.word_for("spread"))
+            factor = allocation_factor(self.allocation())
+        covariance, repairs = checked_covariance(entered, self.names())
+        return Design(self.values(), covariance * factor, self.names(), notes=self.notes + repairs)
+
+    def check_rows(self) -> None:
+        """Refuse what is wrong in the rows, whatever the matrix holds."""
+        self._sides_and_margins()
+        given = self.given()
+        if given and FORMS[self.form].correlations:
+            given.estimates(self.names(), self.ratios())
+        else:
+            self.values()
+        if not self.graph:
+            self.shares()
 
     def check(self) -> None:
-        """Refuse a covariance that is wrong in itself, or that the directions of benefit make unusable."""
-        covariance = self.design().sigma if self.is_design else self.estimates().vcov
-        plan = Plan(margins=self.column("margin"), direction=[row.direction for row in self.rows])
-        standardise(np.array(self.column("value")), covariance, self.names(), plan)
+        """Refuse numbers that are wrong in themselves. Whether an analysis's test can use them is for it to say."""
+        plan = self._sides_and_margins()
+        if self.is_design:
+            standardise(self.design().effects, self.design().sigma, self.names(), plan.with_test(self.test))
+        else:
+            standardise_estimates(self.estimates(), plan)
 
     def allocation(self) -> float:
         """Treated subjects for each control, in a design."""
         return positive(read_cell(self.scale, "The allocation ratio"), "The allocation ratio")
 
-    def _n(self) -> float:
+    def subjects(self) -> float:
+        """The number of subjects, in an analysis."""
         return subjects(read_cell(self.scale, "The number of subjects n"))
 
-    def _factor(self, form: Form) -> float:
-        """What turns the entered covariance into Var(θ̂) in an analysis, and into Σ in a design."""
-        if form == "sigma":
-            return 1 / self._n()
-        return allocation_factor(self.allocation()) if form == "outcomes" else 1.0
+    def entered(self) -> Floats:
+        """The matrix as it stands, with NaN for correlations that an analysis leaves unknown."""
+        names, what = self.names(), "correlation" if FORMS[self.form].correlations else "covariance"
+        unknown = self.lacks_correlations and not self.is_design
+        return np.array(
+            [
+                [
+                    np.nan if unknown and i != j else read_cell(cell, cell_name(what, names, i, j))
+                    for j, cell in enumerate(line)
+                ]
+                for i, line in enumerate(self.matrix)
+            ]
+        )
 
-    def _checked(self) -> tuple[Floats, tuple[str, ...]]:
-        # Check before scaling, so that messages quote the numbers as they were typed.
-        covariance, repairs = checked_covariance(self._entered(), self.names())
-        return covariance * self._factor(self.form), self.notes + repairs
+    def _sides_and_margins(self) -> Plan:
+        """The part of the plan that z-scores need. P-values hold their margins and directions already."""
+        if self.form in PVALUE_FORMS:
+            return Plan("bonferroni")
+        margins = self.column("margin")
+        working_margins(np.array(margins), self.ratios(), self.names())
+        return Plan("bonferroni", None, margins, self._chosen("direction", "whether higher or lower is better"))
 
-    def _entered(self) -> Floats:
-        names, what = self.names(), "correlation" if self.form in SPREADS else "covariance"
-        matrix = [
-            [read_cell(cell, cell_name(what, names, i, j)) for j, cell in enumerate(line)]
-            for i, line in enumerate(self.matrix)
-        ]
-        if self.form in SPREADS:
-            return from_spreads(self.column("spread"), matrix, names, SPREADS[self.form])
-        return np.array(matrix)
+    def _chosen(self, field: str, question: str) -> list[Any]:
+        if open_ones := [shown(row.name) for row in self.rows if not getattr(row, field)]:
+            raise InputError(f"Say {question} for {listed(open_ones)}.")
+        return [getattr(row, field) for row in self.rows]
 
     # Editing. Each of these returns a new sheet.
 
     def with_row(self, j: int, **changes: Any) -> Self:
-        """With some cells of hypothesis j changed."""
+        """With some cells of hypothesis j changed. A new kind of effect moves a margin of “no effect” along."""
+        row = self.rows[j]
+        if changes.get("kind", row.kind) != row.kind:
+            ratio = changes["kind"] == "ratio"
+            if row.margin in ((0.0, "0") if ratio else (1.0,)):
+                changes = {"margin": float(ratio)} | changes
+            if ratio and row.kind:  # what was better for a difference says nothing about a ratio
+                changes = {"direction": ""} | changes
+        rows = (*self.rows[:j], replace(row, **changes), *self.rows[j + 1 :])
         notes = tuple(note for note in self.notes if note != STAND_IN or "value" not in changes)
-        return replace(self, rows=_put(self.rows, j, replace(self.rows[j], **changes)), notes=notes)
+        return replace(self, rows=rows, notes=notes)._own({(j, field) for field in changes})
 
-    def with_column(self, field: str, values: Sequence[Cell] | Floats) -> Self:
-        """With one cell of every hypothesis changed."""
-        sheet = self
-        for j, value in zip(range(len(self.rows)), values, strict=True):
+    def with_column(self, field: str, values: Sequence[Cell] | Floats | Cell) -> Self:
+        """With one cell of every hypothesis changed: to one value for all, or one each."""
+        sheet, each = self, [values] * len(self.rows) if isinstance(values, str | float) else values
+        for j, value in zip(range(len(self.rows)), each, strict=True):
             sheet = sheet.with_row(j, **{field: value if isinstance(value, str) else float(value)})
         return sheet
 
-    def with_cells(self, edits: dict[tuple[int, int], Cell]) -> Self:
+    def with_cells(self, edits: Mapping[tuple[int, int], Cell]) -> Self:
         """With cells of the matrix changed, each also in its mirror image unless that is given too."""
-        both = {(j, i): cell for (i, j), cell in edits.items()} | edits
-        matrix = tuple(
-            tuple(both.get((i, j), cell) for j, cell in enumerate(line)) for i, line in enumerate(self.matrix)
-        )
-        return replace(self, matrix=matrix)
+        both = {(j, i): cell for (i, j), cell in edits.items()} | dict(edits)
+        return replace(self, matrix=with_edits(self.matrix, both))._own(set(both))
 
-    def converted(self, form: Form) -> Self:
-        """The same covariance in another form."""
-        covariance = self._entered() * (self._factor(self.form) / self._factor(form))
-        if form not in SPREADS:
-            return replace(self, form=form, matrix=cells(covariance))
-        for name, variance in zip(self.names(), np.diag(covariance), strict=True):
-            if variance <= 0:
-                raise InputError(f"The variance of {shown(name)} must be above 0 before it can be converted.")
-        converted = replace(self, form=form, matrix=cells(correlation(covariance)))
-        return converted.with_column("spread", np.sqrt(np.diag(covariance)))
+    def with_correlation(self, common: Cell) -> Self:
+        """With one value in all cells off the diagonal."""
+        return self.with_cells({(i, j): common for i in range(len(self.rows)) for j in range(i)})
 
-    def relabelled(self, form: Form) -> Self:
-        """The same cells, taken to be in another form."""
-        return replace(self, form=form).with_column("spread", [""] * len(self.rows))
+    def with_scale(self, scale: Cell) -> Self:
+        """With another n, or allocation ratio."""
+        return replace(self, scale=scale, borrowed=self.borrowed - {N_PLACE})
+
+    def with_sides(self, two_sided: bool) -> Self:
+        """With α stated the other way. The one-sided level never rises: a typed 0.05 becomes the two-sided one."""
+        try:
+            level = self.level()
+        except InputError:
+            return replace(self, two_sided=two_sided)
+        typed = (0.05 if level == 0.025 else self.alpha) if two_sided else level
+        return self if two_sided == self.two_sided else replace(self, two_sided=two_sided, alpha=typed)
 
     def added(self) -> Self:
-        """With one more hypothesis, whose value and covariances are still to be entered."""
-        hypothesis_names(None, len(self.rows) + 1, self.limit)
-        taken = set(self.typed_names)
-        name = next(f"H{k}" for k in count(len(self.rows) + 1) if f"H{k}" not in taken)
+        """With one more hypothesis, whose numbers are still to be entered."""
+        size = len(hypothesis_names(None, len(self.rows) + 1, self.limit))
+        name = next(f"H{k}" for k in count(size) if f"H{k}" not in self.typed_names)
         try:
             weight = float(np.mean(self.column("weight")))
         except InputError:
             weight = 1.0
-        last: tuple[Cell, ...] = ("",) * len(self.rows) + (1.0 if self.form in SPREADS else "",)
-        matrix = (*((*line, "") for line in self.matrix), last)
-        return replace(self, rows=(*self.rows, Row(name, weight=weight)), matrix=matrix)
+        matrix = (*((*line, "") for line in self.matrix), blank_matrix(size, self.form)[-1])
+        rows = (*self.rows, replace(new_row(name, self.form), weight=weight))
+        return replace(self, rows=rows, matrix=matrix, graph=self.graph and self.graph.added())
 
     def reordered(self, order: Sequence[int]) -> Self:
         """With just these hypotheses, in this order."""
-        matrix = tuple(tuple(self.matrix[i][j] for j in order) for i in order)
-        return replace(self, rows=tuple(self.rows[j] for j in order), matrix=matrix)
+        new: dict[str | int, int] = {old: j for j, old in [(-1, -1), *enumerate(order)]}
+        kept = ((i, own) for i, own in self.borrowed if i in new and (isinstance(own, str) or own in new))
+        return replace(
+            self,
+            rows=tuple(self.rows[j] for j in order),
+            matrix=tuple(tuple(self.matrix[i][j] for j in order) for i in order),
+            graph=self.graph and self.graph.reordered(order),
+            borrowed=frozenset((new[i], new.get(own, own)) for i, own in kept),
+        )
+
+    def _own(self, places: set[Place] | set[tuple[int, int]] | set[tuple[int, str]]) -> Self:
+        """With these cells no longer the example's. Its n goes with the first number, unless the matrix needs it."""
+        sheet = replace(self, borrowed=self.borrowed - places)
+        numbers = any(isinstance(field, int) or field in NUMBER_FIELDS for _, field in places)
+        return sheet.with_scale("") if numbers and N_PLACE in self.borrowed and self.form != "sigma" else sheet
 
 
-def read_cell(cell: Cell, what: str) -> float:
-    """The number in a cell."""
-    return parse_number(cell, what) if isinstance(cell, str) else cell
+def new_row(name: str, form: Form) -> Row:
+    """A hypothesis without numbers. Published results are often ratios, where lower is better: both are asked for."""
+    published = FORMS[form].correlations and form not in DESIGN_FORMS
+    return Row(name, direction="", kind="") if published else Row(name)
 
 
-def cell_text(cell: Cell, digits: int = 7) -> str:
-    """A cell as the grid shows it."""
-    return cell if isinstance(cell, str) else f"{cell + 0.0:.{digits}g}"
-
-
-def cells(matrix: Floats) -> tuple[tuple[Cell, ...], ...]:
-    """A matrix as cells."""
-    return tuple(tuple(line) for line in matrix.tolist())
-
-
-def _rows(names: Sequence[str], values: Floats, plan: Plan) -> tuple[Row, ...]:
-    size = len(names)
-    weights = [1.0] * size if plan.weights is None else plan.weights_for(size).tolist()
-    columns = (names, values.tolist(), plan.margins_for(size).tolist(), plan.directions_for(size), weights)
-    return tuple(Row(*entries) for entries in zip(*columns, strict=True))
-
-
-def _put(entries: tuple[_Entry, ...], place: int, entry: _Entry) -> tuple[_Entry, ...]:
-    return (*entries[:place], entry, *entries[place + 1 :])
+def blank_matrix(size: int, form: Form) -> Matrix:
+    """A matrix without numbers, but for the diagonal of a correlation matrix."""
+    diagonal: Cell = 1.0 if FORMS[form].correlations else ""
+    return tuple(tuple(diagonal if i == j else "" for j in range(size)) for i in range(size))

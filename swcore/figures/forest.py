@@ -5,6 +5,10 @@ import plotly.graph_objects as go
 from swcore.figures.style import GREEN, GREY, as_text, figure, rule_line
 from swcore.inference.results import ClosedTestResult, decision
 from swcore.inputs.formatting import format_number, numbered
+from swcore.inputs.scales import own_margins, own_scale
+
+LOOKS = {True: (GREEN, "square"), False: (GREY, "circle-open")}
+"""The colour and the symbol of a hypothesis, by whether it is rejected."""
 
 
 def forest_plot(result: ClosedTestResult) -> go.Figure:
@@ -12,9 +16,10 @@ def forest_plot(result: ClosedTestResult) -> go.Figure:
     count = len(result.names)
     reach, low, high = result.unadjusted_intervals()
     level = f"{100 * (1 - 2 * result.plan.alpha):.6g}%"
-    margins = result.plan.margins_for(count)
+    margins = own_margins(result.plan.margins_for(count), result.estimates.ratio)
+    values = own_scale(result.estimates.theta, result.estimates.ratio)
     hover = [
-        f"{as_text(name, 50)}<br>{format_number(result.estimates.theta[j])}, unadjusted {level} interval "
+        f"{as_text(name, 50)}<br>{format_number(values[j])}, unadjusted {level} interval "
         f"{format_number(low[j])} to {format_number(high[j])}<br>margin {format_number(margins[j])}, "
         f"{result.plan.directions_for(count)[j]} is better"
         for j, name in enumerate(result.names)
@@ -31,7 +36,7 @@ def forest_plot(result: ClosedTestResult) -> go.Figure:
             "customdata": [hover[j] for j in rows],
             "hovertemplate": "%{customdata}<extra></extra>",
         }
-        for rejected, colour, symbol in ((True, GREEN, "square"), (False, GREY, "circle-open"))
+        for rejected, (colour, symbol) in LOOKS.items()
         if (rows := [j for j in range(count) if result.rejected[j] == rejected])
     ]
     ticks = [as_text(name, 26) for name in numbered(result.names)]

@@ -26,6 +26,7 @@ TEST_LINES: dict[Test, dict[str, str]] = {
     "signed_wald": {"color": BLUE, "dash": "solid"},
     "min_p": {"color": ORANGE, "dash": "dash"},
     "bonferroni": {"color": PINK, "dash": "dot"},
+    "simes": {"color": VIOLET, "dash": "longdash"},
 }
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from swcore.inference.null_law import exact_critical
-from swcore.inference.rules import RULES, z_limits
+from swcore.inference.rules import RULES
+from swcore.inference.rules.base import Corner, z_limits
 from swcore.inputs.plan import Test
 from swcore.inputs.types import Floats, Ints
 
@@ -28,27 +29,31 @@ class PairBoundary:
 
     rho: Floats
     limits: Floats
-    rounded: bool
-    """The signed Wald test cuts off the corner between the two limits with an arc of an ellipse."""
+    corner: Corner
+    """The signed Wald test cuts off the corner between the limits with an arc of an ellipse, and Simes with a step."""
     z_alpha: float
 
     @classmethod
     def of(cls, test: Test, rho: Floats, weight: float, alpha: float) -> Self:
         """For each correlation in `rho`, with `weight` on the first hypothesis."""
+        if (corner := RULES[test].corner) is None:
+            raise NotImplementedError(f"The boundary of {test} has no shape that is known here.")
         distinct, copies = np.unique(rho, return_inverse=True)
         limits = _limits(test, tuple(distinct.tolist()), float(weight), float(alpha))
-        return cls(rho[:, None], limits[copies], test == "signed_wald", float(-ndtri(alpha)))
+        return cls(rho[:, None], limits[copies], corner, float(-ndtri(alpha)))
 
     def rows(self, rows: Ints) -> Self:
         """Some of the pairs."""
-        return type(self)(self.rho[rows], self.limits[rows], self.rounded, self.z_alpha)
+        return type(self)(self.rho[rows], self.limits[rows], self.corner, self.z_alpha)
 
     def height(self, d: Floats, outcome: Outcome = "intersection") -> Floats:
         """The s from which on the outcome occurs, at each d."""
         first, second = self.limits[:, :1], self.limits[:, 1:]
         s: Floats = np.minimum(first - d, second + d)
-        if self.rounded:
+        if self.corner == "rounded":
             s = np.minimum(s, self._arc(d))
+        elif self.corner == "stepped":
+            s = np.minimum(s, self.z_alpha + np.abs(d))
         if outcome == "intersection":
             return s
         lead = {"first": d, "second": -d, "any": np.abs(d), "both": -np.abs(d)}[outcome]
@@ -66,7 +71,7 @@ class PairBoundary:
 
     def bends(self) -> Floats:
         """The values of d at which the boundary of any outcome may bend."""
-        rho = self.rho if self.rounded else np.ones_like(self.rho)
+        rho = self.rho if self.corner == "rounded" else np.ones_like(self.rho)
         own, other = self.limits, self.limits[:, ::-1]
         # The boundary's other coordinate where one z-score is z_α.
         y = np.minimum(self.z_alpha / own, 1)
@@ -79,7 +84,7 @@ class PairBoundary:
 def _limits(test: Test, rhos: tuple[float, ...], weight: float, alpha: float) -> Floats:
     weights = np.tile([weight, 1 - weight], (len(rhos), 1))
     critical = exact_critical(RULES[test], pair_correlation(np.array(rhos)), weights, alpha)
-    if test == "signed_wald":
+    if RULES[test].corner == "rounded":
         limits: Floats = np.sqrt(critical)[:, None] / np.maximum(weights, 1e-12)
         return limits
     return np.minimum(z_limits(weights, critical), _FAR)

@@ -6,9 +6,8 @@ import numpy as np
 
 from swcore.inference.pvalues import TOLERANCE, PValues
 from swcore.inference.results import ClosedTestResult, IntersectionResult, is_borderline
-from swcore.inference.rules import RULES
-from swcore.inference.standardise import standardise
-from swcore.inference.statistic import membership
+from swcore.inference.standardise import plan_notes, standardise_estimates
+from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import instance, listed, read_only, shown
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
@@ -20,8 +19,24 @@ def intersection_test(
 ) -> IntersectionResult:
     """Test the null that no effect is better than its margin, against the alternative that some effect is.
 
-    The estimates are taken to be jointly normal with known covariance, as they are in large samples.
+    Parameters
+    ----------
+    estimates : taken to be jointly normal with known covariance, as they are in large samples.
+    plan : the test, the weights or graph, the margins, the directions of benefit and α.
+    progress : receives the fraction done. An exception raised in it cancels the work.
 
+    Returns
+    -------
+    A result with `.statistic`, `.pvalue`, `.pvalue_error` and `.rejected`. Rejecting shows that some effect is real,
+    but not which: `closed_test` tells that.
+
+    References
+    ----------
+    Pipper, Nordland and Holst (2025). A general approach to construct powerful tests for intersections of one-sided
+    null-hypotheses based on influence functions. arXiv:2511.07096.
+
+    Examples
+    --------
     >>> result = intersection_test(Estimates([1.8, 1.8], [[1, 0], [0, 1]]))
     >>> round(result.statistic, 2), round(result.pvalue, 4)
     (1.62, 0.0152)
@@ -35,9 +50,28 @@ def closed_test(
 ) -> ClosedTestResult:
     """Test each hypothesis with the family-wise error held at α, by testing every intersection.
 
-    The estimates are taken to be jointly normal with known covariance, as they are in large samples,
-    and the plan must have been fixed before the data were seen.
+    A hypothesis says that its effect is no better than its margin. It is rejected when every intersection that holds
+    it has p ≤ α.
 
+    Parameters
+    ----------
+    estimates : taken to be jointly normal with known covariance, as they are in large samples.
+    plan : the test, the weights or graph, the margins, the directions of benefit and α. It must have been fixed before
+        the data were seen.
+    progress : receives the fraction done. An exception raised in it cancels the work.
+
+    Returns
+    -------
+    A result with `.rejected`, `.adjusted_pvalues`, the simultaneous `.bounds`, the unadjusted `.intervals`, every one
+    of the `.intersections`, and `.notes` that must be read.
+
+    References
+    ----------
+    Marcus, Peritz and Gabriel (1976), Biometrika 63, 655–660, for closed testing. Pipper, Nordland and Holst (2025),
+    arXiv:2511.07096, for the signed Wald test. Its use on a graph, and its bounds, are this package's extension.
+
+    Examples
+    --------
     >>> closed_test(Estimates([2.6, 1.5], [[1, 0], [0, 1]])).rejected
     array([ True, False])
     """
@@ -47,25 +81,25 @@ def closed_test(
 def _test(estimates: Estimates, plan: Plan, progress: Progress | None, *, closed: bool) -> ClosedTestResult:
     instance(estimates, Estimates, "The first argument")
     instance(plan, Plan, "The plan")
-    z, corr = standardise(estimates.theta, estimates.vcov, estimates.names, plan)
-    weights, rule, holds = plan.weights_for(len(z)), RULES[plan.test], membership(len(z))
-
-    # Sample in an order that the data decide, so that the order of entry has no effect on the result.
-    order = np.lexsort(np.round([z, corr.sum(axis=1), -weights], 9))
-    wanted = np.arange(1 if closed else len(holds) - 1, len(holds))
-    tables = PValues(rule, z[order], corr[np.ix_(order, order)], weights[order], plan.alpha, wanted)
+    z, corr = standardise_estimates(estimates, plan)
+    weighting = weighting_of(plan, len(z))
+    masks = np.arange(1, 2 ** len(z))
+    tables = PValues(weighting, z, corr, plan.alpha, masks if closed else masks[-1:])
     tables.compute(part(progress))
-    place = holds[:, order] @ (1 << np.arange(len(z)))
 
-    total = holds @ weights
-    statistics = np.zeros(len(holds))
-    statistics[1:] = rule.statistic(tables.evidence[place][1:], np.where(total > 0, total, holds.sum(axis=1))[1:])
-    notes = estimates.notes + _numerical_notes(tables, [estimates.names[j] for j in order], plan.alpha, closed=closed)
-    frozen = (read_only(array) for array in (statistics, tables.p[place], tables.error[place]))
-    return ClosedTestResult(estimates, plan, read_only(z), read_only(corr), notes, *frozen)
+    rows = weighting.row_of
+    statistics = np.append(0, weighting.statistics(tables.evidence[rows[masks]], rows[masks]))
+    notes = (
+        *estimates.notes,
+        *plan_notes(plan, corr, estimates.names, estimates.ratio),
+        *_numerical_notes(tables, estimates.names, plan.alpha, closed=closed),
+    )
+    pvalues = np.append(0, tables.p[rows[masks]])  # the empty intersection stands in no one's way
+    frozen = (read_only(array) for array in (statistics, pvalues, tables.error[rows]))
+    return ClosedTestResult(estimates, plan, read_only(z), read_only(corr), tuple(dict.fromkeys(notes)), *frozen)
 
 
-def _numerical_notes(tables: PValues, names: list[str], alpha: float, *, closed: bool) -> tuple[str, ...]:
+def _numerical_notes(tables: PValues, names: tuple[str, ...], alpha: float, *, closed: bool) -> tuple[str, ...]:
     notes = []
     borderline = is_borderline(tables.p, tables.error, alpha)
     if borderline.any() and not closed:

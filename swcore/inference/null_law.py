@@ -1,114 +1,140 @@
 """P-values and critical values on the boundary of the null, for many intersections of one family."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property
 
 import numpy as np
 
-from swcore.inference.rules import Rule, Sampler, weights_within
-from swcore.inference.statistic import blocks, subsets
+from swcore.inference.rules.base import EXACT_UP_TO, JointRule, Rule, Sampler
+from swcore.inference.statistic import blocks
+from swcore.inference.weighting import Weighting, distinct_rows
 from swcore.inputs.progress import Progress, part
-from swcore.inputs.types import Floats, Ints
+from swcore.inputs.types import Flags, Floats, Ints
 
 _POINTS_AT_ONCE = 16384  # in smaller batches the interpreter takes more time than the arithmetic
 _EXACT_AT_ONCE = 32
+_ROUGH_POINTS = 256  # enough to find a critical value to some 3% in α
 _WORKERS = min(4, os.cpu_count() or 1)
 
 
 class NullLaw:
     """The law of one test's evidence, for intersections of hypotheses with correlation `corr`.
 
-    Intersections come as rows of `members`, all of one size, each with its row of `weights`.
+    Intersections come as rows of `members`, all of one size, each with its row of `weights`. They are sampled in an
+    order that the correlations and the `tie_breakers` decide, so that the order of entry has no effect on the result.
     """
 
-    def __init__(self, rule: Rule, corr: Floats) -> None:
+    def __init__(self, rule: Rule, corr: Floats, tie_breakers: Sequence[Floats] = ()) -> None:
         self.rule = rule
         self.corr = corr
+        self._order = np.lexsort(np.round([*tie_breakers[:1], corr.sum(axis=1), *tie_breakers[1:]], 9))
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return self.rule.sampler(self.corr)
+        assert isinstance(self.rule, JointRule)
+        return self.rule.sampler(self.corr[np.ix_(self._order, self._order)])
+
+    def is_sampled(self, sizes: Ints | int) -> Flags:
+        """Whether intersections of these sizes need sampling."""
+        return np.greater(sizes, EXACT_UP_TO) & isinstance(self.rule, JointRule)
 
     def tail(
         self, members: Ints, weights: Floats, evidence: Floats, points: int, progress: Progress | None = None
     ) -> tuple[Floats, Floats]:
         """P-values and their errors. `points` is the sampling effort for intersections that need any."""
-        if members.shape[1] <= self.rule.exact_up_to:
+        if not self.is_sampled(members.shape[1]):
             return exact_tails(self.rule, blocks(self.corr, members), weights, evidence)
+        ranks = np.argsort(self._order)[members]
+        members, weights = np.sort(ranks, axis=1), np.take_along_axis(weights, ranks.argsort(axis=1), axis=1)
         # Exchangeable hypotheses give the same problem many times over.
-        problems = np.column_stack([blocks(self.corr, members).reshape(len(members), -1), weights, np.log(evidence)])
-        fingerprint = np.round(problems, 11).view([("", np.void, problems.itemsize * problems.shape[1])]).ravel()
-        _, first, copies = np.unique(fingerprint, return_index=True, return_inverse=True)
+        own_corr = blocks(self.corr, self._order[members]).reshape(len(members), -1)
+        first, copies = distinct_rows(np.column_stack([own_corr, weights, np.log(evidence)]).round(11))
         sampler = self._sampler
         batches = np.array_split(first, min(len(first), -(-len(first) * points // _POINTS_AT_ONCE)))
         value, error = _in_batches(lambda i: sampler(members[i], weights[i], evidence[i], points), batches, progress)
         return np.minimum(value, 1)[copies], error[copies]
 
-    def critical(self, members: Ints, weights: Floats, alpha: float, points: int = 16384) -> Floats:
-        """The evidence at which the p-value is α."""
-        if members.shape[1] <= self.rule.exact_up_to:
+    def critical(
+        self, members: Ints, weights: Floats, alpha: Floats | float, points: int, progress: Progress | None = None
+    ) -> Floats:
+        """The evidence at which the p-value is α, which may differ between the intersections."""
+        if not self.is_sampled(members.shape[1]):
             return exact_critical(self.rule, blocks(self.corr, members), weights, alpha)
+        alphas, waiting = np.broadcast_to(alpha, len(members)), part(progress, 0, 0)
         level, slope = _solve(
-            lambda i, evidence: self.tail(members[i], weights[i], evidence, 256)[0],
-            self.rule.alone(weights, alpha) * 1.5,
-            alpha,
+            lambda i, evidence: self.tail(members[i], weights[i], evidence, _ROUGH_POINTS, waiting)[0],
+            self.rule.alone(weights, alphas) * 1.5,
+            alphas,
             tolerance=0.03,
         )
         # The rough slope is good enough for Newton steps this short.
-        for effort in sorted({max(points // 8, 256), points}):
-            level += _miss(self.tail(members, weights, np.exp(level), effort)[0], alpha) / slope
+        for effort in sorted(own for own in {points // 8, points} if own > _ROUGH_POINTS):
+            level += _miss(self.tail(members, weights, np.exp(level), effort, waiting)[0], alphas) / slope
+        part(progress)(1)
         return np.exp(level)
 
-    def critical_table(self, weights: Floats, alpha: float, points: int, progress: Progress | None = None) -> Floats:
-        """The critical evidence at [mask, i] of every intersection, for each row weights[i] of the family's."""
-        count = len(self.corr)
-        table = np.zeros((1 << count, len(weights)))
-        for size in range(1, count + 1):
-            members, masks = subsets(count, size)
-            within = np.concatenate([weights_within(row, members) for row in weights])
-            # Only the ratios of an intersection's weights matter, and many weightings share them.
-            problems = np.column_stack(
-                [np.tile(members, (len(weights), 1)), within / within.max(axis=1, keepdims=True)]
+    def critical_tables(
+        self, weightings: Sequence[Weighting], alpha: float, points: int, progress: Progress | None = None
+    ) -> list[Floats]:
+        """For each weighting, the critical evidence of each row; infinity for a row without any share of α."""
+        tables = [np.full(len(own.level), np.inf) for own in weightings]
+        stacks = [(i, *stack) for i, own in enumerate(weightings) for stack in own.stacks()]
+        sizes = sorted({members.shape[1] for _, _, members, _ in stacks})
+        for done, size in enumerate(sizes):
+            owners, rows, all_members, all_weights = zip(
+                *(own for own in stacks if own[2].shape[1] == size), strict=True
             )
-            _, first, copies = np.unique(problems.round(12), axis=0, return_index=True, return_inverse=True)
-            alone = self.rule.alone(within, alpha)
-            inflation = self.critical(members[first % len(members)], within[first], alpha, points) / alone[first]
-            table[masks] = (inflation[copies] * alone).reshape(len(weights), -1).T
-            part(progress)(size / count)
-        return table
+            members, weights = np.concatenate(all_members), np.concatenate(all_weights)
+            levels = alpha * np.concatenate([weightings[i].level[own] for i, own in zip(owners, rows, strict=True)])
+            # Only the ratios of an intersection's weights matter, and many weightings share them.
+            ratios = weights / weights.max(axis=1, keepdims=True)
+            first, copies = distinct_rows(np.column_stack([members, ratios, np.log(levels)]).round(12))
+            step = part(progress, done / len(sizes), (done + 1) / len(sizes))
+            alone = self.rule.alone(weights, levels)
+            inflation = self.critical(members[first], weights[first], levels[first], points, step) / alone[first]
+            pieces = np.split(inflation[copies] * alone, np.cumsum([len(own) for own in rows[:-1]]))
+            for i, own, piece in zip(owners, rows, pieces, strict=True):
+                tables[i][own] = piece
+        part(progress)(1)
+        return tables
 
 
 def exact_tails(rule: Rule, corr: Floats, weights: Floats, evidence: Floats) -> tuple[Floats, Floats]:
     """P-values and their errors for any number of small intersections, each with its own correlation."""
+    if not isinstance(rule, JointRule):
+        return np.minimum(weights.sum(axis=1) / evidence, 1), np.zeros(len(evidence))
     batches = np.array_split(np.arange(len(evidence)), max(1, len(evidence) // _EXACT_AT_ONCE))
     value, error = _in_batches(lambda i: rule.exact_tail(corr[i], weights[i], evidence[i]), batches, None)
     return np.clip(value, 0, 1), error
 
 
-def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: float) -> Floats:
+def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: Floats | float) -> Floats:
     """The critical evidence of small intersections, each with its own correlation."""
+    if not isinstance(rule, JointRule):
+        critical: Floats = weights.sum(axis=1) / alpha
+        return critical
     if weights.shape[1] == 1:
         return rule.alone(weights, alpha)
     level, _ = _solve(
         lambda i, evidence: exact_tails(rule, corr[i], weights[i], evidence)[0],
         rule.alone(weights, alpha) * 1.2,
-        alpha,
+        np.broadcast_to(alpha, len(weights)),
         tolerance=1e-7,
     )
     return np.exp(level)
 
 
-def _miss(p: Floats, alpha: float) -> Floats:
+def _miss(p: Floats, alpha: Floats) -> Floats:
     """How far p is above α, on a scale where it is nearly linear in the log of the evidence."""
     miss: Floats = np.log(np.log(alpha) / np.log(np.clip(p, 1e-300, 0.999)))
     return miss
 
 
 def _solve(
-    tail: Callable[[Ints, Floats], Floats], start: Floats, alpha: float, tolerance: float
+    tail: Callable[[Ints, Floats], Floats], start: Floats, alpha: Floats, tolerance: float
 ) -> tuple[Floats, Floats]:
     """The log evidence at which each tail is α, by the secant method, and the slope of `_miss` there."""
     level, todo = np.log(start), np.arange(len(start))
@@ -116,7 +142,7 @@ def _solve(
     step, slope = np.where(miss > 0, 0.3, -0.3), np.ones(len(start))
     for _ in range(100):
         level[todo] += step[todo]
-        before, miss[todo] = miss[todo], _miss(tail(todo, np.exp(level[todo])), alpha)
+        before, miss[todo] = miss[todo], _miss(tail(todo, np.exp(level[todo])), alpha[todo])
         secant = np.maximum((before - miss[todo]) / step[todo], 1e-3)
         # Across a short step, the secant of a sampled tail is mostly noise.
         slope[todo] = np.where(np.abs(step[todo]) > 5 * tolerance, secant, slope[todo])

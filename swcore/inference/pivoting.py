@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore.inference.statistic import regular
+from swcore.inference.statistic import BLOCK_TRIES, MAX_TRIES, regular
 from swcore.inputs.types import Floats, Ints
 
-_BLOCK_TRIES = 8
-_MAX_TRIES = 400
 _BYTES_AT_ONCE = 1 << 20  # of looked-up matrices, so that they stay in the processor's cache
 
 
@@ -56,7 +54,7 @@ class Pivoting:
         face = self._positive(part if guess is None else guess.reshape(part.shape))
         result = np.empty_like(part)
         todo = np.arange(len(part))
-        for attempt in range(_MAX_TRIES):
+        for attempt in range(MAX_TRIES):
             mapped = self._mapped(face, part)
             result[todo] = mapped
             change = (self._positive(mapped) & allowed) ^ face
@@ -65,8 +63,7 @@ class Pivoting:
                 break
             todo, change, allowed = todo[unsettled], change[unsettled], allowed[unsettled]
             part = part.take(unsettled, axis=0)
-            # Changing all entries at once is quick but can cycle. Changing only the first cannot (Murty, 1974).
-            face = face[unsettled] ^ (change if attempt < _BLOCK_TRIES else change & -change)
+            face = face[unsettled] ^ (change if attempt < BLOCK_TRIES else change & -change)
         inside = masks[:, None, None] >> np.arange(x.shape[2]) & 1
         dual: Floats = np.maximum(result, 0).reshape(x.shape) * inside.astype(float)
         return dual

@@ -7,27 +7,35 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
+from swcore.inference.bounds import needed_scores
 from swcore.inference.null_law import NullLaw
-from swcore.inference.rules import RULES, weights_within
+from swcore.inference.pvalues import untied
+from swcore.inference.rules import RULES
 from swcore.inference.statistic import blocks, mask_of, max_over_subsets, members_of, membership, subsets
+from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import listed, read_only
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.formatting import format_p, format_weights, label, mention, p_is, text_table
-from swcore.inputs.plan import STATISTIC_NAMES, TEST_NAMES, Plan
+from swcore.inputs.plan import TEST_NAMES, Plan
+from swcore.inputs.progress import Progress
+from swcore.inputs.scales import own_margins, own_scale, z_to_t
 from swcore.inputs.types import Flags, Floats, Ints, Key
-from swcore.inputs.value import Value
+from swcore.inputs.value import Printable, Value
 
 State = Literal["rejected", "blocked", "not rejected"]
 """In a closed test. Blocked means significant itself, but inside an intersection that is not."""
 
+_CRITICAL_POINTS = 65536  # for one intersection, where time is no object
+
 
 @dataclass(frozen=True, repr=False)
-class IntersectionResult:
+class IntersectionResult(Printable):
     """The test of one intersection on its own: `rejected` says whether `pvalue` ≤ α.
 
-    `statistic` is Q for the signed Wald test and min p_j/w_j otherwise, with `weights` that sum to 1.
+    `weights` are the plan's, scaled to sum to 1, or a graph's shares of α. `statistic` is Q for the signed Wald test,
+    and otherwise the smallest p-value over its weight.
     `pvalue_error` bounds the numerical error, and covers the true value at least 99 times in 100.
     """
 
@@ -51,10 +59,10 @@ class IntersectionResult:
         return bool(is_borderline(np.array(self.pvalue), np.array(self.pvalue_error), self.plan.alpha))
 
     def __repr__(self) -> str:
-        symbol, test = STATISTIC_NAMES[self.plan.test], TEST_NAMES[self.plan.test]
+        symbol, test = RULES[self.plan.test].symbol, TEST_NAMES[self.plan.test]
         return "\n".join(
             [
-                f"{test} test of {' ∩ '.join(self.names)}, weights {format_weights(self.weights)}",
+                f"{test} test of {' ∩ '.join(self.names)}, {weights_word(self.plan)} {format_weights(self.weights)}",
                 f"{symbol} = {self.statistic:.5g}, {p_is(self.pvalue, self.plan.alpha)} ± {self.pvalue_error:.1g}: "
                 f"{decision(self.rejected)} at α = {self.plan.alpha:g}",
                 *self.notes,
@@ -107,7 +115,7 @@ class ClosedTestResult(Value):
     @property
     def raw_pvalues(self) -> Floats:
         """Each hypothesis's own one-sided p-value."""
-        return read_only(self._pvalues[subsets(len(self.z), 1)[1]])
+        return read_only(untied(ndtr(-self.z), self.plan.alpha))
 
     @property
     def adjusted_pvalues(self) -> Floats:
@@ -140,25 +148,41 @@ class ClosedTestResult(Value):
         return [members_of(mask) for mask in self._masks[without_rejected & closed]]
 
     def critical_value(self, key: Key) -> float:
-        """The statistic at which an intersection's p-value is α."""
-        rule, own = RULES[self.plan.test], np.array([key])
-        weights = weights_within(self.plan.weights_for(len(self.z)), own)
-        law = NullLaw(rule, blocks(self.correlation, own)[0])
-        evidence = law.critical(np.arange(len(key))[None], weights, self.plan.alpha, points=65536)
-        return float(rule.statistic(evidence, weights.sum(axis=1))[0])
+        """The statistic at which an intersection's joint test rejects; NaN if it has no share of α."""
+        weighting = weighting_of(self.plan, len(self.z))
+        for row, members, weights in weighting.stacks(weighting.row_of[[mask_of(key)]]):
+            law = NullLaw(weighting.rule, blocks(self.correlation, members)[0])
+            level = self.plan.alpha * weighting.level[row]
+            evidence = law.critical(np.arange(members.size)[None], weights, level, _CRITICAL_POINTS)
+            return float(weighting.statistics(evidence, row)[0])
+        return np.nan
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """One-sided bounds that hold together with probability 1 − α, on each effect's own scale.
+
+        They are lower bounds where higher is better, and upper bounds where lower is. A bound is at or beyond its
+        margin just when its hypothesis is rejected. They are computed when first asked for.
+        """
+        return simultaneous_bounds(self)
+
+    @property
+    def intervals(self) -> Floats:
+        """A row for each hypothesis with its two-sided interval of level 1 − 2α, not adjusted for multiplicity."""
+        half = z_to_t(np.full(len(self.z), -ndtri(self.plan.alpha)), self.estimates.df) * self.estimates.standard_errors
+        ends = [own_scale(self.estimates.theta + side * half, self.estimates.ratio) for side in (-1, 1)]
+        return read_only(np.column_stack(ends))
 
     def unadjusted_intervals(self) -> tuple[float, Floats, Floats]:
-        """The half-width in standard errors, and the ends, of each two-sided interval of level 1 − 2α."""
-        reach = float(-ndtri(self.plan.alpha))
-        half = reach * self.estimates.standard_errors
-        return reach, self.estimates.theta - half, self.estimates.theta + half
+        """The half-width of `intervals` in z-scores, their lower ends and their upper ends."""
+        return float(-ndtri(self.plan.alpha)), self.intervals[:, 0], self.intervals[:, 1]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each hypothesis."""
+        """A row for each hypothesis. Only its standard error is on the log scale for a ratio."""
         columns = {
-            "estimate": self.estimates.theta,
+            "estimate": own_scale(self.estimates.theta, self.estimates.ratio),
             "standard_error": self.estimates.standard_errors,
-            "margin": self.plan.margins_for(len(self.z)),
+            "margin": own_margins(self.plan.margins_for(len(self.z)), self.estimates.ratio),
             "direction": list(self.plan.directions_for(len(self.z))),
             "weight": self.plan.weights_for(len(self.z)),
             "z": self.z,
@@ -197,12 +221,14 @@ class ClosedTestResult(Value):
             (name, f"{z:.3f}", format_p(raw, alpha), format_p(adjusted, alpha), decision(adjusted <= alpha))
             for name, z, raw, adjusted in zip(self.names, self.z, self.raw_pvalues, self.adjusted_pvalues, strict=True)
         ]
-        title = f"Closed test: {TEST_NAMES[self.plan.test]}, weights {format_weights(self.plan.weights_for(len(rows)))}"
+        weights = format_weights(self.plan.weights_for(len(rows)))
+        kind = "on a graph with shares" if self.plan.graph else "weights"
+        title = f"Closed test: {TEST_NAMES[self.plan.test]}, {kind} {weights}"
         table = text_table(["Hypothesis", "z", "Raw p", "Adjusted p", "Decision"], rows)
         return "\n".join([title, table, self.conclusion(), *self.notes])
 
 
-class _Intersections(Mapping[Key, IntersectionResult]):
+class _Intersections(Printable, Mapping[Key, IntersectionResult]):
     """Builds results on demand, since 16 hypotheses have 65,535 intersections."""
 
     def __init__(self, closed: ClosedTestResult) -> None:
@@ -213,12 +239,11 @@ class _Intersections(Mapping[Key, IntersectionResult]):
         members = tuple(j for j in range(count) if isinstance(key, tuple) and j in key)
         if not members or len(members) != len(key):
             raise KeyError(f"{key!r} is no intersection: give a tuple of distinct numbers from 0 to {count - 1}")
-        weights = weights_within(closed.plan.weights_for(count), np.array(members))
-        mask = mask_of(members)
+        weighting, mask = weighting_of(closed.plan, count), mask_of(members)
         return IntersectionResult(
             members,
             tuple(closed.names[j] for j in members),
-            tuple((weights / weights.sum()).tolist()),
+            tuple(weighting.shares[weighting.row_of[mask], members].tolist()),
             closed.plan,
             float(closed._statistics[mask]),
             float(closed._pvalues[mask]),
@@ -234,6 +259,20 @@ class _Intersections(Mapping[Key, IntersectionResult]):
 
     def __repr__(self) -> str:
         return repr(self._closed.intersections_frame())
+
+
+def simultaneous_bounds(result: ClosedTestResult, *, progress: Progress | None = None) -> Floats:
+    """`result.bounds`, with progress."""
+    estimates, plan, count = result.estimates, result.plan, len(result.z)
+    needed = needed_scores(result.z, result.correlation, plan, result._pvalues <= plan.alpha, progress)
+    reach = plan.signs_for(count) * z_to_t(needed, estimates.df) * estimates.standard_errors
+    margins = own_margins(plan.margins_for(count), estimates.ratio)
+    return read_only(np.where(needed == result.z, margins, own_scale(estimates.theta - reach, estimates.ratio)))
+
+
+def weights_word(plan: Plan) -> str:
+    """What an intersection's weights are called under a plan."""
+    return "shares of α" if plan.graph else "weights"
 
 
 def decision(rejected: bool) -> str:

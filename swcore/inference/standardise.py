@@ -5,34 +5,108 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import nnls
 
+from swcore.inference.rules import RULES, procedure_name
+from swcore.inference.rules.base import JointRule
+from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import listed, shown
 from swcore.inputs.covariance import correlation
 from swcore.inputs.errors import InputError
-from swcore.inputs.plan import Plan
+from swcore.inputs.estimates import Estimates, pvalues_only
+from swcore.inputs.graph import slips
+from swcore.inputs.labels import pairing_notes
+from swcore.inputs.plan import TEST_NAMES, TESTS, Plan, all_labels
+from swcore.inputs.scales import t_to_z, working_margins
 from swcore.inputs.types import Floats, Key
 
 _NO_VARIANCE = 1e-8
 _LARGEST_Z = 1e50
 
 
-def standardise(theta: Floats, covariance: Floats, names: Sequence[str], plan: Plan) -> tuple[Floats, Floats]:
-    """The z-scores against the margins, signed so that larger is better, and their correlation."""
+def standardise_estimates(estimates: Estimates, plan: Plan) -> tuple[Floats, Floats]:
+    """As `standardise`, on the estimates' own terms: ratios, degrees of freedom, or p-values alone."""
+    count = len(estimates.names)
+    if pvalues_only(estimates) and (plan.margins_for(count).any() or plan.signs_for(count).min() < 0):
+        raise InputError(
+            "One-sided p-values already hold their margins and directions of benefit, and the plan gives others. "
+            "Leave margins and directions out of the plan."
+        )
+    z, corr = standardise(estimates.theta, estimates.vcov, estimates.names, plan, estimates.ratio)
+    return t_to_z(z, estimates.df), corr
+
+
+def standardise(
+    theta: Floats, covariance: Floats, names: Sequence[str], plan: Plan, ratio: Sequence[bool] | None = None
+) -> tuple[Floats, Floats]:
+    """The z-scores against the margins, signed so that larger is better, and their correlation.
+
+    Refuses a correlation that the plan's test cannot use.
+    """
     plan.check_order(names)
     signs = plan.signs_for(len(names))
+    margins = working_margins(plan.margins_for(len(names)), ratio or [False] * len(names), names)
     with np.errstate(over="ignore"):
-        z = signs * (theta - plan.margins_for(len(names))) / np.sqrt(np.diag(covariance))
+        z = signs * (theta - margins) / np.sqrt(np.diag(covariance))
     for name, score in zip(names, z, strict=True):
         if abs(score) > _LARGEST_Z:
             raise InputError(f"{shown(name)} lies {score:.3g} standard errors from its margin. Check their units.")
     corr = correlation(covariance) * np.outer(signs, signs)
-    corr[corr > 1 - 1e-15] = 1
-    if culprits := cancelling(corr):
+    corr[np.abs(corr) > 1 - 1e-15] = np.sign(corr[np.abs(corr) > 1 - 1e-15])
+    if np.isnan(corr).any():
+        if needs_correlations(plan, len(names)):
+            free = [test for test in TESTS if not isinstance(RULES[test], JointRule)]
+            closed = "" if plan.graph else f" ({listed((procedure_name(plan.with_test(own)) for own in free), 'or')})"
+            others = listed((TEST_NAMES[test] for test in free), "or") + closed
+            raise InputError(
+                f"The {TEST_NAMES[plan.test]} test needs the correlations of the estimates, which are unknown. "
+                f"Give them, or choose {others}, which need none."
+            )
+    elif culprits := unbounded(corr, plan):
         raise InputError(
             f"{listed(shown(names[j]) for j in culprits)} cancel exactly: with their directions of benefit, a sum of "
-            "them has no variance (as with a correlation of −1), so the statistic is unbounded. Remove one of them, "
-            "or check their directions and correlations."
+            f"them has no variance (as with a correlation of −1), so the {TEST_NAMES[plan.test]} statistic is "
+            "unbounded. Check their directions and correlations, put them in a fixed order, or choose another test."
         )
     return z + 0.0, corr
+
+
+def obstacle(estimates: Estimates, plan: Plan) -> str | None:
+    """Why the plan cannot be run on these estimates, if it cannot."""
+    try:
+        standardise_estimates(estimates, plan)
+    except InputError as problem:
+        return str(problem)
+    return None
+
+
+def needs_correlations(plan: Plan, count: int) -> bool:
+    """Whether a plan's test uses the correlations. In a fixed order none does."""
+    return isinstance(RULES[plan.test], JointRule) and bool(weighting_of(plan, count).together().any())
+
+
+def plan_notes(plan: Plan, corr: Floats, names: Sequence[str], ratio: Sequence[bool]) -> tuple[str, ...]:
+    """What the user must be told about using this plan on these hypotheses."""
+    weighting = weighting_of(plan, len(names))
+    notes = [*weighting.rule.notes(corr, weighting.together(), names), *(slips(plan.graph) if plan.graph else ())]
+    if names != tuple(f"H{j + 1}" for j in range(len(names))):
+        notes += pairing_notes(names, all_labels(plan))
+    if any(ratio) and plan.direction == "higher":  # the default, which a hazard ratio seldom wants
+        ratios = listed(shown(name) for name, flag in zip(names, ratio, strict=True) if flag)
+        notes.append(
+            f"A higher ratio is taken to be better for {ratios}. For the hazard or risk of a harmful event, lower is. "
+            "Give the plan a direction of benefit for each hypothesis."
+        )
+    return tuple(notes)
+
+
+def unbounded(corr: Floats, plan: Plan) -> Key:
+    """The hypotheses that would make the statistic of the plan's test unbounded, if any would."""
+    if not RULES[plan.test].needs_variance or not cancelling(corr):
+        return ()
+    for _, stack, _ in weighting_of(plan, len(corr)).stacks():
+        for members in np.unique(stack, axis=0) if plan.graph else [np.arange(len(corr))]:
+            if culprits := cancelling(corr[np.ix_(members, members)]):
+                return tuple(members[list(culprits)].tolist())
+    return ()
 
 
 def cancelling(corr: Floats) -> Key:

@@ -14,6 +14,12 @@ import numpy as np
 from swcore.inputs.checks import read_only
 from swcore.inputs.types import Flags, Floats, Ints, Key
 
+# In a search for the best face, changing all wrong entries at once is quick but can cycle. After so many tries only the
+# first is changed, which cannot (Murty, 1974).
+BLOCK_TRIES = 8
+MAX_TRIES = 400
+_RIDGE = 1e-11  # lets a singular face be solved; Q itself is then right to second order
+
 
 def mask_of(members: Key) -> int:
     """The bit mask of an intersection."""
@@ -75,6 +81,29 @@ def statistics(x: Floats, corr: Floats) -> Floats:
     # The objective itself is right to second order in any error of the elimination.
     value = (dual * (2 * x - np.einsum("ijn,mjn->min", corr, dual))).sum(axis=1)
     return max_over_subsets(np.where(dual.min(axis=1) >= 0, value, 0))
+
+
+def solved(x: Floats, corr: Floats) -> tuple[Floats, Floats]:
+    """Q and the best λ for points x[i] that each have their own correlation matrix corr[i], of any size.
+
+    This tries faces rather than going through all. A face is the best one when λ is positive on it and the residual
+    x − Rλ is not positive off it; the entries that break this are the ones to change.
+    """
+    identity, solvable = np.eye(x.shape[1]), corr + _RIDGE * np.eye(x.shape[1])
+    dual, face, todo = np.zeros(x.shape), x > 0, np.arange(len(x))
+    for attempt in range(MAX_TRIES):
+        on = face[todo]
+        system = np.where(on[:, :, None] & on[:, None, :], solvable[todo], identity)
+        dual[todo] = np.linalg.solve(system, (x[todo] * on)[..., None])[..., 0]
+        wrong = np.where(on, dual[todo] < 0, x[todo] > np.matvec(solvable[todo], dual[todo]))
+        if attempt >= BLOCK_TRIES:
+            wrong &= wrong.cumsum(axis=1) == 1
+        face[todo] ^= wrong
+        todo = todo[wrong.any(axis=1)]
+        if not todo.size:
+            break
+    dual = np.maximum(dual, 0)
+    return np.maximum((dual * (2 * x - np.matvec(corr, dual))).sum(axis=1), 0), dual
 
 
 def statistics_of_draws(x: Floats, corr: Floats) -> Floats:

@@ -10,6 +10,7 @@ from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import mention
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.types import Key
+from swcore.inputs.value import Printable
 
 SuccessWord = Literal["all", "any", "expected"]
 SUCCESS_WORDS: tuple[SuccessWord, ...] = get_args(SuccessWord)
@@ -21,7 +22,7 @@ MAX_SUBJECTS = 10**9
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class Assumptions(Printable):
     """A design with its own plan, as an analysis saves it.
 
     `n` is the planned number of subjects in both arms, and `power` the target for `success`. `allocation`
@@ -40,10 +41,19 @@ class Assumptions:
         instance(self.design, Design, "The design")
         instance(self.plan, Plan, "The design's plan")
         self.plan.check_count(len(self.design.names))
+        self.plan.check_order(self.design.names)
         object.__setattr__(self, "n", whole(self.n, "The number of subjects n", 1, MAX_SUBJECTS))
         object.__setattr__(self, "power", checked_target(self.power, self.plan.alpha))
         object.__setattr__(self, "success", checked_success(self.success, len(self.design.names)))
         object.__setattr__(self, "allocation", positive(self.allocation, "The allocation ratio"))
+
+
+def planned_subjects(n: object) -> float:
+    """A number of subjects to compute power for. It need not be whole."""
+    subjects = positive(n, "The number of subjects n")
+    if subjects > MAX_SUBJECTS:
+        raise InputError(f"The number of subjects n is {subjects:,.10g}. Enter {MAX_SUBJECTS:,} at most.")
+    return subjects
 
 
 def checked_target(value: object, alpha: float) -> float:

@@ -44,8 +44,16 @@ def cell_name(what: str, names: Sequence[str], row: int, column: int) -> str:
     return f"The {what} of {pair} (row {row + 1}, column {column + 1})"
 
 
-def checked_covariance(values: object, names: Sequence[str]) -> tuple[Floats, tuple[str, ...]]:
-    """A read-only, symmetric, positive semi-definite matrix, and notes on whatever was changed."""
+def checked_covariance(
+    values: object, names: Sequence[str], *, may_be_unknown: bool = False
+) -> tuple[Floats, tuple[str, ...]]:
+    """A read-only, symmetric, positive semi-definite matrix, and notes on whatever was changed.
+
+    Where the covariances `may_be_unknown`, None in all cells off the diagonal says so, and becomes NaN.
+    """
+    if may_be_unknown and (variances := _variances_alone(values, len(names))):
+        diagonal, _ = checked_covariance(variances, names)
+        return read_only(np.where(diagonal > 0, diagonal, np.nan)), ()
     matrix = square_matrix(values, names)
     for j, (name, variance) in enumerate(zip(names, np.diag(matrix), strict=True)):
         if not 1e-150 < variance < 1e150:
@@ -70,6 +78,16 @@ def checked_covariance(values: object, names: Sequence[str]) -> tuple[Floats, tu
     repaired = nearest * np.outer(scale, scale)
     np.fill_diagonal(repaired, np.diag(matrix))
     return read_only(repaired), (*notes, note)
+
+
+def _variances_alone(values: object, size: int) -> list[list[object]] | None:
+    """If every cell off the diagonal is None, the matrix with 0 in its place."""
+    rows = values if isinstance(values, list | tuple) and len(values) == size > 1 else ()
+    if not rows or not all(isinstance(row, list | tuple) and len(row) == size for row in rows):
+        return None
+    if any(cell is not None for i, row in enumerate(rows) for j, cell in enumerate(row) if i != j):
+        return None
+    return [[cell if i == j else 0 for j, cell in enumerate(row)] for i, row in enumerate(rows)]
 
 
 def _largest(matrix: Floats) -> tuple[int, int]:
@@ -137,7 +155,12 @@ def _why_impossible(corr: Floats, names: Sequence[str]) -> str:
 
 
 def from_spreads(spreads: Sequence[float], correlations: object, names: Sequence[str], what: str) -> Floats:
-    """The covariance matrix of standard errors or deviations (`what`) and their correlations."""
+    """The covariance matrix of standard errors or deviations (`what`) and their correlations, or a common one."""
+    if not is_list(correlations):
+        common = number(correlations, "The common correlation")
+        if abs(common) > 1:
+            raise InputError(f"The common correlation is {common:g}. Enter a number from −1 to 1.")
+        correlations = np.where(np.eye(len(names), dtype=bool), 1.0, common)
     corr = square_matrix(correlations, names, "correlation")
     for j, (name, spread) in enumerate(zip(names, spreads, strict=True)):
         if number(spread, f"The {what} of {shown(name)}") <= 0:

@@ -37,9 +37,9 @@ class Design(Value):
         *,
         notes: Sequence[str] = (),
     ) -> None:
-        vector, checked_names = named_vector(effects, names, "effect", sigma, limit=MAX_DESIGN_HYPOTHESES)
+        vector, checked_names, pairing = named_vector(effects, names, "effect", sigma, limit=MAX_DESIGN_HYPOTHESES)
         matrix, repairs = checked_covariance(sigma, checked_names)
-        all_notes = tuple(dict.fromkeys((*texts(notes, "The notes"), *repairs)))
+        all_notes = tuple(dict.fromkeys((*texts(notes, "The notes"), *pairing, *repairs)))
         self._fill(effects=vector, sigma=matrix, names=checked_names, notes=all_notes)
 
     @classmethod
@@ -55,11 +55,13 @@ class Design(Value):
 
         `allocation` is the number of treated subjects for each control.
         """
-        vector, checked_names = named_vector(effects, names, "effect", sd, correlations, limit=MAX_DESIGN_HYPOTHESES)
+        vector, checked_names, pairing = named_vector(
+            effects, names, "effect", sd, correlations, limit=MAX_DESIGN_HYPOTHESES
+        )
         spreads = entries(sd, "The standard deviations")
         same_length(spreads, len(vector), "standard deviations")
         outcomes = from_spreads(spreads, correlations, checked_names, "standard deviation")
-        return cls(vector, outcomes * allocation_factor(allocation), checked_names)
+        return cls(vector, outcomes * allocation_factor(allocation), checked_names, notes=pairing)
 
     @property
     def correlation(self) -> Floats:
@@ -68,7 +70,9 @@ class Design(Value):
 
     def __repr__(self) -> str:
         rows = zip(self.names, self.effects, np.diag(self.sigma), strict=True)
-        table = text_table(["Hypothesis", "Effect", "Σ diagonal"], [(n, f"{e:.5g}", f"{s:.5g}") for n, e, s in rows])
+        table = text_table(
+            ["Hypothesis", "Effect", "Variance per subject"], [(n, f"{e:.5g}", f"{s:.5g}") for n, e, s in rows]
+        )
         return "\n".join([table, *self.notes])
 
 

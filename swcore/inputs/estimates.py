@@ -2,27 +2,45 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swcore.inputs.checks import positive, shown, texts
-from swcore.inputs.covariance import checked_covariance, correlation, square_matrix
+from swcore.inputs.checks import entries, instance, is_list, number, positive, same_length, shown, texts
+from swcore.inputs.covariance import checked_covariance, correlation, from_spreads, square_matrix
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import text_table
+from swcore.inputs.given import PVALUE_FORMS, Given
 from swcore.inputs.labels import named_vector
+from swcore.inputs.published import checked_level, name_notes
+from swcore.inputs.scales import checked_ratio, own_scale
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
+
+_LARGEST_LOG = 700  # the exponential of more than this overflows
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Estimates(Value):
-    """The estimates `theta` of 1 to 16 effects, with `vcov` = Var(θ̂), as R's `vcov()` gives it.
+    """The estimates of 1 to 16 effects, which are taken to be jointly normal.
 
-    `notes` holds what the user must be told, such as a repaired correlation. `n` is the number of
-    subjects where that is known; no test depends on it.
+    Parameters
+    ----------
+    theta : the estimates, treated minus control. For a ratio, its logarithm.
+    vcov : Var(θ̂), as R's `vcov()` gives it. With None in every cell off the diagonal the correlations are unknown,
+        and `.vcov` holds NaN there: Bonferroni and Simes need none.
+    names : the hypotheses' names. By default the labels of a pandas Series, or else H1, H2, ….
+    notes : what the user must be told, such as a repaired correlation. More may be added here.
+    n : the number of subjects, where that is known. No test depends on it.
+    ratio : whether an effect is a ratio; one for all, or one each. Its `theta` and `vcov` are on the log scale, but
+        its margin, interval and bound are on the ratio scale.
+    df : degrees of freedom, for small samples; one for all, or one each with None for a normal estimate.
+        Each t statistic is replaced by the z-score with the same tail.
+    given : the form in which the results were given, for the record. `from_intervals` and `from_pvalues` set it.
 
+    Examples
+    --------
     >>> Estimates([1.0, 2.0], [[0.25, 0.1], [0.1, 1.0]]).standard_errors
     array([0.5, 1. ])
     """
@@ -32,37 +50,56 @@ class Estimates(Value):
     names: tuple[str, ...]
     notes: tuple[str, ...]
     n: float | None
+    ratio: tuple[bool, ...]
+    df: tuple[float | None, ...] | None
+    given: Given | None
 
     def __init__(
         self,
         theta: ArrayLike,
-        vcov: ArrayLike,
+        vcov: ArrayLike | Sequence[Sequence[float | None]],
         names: Sequence[str] | None = None,
         *,
         notes: Sequence[str] = (),
         n: float | None = None,
+        ratio: bool | Sequence[bool] = False,
+        df: float | Sequence[float | None] | None = None,
+        given: Given | None = None,
     ) -> None:
-        vector, checked_names = named_vector(theta, names, "estimate", vcov)
-        matrix, repairs = checked_covariance(vcov, checked_names)
+        vector, checked_names, pairing = named_vector(theta, names, "estimate", vcov)
+        matrix, repairs = checked_covariance(vcov, checked_names, may_be_unknown=True)
+        is_ratio = checked_ratio(ratio, len(vector))
+        if given is not None:
+            instance(given, Given, "The given form")
+            given = given if given.yields(vector, np.sqrt(np.diag(matrix)), is_ratio) else None
+        doubts: list[str] = []
+        for name, value, flag in zip(checked_names, vector, is_ratio, strict=True):
+            if flag and abs(value) > _LARGEST_LOG:
+                raise InputError(f"The log ratio of {shown(name)} is {value:g}. Check it: theta holds logarithms.")
+            doubts += () if flag or (given and given.form in PVALUE_FORMS) else name_notes(name, value)
         self._fill(
             theta=vector,
             vcov=matrix,
             names=checked_names,
-            notes=tuple(dict.fromkeys((*texts(notes, "The notes"), *repairs))),
+            notes=tuple(dict.fromkeys((*texts(notes, "The notes"), *pairing, *repairs, *doubts))),
             n=None if n is None else subjects(n),
+            ratio=is_ratio,
+            df=_degrees_of_freedom(df, checked_names),
+            given=given,
         )
 
     @classmethod
     def from_sigma(cls, theta: ArrayLike, sigma: ArrayLike, n: float, names: Sequence[str] | None = None) -> Self:
         """From the paper's per-subject Σ̂ and the number of subjects in both arms: Var(θ̂) = Σ̂/n."""
-        vector, checked_names = named_vector(theta, names, "estimate", sigma)
-        matrix, notes = checked_covariance(square_matrix(sigma, checked_names), checked_names)
-        return cls(vector, matrix / subjects(n), checked_names, notes=notes, n=n)
+        vector, checked_names, pairing = named_vector(theta, names, "estimate", sigma)
+        matrix, repairs = checked_covariance(square_matrix(sigma, checked_names), checked_names)
+        return cls(vector, matrix / subjects(n), checked_names, notes=pairing + repairs, n=n)
 
     @classmethod
     def from_influence(cls, theta: ArrayLike, influence: ArrayLike, names: Sequence[str] | None = None) -> Self:
         """From influence functions φ, a row a subject and a column an estimate: Σ̂ is the mean of φφᵀ."""
-        vector, checked_names = named_vector(theta, names, "estimate", influence)
+        no_rows = influence.iloc[:0] if hasattr(influence, "iloc") else None  # the subjects' labels name no estimate
+        vector, checked_names, pairing = named_vector(theta, names, "estimate", no_rows)
         phi = _influence_matrix(influence, checked_names)
         n = len(phi)
         sigma = phi.T @ phi / n
@@ -73,22 +110,133 @@ class Estimates(Value):
             for name, off in zip(checked_names, off_centre, strict=True)
             if off
         ]
-        return cls(vector, sigma / n, checked_names, notes=notes, n=n)
+        return cls(vector, sigma / n, checked_names, notes=[*pairing, *notes], n=n)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        estimates: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        correlations: ArrayLike | None,
+        *,
+        level: float | Sequence[float] = 0.95,
+        ratio: bool | Sequence[bool] = False,
+        names: Sequence[str] | None = None,
+    ) -> "Estimates":
+        """From results as they are published: estimates with two-sided Wald intervals.
+
+        Parameters
+        ----------
+        estimates, lower, upper : as printed, so a ratio's are on the ratio scale.
+        correlations : those of the estimates, as a matrix or one common value. None means unknown.
+        level : the intervals' level; one for all, or one each.
+        ratio : whether an effect is a ratio; one for all, or one each.
+
+        A standard error is the interval's width over twice the normal quantile, on the log scale for a ratio. It
+        inherits the rounding of the ends. `notes` points out an interval that is lopsided on the chosen scale.
+
+        Examples
+        --------
+        >>> Estimates.from_intervals([0.76], [0.66], [0.88], None, ratio=True).standard_errors.round(4)
+        array([0.0734])
+        """
+        values, checked_names, pairing = named_vector(estimates, names, "estimate", lower, upper, correlations)
+        lows, highs = (
+            named_vector(_one_each(ends, len(values), f"{what}s"), checked_names, what)[0]
+            for ends, what in ((lower, "lower end"), (upper, "upper end"))
+        )
+        levels = _one_each(level, len(values), "levels") if is_list(level) else [level] * len(values)
+        is_ratio = checked_ratio(ratio, len(values))
+        rows = zip(values.tolist(), lows.tolist(), highs.tolist(), map(checked_level, levels), strict=True)
+        return from_given(Given("intervals", tuple(rows)), correlations, checked_names, is_ratio, pairing)
+
+    @classmethod
+    def from_pvalues(
+        cls, pvalues: ArrayLike, correlations: ArrayLike | None, *, names: Sequence[str] | None = None
+    ) -> "Estimates":
+        """From one-sided p-values alone, each against its own margin and in its own direction of benefit.
+
+        Halve a two-sided p-value if the effect was on the side of benefit, and take 1 − p/2 if it was not.
+        `correlations` are those of the z-scores, as a matrix or one common value. None means unknown.
+
+        Examples
+        --------
+        >>> Estimates.from_pvalues([0.025, 0.5], None).theta.round(2)
+        array([1.96, 0.  ])
+        """
+        values, checked_names, pairing = named_vector(pvalues, names, "p-value", correlations)
+        given = Given("pvalues", tuple((p,) for p in values.tolist()))
+        return from_given(given, correlations, checked_names, (False,) * len(values), pairing)
 
     @property
     def standard_errors(self) -> Floats:
-        """The square roots of the diagonal of `vcov`."""
+        """The square roots of the diagonal of `vcov`. A ratio's is that of its logarithm."""
         return np.sqrt(np.diag(self.vcov))
 
     @property
     def correlation(self) -> Floats:
-        """The correlation matrix of the estimates."""
+        """The correlation matrix of the estimates, with NaN where it is unknown."""
         return correlation(self.vcov)
 
     def __repr__(self) -> str:
-        rows = zip(self.names, self.theta, self.standard_errors, strict=True)
-        table = text_table(["Hypothesis", "Estimate", "Std. error"], [(n, f"{t:.5g}", f"{s:.5g}") for n, t, s in rows])
-        return "\n".join([table, *self.notes])
+        rows = [
+            (name, f"{value:.5g}{' (ratio)' * ratio}", f"{error:.5g}{' (of log)' * ratio}")
+            for name, value, error, ratio in zip(
+                self.names, own_scale(self.theta, self.ratio), self.standard_errors, self.ratio, strict=True
+            )
+        ]
+        header = ["Hypothesis", "z" if pvalues_only(self) else "Estimate", "Std. error"]
+        unknown = [] if has_correlations(self) else ["The correlations are unknown."]
+        return "\n".join([text_table(header, rows), *unknown, *self.notes])
+
+
+def from_given(
+    given: Given, correlations: object, names: Sequence[str], ratio: Sequence[bool], notes: Sequence[str] = ()
+) -> Estimates:
+    """The estimates behind results in a published form."""
+    theta, errors = given.estimates(names, ratio)
+    vcov = vcov_of(errors, correlations, names)
+    return Estimates(theta, vcov, names, notes=[*notes, *given.notes(names, ratio)], ratio=ratio, given=given)
+
+
+def pvalues_only(estimates: Estimates) -> bool:
+    """Whether `theta` holds the z-scores of p-values, and says nothing of the effects' sizes."""
+    return estimates.given is not None and estimates.given.form in PVALUE_FORMS
+
+
+def has_correlations(estimates: Estimates) -> bool:
+    """Whether the correlations of the estimates are known."""
+    return not np.isnan(estimates.vcov).any()
+
+
+def vcov_cells(vcov: Floats) -> list[list[float | None]]:
+    """A covariance matrix as `Estimates` takes it and JSON can hold it, with None for what is unknown."""
+    return [[None if np.isnan(cell) else cell for cell in row] for row in vcov.tolist()]
+
+
+def vcov_of(errors: Sequence[float], correlations: object, names: Sequence[str]) -> list[list[float | None]]:
+    """The covariance of estimates with these standard errors. `correlations` is a matrix, one value or None."""
+    vcov = from_spreads(errors, 0 if correlations is None else correlations, names, "standard error")
+    return vcov_cells(np.where(np.eye(len(vcov), dtype=bool), vcov, np.nan) if correlations is None else vcov)
+
+
+def _one_each(values: object, count: int, what: str) -> list[Any]:
+    given = entries(values, f"The {what}") if is_list(values) else [values]
+    same_length(given, count, what)
+    return given
+
+
+def _degrees_of_freedom(df: object, names: Sequence[str]) -> tuple[float | None, ...] | None:
+    given = _one_each(df, len(names), "degrees of freedom") if is_list(df) else [df] * len(names)
+    checked: list[float | None] = []
+    for name, value in zip(names, given, strict=True):
+        what = f"The number of degrees of freedom of {shown(name)}"
+        freedom = None if value is None or (isinstance(value, float) and value == np.inf) else number(value, what)
+        if freedom is not None and freedom < 1:
+            raise InputError(f"{what} is {freedom:g}. Enter 1 or more, or leave it out.")
+        checked.append(freedom)
+    return tuple(checked) if any(checked) else None
 
 
 def subjects(n: object) -> float:

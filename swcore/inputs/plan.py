@@ -2,24 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swcore.inputs.checks import entries, is_list, number, option, same_length
+from swcore.inputs.checks import entries, instance, is_list, number, option, same_length
 from swcore.inputs.errors import InputError
-from swcore.inputs.labels import check_order, labels_of
+from swcore.inputs.graph import Graph
+from swcore.inputs.labels import Labels, check_order, gathered_labels
 from swcore.inputs.types import Floats
 
-Test = Literal["signed_wald", "min_p", "bonferroni"]
-Direction = Literal["higher", "lower"]
+# A test is registered by its line here. Its mathematics is in the file of the same name in swcore/inference/rules.
+TEST_NAMES = {
+    "signed_wald": "Signed Wald",
+    "min_p": "Min-p",
+    "bonferroni": "Bonferroni",
+    "simes": "Simes",
+}
+TESTS = tuple(TEST_NAMES)
+Test = str
 
-TESTS: tuple[Test, ...] = get_args(Test)
+Direction = Literal["higher", "lower"]
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
-TEST_NAMES: dict[Test, str] = {"signed_wald": "Signed Wald", "min_p": "Min-p", "bonferroni": "Bonferroni"}
-CLOSED_TEST_NAMES: dict[Test, str] = {**TEST_NAMES, "bonferroni": "Holm"}
-STATISTIC_NAMES: dict[Test, str] = {"signed_wald": "Q", "min_p": "min p/w", "bonferroni": "min p/w"}
 
 _SMALLEST_ALPHA = 1e-100
 _SMALLEST_WEIGHT = 1e-50
@@ -27,14 +32,26 @@ _SMALLEST_WEIGHT = 1e-50
 
 @dataclass(frozen=True, init=False)
 class Plan:
-    """The intersection test, the weights, the margins, the directions of benefit and the one-sided α.
+    """What a protocol fixes before the data are seen. Error control needs all of it fixed.
 
-    Where higher is better the hypothesis is θ ≤ margin; where lower is better it is θ ≥ margin.
-    `margins` and `direction` take one value for all hypotheses, or one each. `weights` are scaled to
-    sum to 1, and are equal if left out. Error control needs all of these fixed before the data are seen.
+    Parameters
+    ----------
+    test : the test of each intersection: "signed_wald", "min_p", "bonferroni" or "simes".
+    weights : one each, scaled to sum to 1; equal if left out. Under the signed Wald test they multiply the z-scores, as
+        in the paper, and are not shares of α. Zero weights do not put hypotheses in order: a `graph` does.
+    margins : the boundary of each null, on the effect's own scale; one for all, or one each. For a ratio, 0 means 1.
+    direction : "higher" if higher is better, so that the hypothesis is θ ≤ margin; "lower" for θ ≥ margin.
+        One for all, or one each.
+    alpha : the one-sided family-wise error rate.
+    graph : a `Graph` that gives each intersection its shares of α, in place of `weights`.
+    labels : the labels that pandas inputs came with. They must not be the hypotheses' names in another order.
 
+    Examples
+    --------
     >>> Plan(weights=[1, 2, 2]).weights
     (0.2, 0.4, 0.4)
+    >>> Plan("bonferroni", graph=Graph.fixed_sequence(3)).weights_for(3)
+    array([1., 0., 0.])
     """
 
     test: Test
@@ -42,6 +59,8 @@ class Plan:
     margins: float | tuple[float, ...]
     direction: Direction | tuple[Direction, ...]
     alpha: float
+    graph: Graph | None
+    labels: tuple[Labels, ...]
 
     def __init__(
         self,
@@ -50,38 +69,46 @@ class Plan:
         margins: ArrayLike = 0,
         direction: Direction | Sequence[Direction] = "higher",
         alpha: float = 0.025,
+        *,
+        graph: Graph | None = None,
+        labels: Sequence[Labels] = (),
     ) -> None:
+        if graph is not None:
+            instance(graph, Graph, "The graph")
+            if weights is not None:
+                raise InputError("The plan has both weights and a graph, which holds shares of its own. Give one.")
         object.__setattr__(self, "test", option(test, "The test", TESTS))
         object.__setattr__(self, "weights", None if weights is None else _scaled_weights(weights))
         object.__setattr__(self, "margins", _margins(margins))
         object.__setattr__(self, "direction", _direction(direction))
         object.__setattr__(self, "alpha", checked_alpha(alpha))
-        object.__setattr__(self, "_labels", labels_of(weights, margins, direction))
+        object.__setattr__(self, "graph", graph)
+        object.__setattr__(self, "labels", gathered_labels(labels, weights, margins, direction))
 
     def with_test(self, test: Test) -> Self:
         """The same plan with another intersection test."""
-        return self._with(test=test)
+        return replace(self, test=test)
 
     def with_weights(self, weights: Sequence[float] | Floats | None) -> Self:
-        """The same plan with other weights; None means equal weights."""
-        return self._with(weights=weights)
+        """The same plan with other weights, in place of any graph; None means equal weights."""
+        return replace(self, weights=weights, graph=None)  # type: ignore[arg-type]
 
-    def _with(self, **changes: Any) -> Self:
-        plan = replace(self, **changes)
-        vars(plan)["_labels"] += vars(self)["_labels"]
-        return plan
+    def with_graph(self, graph: Graph) -> Self:
+        """The same plan with a graph, in place of any weights."""
+        return replace(self, weights=None, graph=graph)
 
     def check_order(self, names: Sequence[str]) -> None:
-        """Refuse weights, margins or directions that came labelled with these names in another order."""
-        check_order(names, *vars(self)["_labels"])
+        """Refuse weights, margins, directions or a graph that came labelled with these names in another order."""
+        check_order(names, *all_labels(self))
 
     def check_count(self, count: int) -> None:
         """Refuse lists that have not one entry for each of `count` hypotheses."""
-        for value, what in ((self.weights, "weights"), (self.margins, "margins"), (self.direction, "directions")):
-            _each(value, count, what)
+        self.weights_for(count), self.margins_for(count), self.signs_for(count)
 
     def weights_for(self, count: int) -> Floats:
-        """One weight for each of `count` hypotheses."""
+        """One weight for each of `count` hypotheses; with a graph, its initial shares."""
+        if self.graph:
+            return np.array(_each(self.graph.weights, count, "hypotheses in the graph"))
         return np.array(_each(1 / count if self.weights is None else self.weights, count, "weights"))
 
     def margins_for(self, count: int) -> Floats:
@@ -97,13 +124,27 @@ class Plan:
         return tuple("higher" if sign > 0 else "lower" for sign in self.signs_for(count))
 
 
+def all_labels(plan: Plan) -> tuple[Labels, ...]:
+    """The labels of a plan and of its graph."""
+    return plan.labels + (plan.graph.labels if plan.graph else ())
+
+
 def checked_alpha(value: object) -> float:
     """A one-sided significance level."""
     alpha = number(value, "α")
+    if 0 < alpha < _SMALLEST_ALPHA:
+        raise InputError(f"α is {alpha:g}, but the smallest level is {_SMALLEST_ALPHA:g}. The usual one is 0.025.")
     if not _SMALLEST_ALPHA <= alpha < 0.5:
         mend = f"For {alpha:g}%, enter {alpha / 100:g}." if 0.5 <= alpha < 50 else "The usual level is 0.025."
         raise InputError(f"α is {alpha:g}, but a one-sided level lies above 0 and below 0.5. {mend}")
     return alpha
+
+
+def reweighted(plan: Plan, weights: Floats) -> Plan:
+    """The plan with other weights that sum to 1. A graph keeps its edges, and takes them as its initial shares."""
+    if plan.graph:
+        return plan.with_graph(Graph(weights, plan.graph.transitions, labels=plan.graph.labels))
+    return plan.with_weights(weights)
 
 
 def with_share(weights: Floats, j: int, share: float) -> Floats:

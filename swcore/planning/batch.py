@@ -9,8 +9,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from swcore.inference.null_law import exact_critical, exact_tails
-from swcore.inference.rules import RULES, Rule, weights_within
-from swcore.inference.statistic import blocks, members_of
+from swcore.inference.rules.base import JointRule, Rule
+from swcore.inference.statistic import blocks
+from swcore.inference.weighting import weighting_of
 from swcore.inputs.plan import Plan
 from swcore.inputs.types import Flags, Floats
 
@@ -20,17 +21,17 @@ _SAFETY = 4  # times the largest error of the interpolation at the anchors
 
 def significant_intersections(z: Floats, corr: Floats, plan: Plan) -> Flags:
     """Whether each intersection has p ≤ α, at [mask, i], for z-scores z[:, i] with correlation corr[i]."""
-    rule, weights = RULES[plan.test], plan.weights_for(len(z))
-    evidence = rule.evidence(z, weights, corr)
-    significant = np.ones(evidence.shape, dtype=bool)
-    for mask in range(1, len(evidence)):
-        members = np.array([members_of(mask)])
-        within = weights_within(weights, members)
-        if members.size == 1:
-            significant[mask] = evidence[mask] >= rule.alone(within, plan.alpha)
-        else:
-            significant[mask] = _decide(rule, blocks(corr, members)[:, 0], within, evidence[mask], plan.alpha)
-    return significant
+    weighting = weighting_of(plan, len(z))
+    rule, evidence = weighting.rule, weighting.evidence(z, corr)
+    joint = np.zeros(evidence.shape, dtype=bool)
+    for stack in weighting.stacks():
+        for row, members, weights in zip(*stack, strict=True):
+            level, own = plan.alpha * weighting.level[row], blocks(corr, members[None])[:, 0]
+            if len(members) > 1 and isinstance(rule, JointRule):
+                joint[row] = _decide(rule, own, weights[None], evidence[row], level)
+            else:
+                joint[row] = evidence[row] >= exact_critical(rule, own[:1], weights[None], level)
+    return weighting.significant(joint, z, plan.alpha)
 
 
 def _decide(rule: Rule, corr: Floats, weights: Floats, evidence: Floats, alpha: float) -> Flags:

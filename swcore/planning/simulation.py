@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from swcore.inference.standardise import cancelling, standardise
+from swcore.inference.standardise import plan_notes, standardise, unbounded
 from swcore.inference.statistic import mask_of
 from swcore.inputs.assumptions import checked_members
 from swcore.inputs.checks import instance, read_only, whole
@@ -68,7 +68,7 @@ def simulate_power(
     rng = np.random.default_rng(seed)
     truth = trial.design()
     plan.check_count(len(truth.names))
-    drift, _ = standardise(truth.effects, truth.sigma, truth.names, plan)
+    drift, corr = standardise(truth.effects, truth.sigma, truth.names, plan)
 
     rejections, significant, degenerate = np.zeros(8), np.zeros(8), 0
     for start in range(0, trials, _BATCH):
@@ -87,7 +87,7 @@ def simulate_power(
         truth.names,
         trial.n,
         float(ndtri(0.995) * 0.5 / np.sqrt(trials)),
-        (note,) if degenerate else (),
+        (note,) * bool(degenerate) + plan_notes(plan, corr, truth.names, ()),
         read_only(rejections / trials),
         trials,
         degenerate,
@@ -110,7 +110,7 @@ def decide_trials(theta: Floats, vcov: Floats, plan: Plan) -> tuple[Flags, Flags
     # Only a singular matrix can cancel, and those are rare enough to look at one by one.
     bounded = np.ones(len(corr), dtype=bool)
     for i in np.flatnonzero((corr.min(axis=(1, 2)) < 0) & (np.linalg.det(corr) < 1e-7)):
-        bounded[i] = not cancelling(corr[i])
+        bounded[i] = not unbounded(corr[i], plan)
     usable[usable] = bounded
     significant = np.zeros((1 << count, len(theta)), dtype=bool)
     if usable.any():

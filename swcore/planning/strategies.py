@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from swcore.inference.rules import procedure_name
 from swcore.inputs.assumptions import Assumptions, Success
 from swcore.inputs.design import Design
 from swcore.inputs.errors import InputError
-from swcore.inputs.estimates import Estimates
+from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.formatting import label
-from swcore.inputs.plan import CLOSED_TEST_NAMES, Plan, with_share
+from swcore.inputs.plan import Plan, with_share
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats
 from swcore.planning.outcomes import PowerResult, success_scores
@@ -29,7 +30,7 @@ class Strategy:
     @property
     def title(self) -> str:
         """The test, and whether it is weighted."""
-        name = CLOSED_TEST_NAMES[self.plan.test]
+        name = procedure_name(self.plan)
         return f"{name}, {'equal' if self.plan.weights is None else 'chosen'} weights"
 
 
@@ -116,6 +117,8 @@ def sensitivity(
 
 def pilot_design(estimates: Estimates) -> Design:
     """The design in which a pilot trial's estimates are the truth."""
+    if not has_correlations(estimates) or pvalues_only(estimates) or any(estimates.ratio):
+        raise InputError("A pilot needs differences with their covariance. Enter the assumptions yourself instead.")
     if estimates.n is None:
         raise InputError("A pilot needs its number of subjects. Enter n on the Estimates page, beside the covariance.")
     return Design(estimates.theta, estimates.vcov * estimates.n, estimates.names)

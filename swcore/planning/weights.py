@@ -5,14 +5,12 @@ from itertools import product
 
 import numpy as np
 
-from swcore.inference.null_law import NullLaw
-from swcore.inference.rules import RULES
-from swcore.inputs.assumptions import Success, checked_success, success_phrase
+from swcore.inference.weighting import weighting_of
+from swcore.inputs.assumptions import Success, checked_success, planned_subjects, success_phrase
 from swcore.inputs.checks import read_only
 from swcore.inputs.design import Design
-from swcore.inputs.estimates import subjects
 from swcore.inputs.formatting import format_weights
-from swcore.inputs.plan import DEFAULT_PLAN, Plan
+from swcore.inputs.plan import DEFAULT_PLAN, Plan, reweighted
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
@@ -86,14 +84,16 @@ def optimal_weights(
 ) -> OptimalWeights:
     """The weights, to two decimals, that give the plan's test the most power for `success` with `n` subjects.
 
-    The plan's own weights are ignored. Equal weights are returned unless others beat them by 0.002.
+    With a graph these are its initial shares. The plan's own are ignored.
+    Equal weights are returned unless others beat them by 0.002.
     Up to three hypotheses the search covers all weightings; beyond that it climbs to a local optimum.
 
     >>> optimal_weights(Design([0.3, 0.3], [[4, 2], [2, 4]]), 300).weights
     array([0.5, 0.5])
     """
-    model = PowerModel(design, plan.with_weights(None) if isinstance(plan, Plan) else plan)
-    n, success = subjects(n), checked_success(success, model.count)
+    count = PowerModel(design, plan).count
+    model = PowerModel(design, reweighted(plan, np.full(count, 1 / count)))
+    n, success = planned_subjects(n), checked_success(success, model.count)
     scores = success_scores(success, model.count)
     tried = _starts(model)
     powers = weighting_shares(model, n, tried, part(progress, 0, 0.4)) @ scores
@@ -105,7 +105,7 @@ def optimal_weights(
     # On a flat top the very best is noise, so take the most even of the weightings that tie with it.
     tied = tried[powers >= powers.max() - _TIED]
     weights = tied[tied.var(axis=1).argmin()]
-    best = closed_power(design, n, plan.with_weights(weights), progress=part(progress, 0.95, 1))
+    best = closed_power(design, n, reweighted(plan, weights), progress=part(progress, 0.95, 1))
     if powers.max() < powers[0] + _WORTH_HAVING or np.ptp(powers) <= NEARLY_AS_GOOD:
         weights, best = model.weights, equal
     frozen = read_only(weights.copy()), read_only(tried), read_only(powers)
@@ -116,14 +116,14 @@ def optimal_weights(
 
 def weighting_shares(model: PowerModel, n: float, weightings: Floats, progress: Progress) -> Floats:
     """At [i, mask], how often weightings[i] rejects just that mask; coarser than `closed_power`, on other points."""
-    law = NullLaw(RULES[model.plan.test], model.corr)
-    critical = law.critical_table(
-        weightings, model.plan.alpha, 256 if model.count > 5 else 1024, part(progress, 0, 0.6)
+    tried = [weighting_of(reweighted(model.plan, weights), model.count) for weights in weightings]
+    critical = model.law.critical_tables(
+        tried, model.plan.alpha, 256 if model.count > 5 else 1024, part(progress, 0, 0.6)
     )
     points = {2: 1 << 16, 3: 1 << 14}.get(model.count, 1 << 13)
     shares = np.zeros((len(weightings), 1 << model.count))
-    for i, weights in enumerate(weightings):
-        rejected = closed_rejections(model.significant(n, weights, critical[:, i], points, _TUNING_STREAM))
+    for i, weighting in enumerate(tried):
+        rejected = closed_rejections(model.significant(n, weighting, critical[i], points, _TUNING_STREAM))
         shares[i] = np.bincount(rejected, minlength=shares.shape[1]) / points
         part(progress, 0.6, 1)((i + 1) / len(weightings))
     return shares

@@ -2,40 +2,78 @@
 
 from collections.abc import Sequence
 
+from swcore.inference.rules import RULES
 from swcore.inputs.checks import listed
-from swcore.inputs.formatting import format_number, format_weights, mention
-from swcore.inputs.plan import Plan, Test
-
-_TESTS: dict[Test, str] = {
-    "signed_wald": (
-        "the weighted signed Wald test (Pipper, Nordland and Holst, 2025, arXiv:2511.07096): the squared distance from "
-        "the weighted estimates to the null, in the metric of their estimated joint covariance, referred to its "
-        "large-sample distribution at the margins"
-    ),
-    "min_p": "the smallest weighted p-value, referred to the large-sample joint normal distribution of the estimates",
-    "bonferroni": "the weighted Bonferroni test, so that the procedure is the weighted Holm procedure",
-}
+from swcore.inputs.formatting import format_number, format_weights, label, mention
+from swcore.inputs.graph import Graph, fixed_order
+from swcore.inputs.plan import Plan
+from swcore.inputs.scales import own_margins
 
 
-def methods_paragraph(names: Sequence[str], plan: Plan) -> str:
-    """What will be tested, and how."""
-    count = len(names)
-    nulls = listed(
-        f"{mention(names, j)}: effect {'≤' if sign > 0 else '≥'} {format_number(margin, 10)}"
-        for j, (sign, margin) in enumerate(zip(plan.signs_for(count), plan.margins_for(count), strict=True))
-    )
-    if count == 1:
-        return f"The null hypothesis is {nulls}. It will be tested with the one-sided Wald test at α = {plan.alpha:g}."
+def methods_paragraph(
+    names: Sequence[str], plan: Plan, ratio: Sequence[bool] = (), *, two_sided: bool = False, effects: bool = True
+) -> str:
+    """What will be tested, and how. Without `effects` there are only p-values, and so no margins or bounds to state."""
+    count, rule = len(names), RULES[plan.test]
+    ratio = ratio or [False] * count
+    nulls = [mention(names, j) for j in range(count)]
+    if effects:
+        stated = zip(nulls, ratio, plan.signs_for(count), own_margins(plan.margins_for(count), ratio), strict=True)
+        nulls = [
+            f"{name}: {'ratio' if flag else 'effect'} {'≤' if sign > 0 else '≥'} {format_number(margin, 10)}"
+            for name, flag, sign, margin in stated
+        ]
+    level = f"one-sided α = {plan.alpha:g}" + f" (two-sided {2 * plan.alpha:g})" * two_sided
+    if count == 1 and not plan.graph:
+        return f"The null hypothesis is {nulls[0]}. It will be tested with the one-sided Wald test at {level}."
+
+    sentences = [f"The null hypotheses are {listed(nulls)}."]
+    control = f"The family-wise error rate will be controlled in the strong sense at {level}"
+    if plan.graph and (order := fixed_order(plan.graph)):
+        sentences += [
+            f"{control} by testing in the fixed order {', '.join(label([j]) for j in order)}.",
+            "Each hypothesis will be tested at the whole α with the one-sided Wald test, and testing stops at the "
+            "first that is not rejected. The adjusted p-value of a hypothesis is the largest p-value up to and "
+            "including its own.",
+        ]
+    else:
+        named = f", so that the procedure is {rule.closed_name}’s, with weights" * bool(
+            rule.closed_name and not plan.graph
+        )
+        sentences += [
+            f"{control} by closed testing: a hypothesis is rejected if every intersection that contains it has p ≤ α.",
+            _graph_sentence(plan.graph) if plan.graph else _weights_sentence(plan, count),
+            f"Each intersection will be tested with {rule.method}{named}.",
+            rule.on_graph if plan.graph else "A single hypothesis will be tested with the one-sided Wald test.",
+            "The adjusted p-value of a hypothesis is the largest p-value among the intersections that contain it.",
+        ]
+    if any(ratio):
+        sentences.append("Ratios will be tested on the log scale.")
+    if effects:
+        sentences.append(
+            "Simultaneous one-sided confidence bounds that agree with the decisions will be derived by partitioning, "
+            "as Strassburger and Bretz (2008) did for Bonferroni tests."
+        )
+    sentences.append("The strategy and the margins are to be fixed before the data are seen.")
+    return " ".join(filter(None, sentences))
+
+
+def _weights_sentence(plan: Plan, count: int) -> str:
     weights = plan.weights_for(count)
-    weighting = "The hypotheses have equal weights."
-    if len(set(weights)) > 1:
-        weighting = f"The weights are {format_weights(weights)}, rescaled to sum to 1 inside each intersection."
-    if not weights.all():
-        weighting += " An intersection whose weights are all zero uses equal weights."
+    if len(set(weights)) == 1:
+        return "The hypotheses have equal weights."
+    zeros = " An intersection whose weights are all zero uses equal weights." * (not weights.all())
+    return f"The weights are {format_weights(weights)}, rescaled to sum to 1 inside each intersection.{zeros}"
+
+
+def _graph_sentence(graph: Graph) -> str:
+    passes = [
+        f"{label([i])} passes {listed(f'{edge:.6g} to {label([j])}' for j, edge in enumerate(row) if edge)}"
+        for i, row in enumerate(graph.transitions)
+        if any(row)
+    ]
+    onward = f"Of its share, a rejected {'; '.join(passes)}." if passes else "No share is passed on."
     return (
-        f"The null hypotheses are {nulls}. The family-wise error rate will be controlled in the strong sense at "
-        f"one-sided α = {plan.alpha:g} by closed testing: a hypothesis is rejected if every intersection that contains "
-        f"it has p ≤ α. Each intersection will be tested with {_TESTS[plan.test]}. A single hypothesis will be tested "
-        f"with the one-sided Wald test. {weighting} The test, weights and margins are to be fixed before the data are "
-        "seen. The adjusted p-value of a hypothesis is the largest p-value among the intersections that contain it."
+        "Each intersection’s shares of α follow from a graph (Bretz et al., 2009), whose initial shares are "
+        f"{', '.join(f'{share:.6g}' for share in graph.weights)}. {onward}"
     )

@@ -9,7 +9,7 @@ from swcore.inputs.errors import InputError
 
 def write_whole(path: str | os.PathLike[str], text: str) -> None:
     """Write a file so that it is either complete or left as it was."""
-    target = Path(path).resolve()
+    target = Path(os.path.expanduser(path)).resolve()  # noqa: PTH111 (Path's own raises on “~$name”)
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         try:

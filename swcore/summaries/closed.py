@@ -1,56 +1,96 @@
 """The tables and sentences that present a closed test."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
-from swcore.inference.results import ClosedTestResult, IntersectionResult, decision
+import numpy as np
+
+from swcore.inference.results import ClosedTestResult, decision, weights_word
+from swcore.inference.rules import RULES, procedure_name
+from swcore.inference.standardise import obstacle
+from swcore.inference.statistic import mask_of
+from swcore.inference.weighting import weighting_of
+from swcore.inputs.checks import listed
+from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.formatting import format_fixed, format_number, format_p, format_weights, label, numbered, p_is
-from swcore.inputs.plan import CLOSED_TEST_NAMES, STATISTIC_NAMES, TEST_NAMES, Test
+from swcore.inputs.graph import fixed_order
+from swcore.inputs.plan import TEST_NAMES, TESTS, Plan, Test
+from swcore.inputs.scales import own_scale
 from swcore.inputs.types import Key
 from swcore.summaries.tables import Column, Table, numbers
 
-_SMALLEST_RATIO = "min p/w is the smallest raw p-value over its weight."
-STATISTIC_MEANINGS: dict[Test, str] = {
-    "signed_wald": "Q is the squared distance from the weighted z-scores to the null.",
-    "min_p": _SMALLEST_RATIO,
-    "bonferroni": _SMALLEST_RATIO,
-}
+_PAPERS_TESTS = TESTS[:3]  # the paper's comparison, which the first screen shows
+
+
+def compared_tests(estimates: Estimates, plan: Plan) -> list[Test]:
+    """The tests whose adjusted p-values stand side by side: the plan's, and those others that can be run."""
+    if plan.graph and fixed_order(plan.graph):
+        return [plan.test]  # all agree
+    usual = _PAPERS_TESTS if has_correlations(estimates) else TESTS
+    return [
+        test for test in TESTS if test == plan.test or (test in usual and not obstacle(estimates, plan.with_test(test)))
+    ]
 
 
 def decisions_table(chosen: ClosedTestResult, rivals: Mapping[Test, ClosedTestResult]) -> Table:
     """A row for each hypothesis, with the adjusted p-value of every test in `rivals`."""
-    show_p = partial(format_p, alpha=chosen.plan.alpha)
+    estimates, plan = chosen.estimates, chosen.plan
+    show_p = partial(format_p, alpha=plan.alpha)
+    in_order = plan.graph and fixed_order(plan.graph)
     adjusted = [
         numbers(
-            CLOSED_TEST_NAMES[test],
+            "Adjusted p" if in_order else procedure_name(result.plan),
             result.adjusted_pvalues,
             show_p,
-            group="Adjusted p",
-            marked=test == chosen.plan.test,
+            group="" if in_order else "Adjusted p",
+            marked=test == plan.test,
         )
         for test, result in rivals.items()
+    ]
+    errors = [
+        format_number(error) + " (of log)" * ratio
+        for error, ratio in zip(estimates.standard_errors, estimates.ratio, strict=True)
+    ]
+    effects = [
+        numbers("Estimate", own_scale(estimates.theta, estimates.ratio), format_number, minor=True),
+        Column("Std. error", errors, estimates.standard_errors.tolist(), minor=True),
     ]
     return Table(
         [
             Column("Hypothesis", numbered(chosen.names)),
-            numbers("Estimate", chosen.estimates.theta, format_number, minor=True),
-            numbers("Std. error", chosen.estimates.standard_errors, format_number, minor=True),
+            *([] if pvalues_only(estimates) else effects),
             numbers("z", chosen.z, format_fixed, minor=True),
             numbers("Raw p", chosen.raw_pvalues, show_p, minor=True),
             *adjusted,
-            Column("Decision", [("✓ " if flag else "") + decision(flag) for flag in chosen.rejected]),
+            decision_column(chosen),
         ]
     )
+
+
+def undecided_table(results: Sequence[ClosedTestResult]) -> Table:
+    """The adjusted p-values of tests among which the user has yet to choose."""
+    show_p = partial(format_p, alpha=results[0].plan.alpha)
+    adjusted = (numbers(procedure_name(own.plan), own.adjusted_pvalues, show_p, group="Adjusted p") for own in results)
+    return Table(
+        [Column("Hypothesis", numbered(results[0].names)), numbers("Raw p", results[0].raw_pvalues, show_p), *adjusted]
+    )
+
+
+def decision_column(result: ClosedTestResult) -> Column:
+    """Each hypothesis's decision."""
+    return Column("Decision", [("✓ " if flag else "") + decision(flag) for flag in result.rejected])
 
 
 def intersections_table(result: ClosedTestResult) -> Table:
     """A row for each intersection."""
     frame = result.intersections_frame()
     states = frame["state"].where(~frame["borderline"], frame["state"] + " (α within the error)")
+    shares = [format_weights(own.weights) for own in result.intersections.values()] if result.plan.graph else []
     return Table(
         [
             Column("Intersection", list(frame.index)),
-            numbers(STATISTIC_NAMES[result.plan.test], frame["statistic"], partial(format_number, digits=5)),
+            *([Column("Shares of α", shares)] if shares else []),
+            numbers(RULES[result.plan.test].symbol, frame["statistic"], partial(format_number, digits=5)),
             numbers("p", frame["pvalue"], partial(format_p, alpha=result.plan.alpha)),
             numbers("Numerical error of p", frame["pvalue_error"], partial(format_number, digits=1)),
             Column("State", list(states)),
@@ -59,30 +99,42 @@ def intersections_table(result: ClosedTestResult) -> Table:
 
 
 def overall_sentence(result: ClosedTestResult) -> str:
-    """The test of the intersection of all hypotheses."""
-    count = len(result.names)
-    if count == 1:
+    """How the decisions were reached: the order, or the test of the intersection of all hypotheses."""
+    count, plan, rule = len(result.names), result.plan, RULES[result.plan.test]
+    if count == 1 and not plan.graph:
         return "With one hypothesis, this is the ordinary one-sided Wald test."
+    if plan.graph and (order := fixed_order(plan.graph)):
+        stops = [label([j]) for j in order if not result.rejected[j]]
+        end = f"Testing stops at {stops[0]}." if stops else "None stops the testing."
+        return f"Fixed order: {' → '.join(label([j]) for j in order)}, each at the whole α. {end}"
     whole = result.intersections[tuple(range(count))]
+    if plan.graph:
+        ours = " Its use on a graph is our extension of the paper’s test." * bool(rule.on_graph)
+        return f"{TEST_NAMES[plan.test]} test on a graph with initial shares {format_weights(whole.weights)}.{ours}"
     return (
-        f"{TEST_NAMES[result.plan.test]} test of the intersection of all {count} (no effect beats its margin): "
-        f"{_statistic(whole)}, {p_is(whole.pvalue, result.plan.alpha)}."
+        f"{TEST_NAMES[plan.test]} test of the intersection of all {count} (no effect beats its margin): "
+        f"{rule.symbol} = {format_number(whole.statistic, 5)}, {p_is(whole.pvalue, plan.alpha)}. {rule.meaning}"
     )
 
 
 def node_table(result: ClosedTestResult, key: Key) -> Table:
     """What there is to know about one intersection."""
-    own, critical = result.intersections[key], result.critical_value(key)
-    name, error = STATISTIC_NAMES[result.plan.test], format_number(own.pvalue_error, 1)
-    side = "≥" if result.plan.test == "signed_wald" else "≤"
-    facts = {
-        "State": result.state(own.members),
-        "Weights": format_weights(own.weights),
-        f"Statistic {name}": format_number(own.statistic, 5),
-        "Critical value": f"{name} {side} {format_number(critical, 5 if len(key) < 4 else 3)}",
-        "p-value": format_p(own.pvalue, result.plan.alpha),
-        "Its numerical error": error,
-    }
+    own, rule, critical = result.intersections[key], RULES[result.plan.test], result.critical_value(key)
+    weighting = weighting_of(result.plan, len(result.names))
+    row = weighting.row_of[mask_of(key)]
+    word = weights_word(result.plan)
+    facts = {"State": result.state(own.members), word[0].upper() + word[1:]: format_weights(own.weights)}
+    if result.plan.graph and not rule.weights_are_shares and weighting.members[row].sum() > 1:
+        facts["Weights of z"] = format_weights(weighting.weights[row, list(key)])
+    if weighting.apart[row].any():
+        facts["Tested on their own"] = listed(label([j]) for j in np.flatnonzero(weighting.apart[row]).tolist())
+    if not np.isnan(critical):
+        facts[f"Statistic {rule.symbol}"] = format_number(own.statistic, 5)
+        facts["Critical value"] = (
+            f"{rule.symbol} {rule.rejects_when} {format_number(critical, 5 if len(key) < 4 else 3)}"
+        )
+    facts["p-value"] = format_p(own.pvalue, result.plan.alpha)
+    facts["Its numerical error"] = format_number(own.pvalue_error, 1)
     return Table([Column("Intersection", list(facts)), Column(label(key), list(facts.values()))])
 
 
@@ -100,7 +152,3 @@ def rivals_table(rivals: Mapping[Test, ClosedTestResult], key: Key, chosen: Test
             for test, result in rivals.items()
         ]
     )
-
-
-def _statistic(own: IntersectionResult) -> str:
-    return f"{STATISTIC_NAMES[own.plan.test]} = {format_number(own.statistic, 5)}"

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from swcore.inference.rules import procedure_name
 from swcore.inputs.assumptions import Assumptions, Success, success_phrase
 from swcore.inputs.formatting import format_fixed, format_number, format_weights, label, numbered
-from swcore.inputs.plan import CLOSED_TEST_NAMES
 from swcore.planning.outcomes import PowerResult
 from swcore.planning.strategies import Appraisal, Strategy
 from swcore.planning.weights import OptimalWeights
@@ -24,7 +24,7 @@ def strategy_column(strategy: Strategy, values: Sequence[float], cells: Sequence
         "chosen weights" if chosen else "equal weights",
         shown,
         values,
-        CLOSED_TEST_NAMES[plan.test],
+        procedure_name(plan),
         chosen and plan.test == "signed_wald",
     )
 
@@ -70,7 +70,7 @@ def design_sentences(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> t
         against = f"That is {change if saved else 'the same as'} {rival} needs"
     return (
         f"{chosen.needed:,} subjects, in both arms together, give {100 * assumed.power:.4g}% {phrase}.",
-        f"{CLOSED_TEST_NAMES[chosen.strategy.plan.test]} test, weights {format_weights(weights)}. {against}. {at_n}",
+        f"{procedure_name(chosen.strategy.plan)} test, weights {format_weights(weights)}. {against}. {at_n}",
     )
 
 

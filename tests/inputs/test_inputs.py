@@ -42,7 +42,7 @@ EYE = np.eye(2)
         (lambda: Plan(weights=[1, -1]), "hypothesis 2 is -1, which is negative"),
         (lambda: Plan(alpha=2.5), "For 2.5%, enter 0.025"),
         (lambda: Plan(alpha=0), "α is 0"),
-        (lambda: Plan("holm"), "“holm”. Choose one of: signed_wald, min_p, bonferroni"),
+        (lambda: Plan("holm"), "“holm”. Choose one of: signed_wald, min_p, bonferroni, simes"),
         (lambda: Plan(direction=["higher", "up"]), "hypothesis 2 is “up”"),
         (lambda: closed_test(Estimates([1, 1], EYE), Plan(margins=[0])), "number of margins is 1"),
         (lambda: closed_test(Estimates([1, 1], EYE), Plan(weights=[1, 1, 1])), "number of weights is 3"),

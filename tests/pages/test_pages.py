@@ -9,10 +9,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from swcore import Design, Estimates, Plan
-from swcore.editing.view import LAYERS, View
+from swcore.editing.converting import sheet_of_design, sheet_of_estimates
 from swcore.editing.workbook import OPENING
-from swcore.editing.worksheet import Worksheet
-from swcore.geometry.scene import Scene
 from tests.oracles import ar1
 
 ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
@@ -38,9 +36,7 @@ def shown(app):
 
 
 def analysis(count):
-    return replace(
-        OPENING, analysis=Worksheet.of_estimates(Estimates(np.linspace(3, 1, count), ar1(count, 0.3)), Plan())
-    )
+    return replace(OPENING, analysis=sheet_of_estimates(Estimates(np.linspace(3, 1, count), ar1(count, 0.3)), Plan()))
 
 
 @pytest.mark.parametrize("page", ["estimates.py", "closed_test.py"])
@@ -58,15 +54,6 @@ def test_a_fault_gets_a_message_and_no_answer(page, fault):
     text = shown(run(page, book))
     assert "message error" in text
     assert 'class="answer"' not in text
-
-
-@pytest.mark.parametrize(
-    "scene", [Scene(0, 0, 0.99, 0), Scene(30, -30, -0.99, 1), Scene(2.95, 5.48, -0.08, 0.33, 0.0123)]
-)
-def test_geometry_at_its_edges_with_every_layer(scene):
-    text = shown(run("geometry.py", analysis(1), view=View(scene, LAYERS), limits=(0, 0), sweep=[]))
-    assert "Drag the blue point" in text
-    assert "no pair to start from" in text
 
 
 @pytest.mark.parametrize(("outcome", "measure"), [("any", "Power gained"), ("both", "Subjects saved")])
@@ -96,7 +83,7 @@ def test_power_curves_with_every_option(outcome, measure):
     ],
 )
 def test_design_tabs(count, tab, expected):
-    sheet = Worksheet.of_design(Design(np.linspace(0.1, 0.05, count), ar1(count, 0.3)), Plan())
+    sheet = sheet_of_design(Design(np.linspace(0.1, 0.05, count), ar1(count, 0.3)), Plan())
     assert expected in shown(
         run("design.py", replace(OPENING, design=sheet, success="expected"), **{"design-view": tab})
     )

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from swcore import Analysis, Assumptions, Design, Estimates, InputError, Plan, closed_test
 from swcore.cli import main
 from swcore.examples import APPENDIX, FLOW, NON_INFERIORITY, THIRD_STUDY
-from swcore.report.code import r_code, r_obstacle
+from swcore.report.r_code import r_check
 from swcore.summaries.closed import decisions_table
 from swcore.summaries.tables import Column, Table
 from tests import oracles
@@ -65,7 +65,7 @@ def test_a_file_resaved_by_an_editor_opens(encoding):
         ("[" * 100_000, "not a saved analysis"),
         ('{"name": "other"}', "JSON, but not a saved analysis"),
         (SAVED + " " * 1_000_000, "larger than 1 MB"),
-        (SAVED.replace('"version": 1', '"version": 2'), "format version 2.*Upgrade"),
+        (SAVED.replace('"version": 2', '"version": 3'), "format version 3.*Upgrade"),
         (SAVED.replace('"alpha"', '"alfa"'), "“alpha” is missing from plan"),
         (SAVED.replace('"alpha": 0.025', '"alpha": 0.025, "alpha": 0.05'), "“alpha” twice"),
         (SAVED.replace('"alpha": 0.025', '"alpha": 0.025, "sides": 2'), "“sides” does not belong"),
@@ -124,18 +124,17 @@ def test_the_reports_code_reproduces_it_and_names_stay_text(capsys):
 def test_a_report_of_many_hypotheses_has_a_graph_for_each():
     page = Analysis(Estimates(np.linspace(1, 3, 6), np.eye(6)), Plan("bonferroni")).report()
     assert page.count('<div class="figure"') == 1 + 6
-    assert "There is no R code for this analysis" in page
+    assert "graphicalMCP::graph_test_closure" in page
 
 
 def test_r_code_flips_lower_is_better_and_quotes_names():
     result = closed_test(
         Estimates(NON_INFERIORITY.estimates.theta, NON_INFERIORITY.estimates.vcov, ODD_NAMES), NON_INFERIORITY.plan
     )
-    code = r_code(result)
-    assert r_obstacle(result) is None
+    code = r_check(result).code
     assert "benefit <- c(-1, -1, 1)" in code
     assert r'''onerror=\"alert(1)\">", "''' + r"""'''\U{a}\\ raise SystemExit # \U{e9}")""" in code
-    assert "all zero" in r_obstacle(closed_test(APPENDIX.estimates, Plan(weights=[1, 0, 0])))
+    assert "all zero" in r_check(closed_test(APPENDIX.estimates, Plan(weights=[1, 0, 0]))).about
 
 
 def test_csv_keeps_names_from_running_as_formulas_and_numbers_exact():

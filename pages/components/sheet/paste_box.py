@@ -1,19 +1,21 @@
 """Boxes that read pasted numbers, show what they understood, and put it into a worksheet."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-import numpy as np
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.editor import FORM_HELP, scale_label
+from pages.components.sheet.hypotheses import scale_label
 from pages.components.state import SheetName
 from pages.components.undo import undoable
-from swcore.editing.pasting import read_matrix, read_vector, with_pasted
-from swcore.editing.worksheet import FORM_NAMES, SPREADS, Cell, Form, Worksheet, cell_text
+from swcore.editing.forms import FORMS, Form
+from swcore.editing.pasting import Paste, likely_hypotheses, matrix_forms, read_matrix, read_spreads, with_pasted
+from swcore.editing.worksheet import Worksheet
 from swcore.inputs.errors import InputError
-from swcore.paste.numbers import Pasted
-from swcore.summaries.tables import Column, Table, numbers
+from swcore.inputs.given import PVALUE_FORMS
+from swcore.paste.estimates import PastedEstimates, read_estimates
+from swcore.summaries.pasted import pasted_sentence, pasted_table
 
 _BOXES = ("values", "matrix", "spreads", "scale")
 
@@ -21,71 +23,100 @@ _BOXES = ("values", "matrix", "spreads", "scale")
 def paste_box(name: SheetName) -> None:
     """Nothing changes until the button is pressed."""
     sheet = state.sheet(name)
-    text.fine("Paste from Excel, R, SAS, NumPy or LaTeX, with or without labels. One triangle of a matrix is enough.")
-    left, right = st.columns([2, 3])
+    text.fine(
+        "Paste from Excel, R, SAS, Python or LaTeX. One triangle of a matrix is enough."
+        if sheet.is_design
+        else "Paste results as published, such as “Kidney 0.76 (0.66 to 0.88)”, a model’s whole output from R, SAS, "
+        "Stata or Python, or plain numbers. The matrix is optional beside intervals or standard errors."
+    )
+    left, right = st.columns(2)
+    faults: list[InputError] = []
     with left:
-        values, values_ok = _box(f"{name}-paste-values", f"{sheet.value_name.capitalize()}s", read_vector)
+        results = _box(f"{name}-paste-values", f"{sheet.word_for('value').capitalize()}s", read_estimates, faults)
     with right:
-        matrix, matrix_ok = _box(f"{name}-paste-matrix", "Covariance or correlation matrix", read_matrix)
-    form: Form | None = sheet.form
-    scale: Cell = sheet.scale
-    spreads, spreads_ok = None, True
-    if matrix:
-        form = st.radio(
-            "This matrix is",
-            sheet.forms,
-            format_func=FORM_NAMES.__getitem__,
-            captions=[FORM_HELP[own] for own in sheet.forms],
-            **state.kept(f"{name}-paste-form", None),
-        )
-        # The old n belongs to the old matrix.
-        scale = scale if sheet.is_design else ""
-        if form in ("sigma", "outcomes"):
-            scale = st.text_input(scale_label(form), width=220, **state.kept(f"{name}-paste-scale", "")).strip()
-        if form in SPREADS:
-            spreads, spreads_ok = _box(f"{name}-paste-spreads", f"{SPREADS[form].capitalize()}s", read_vector)
-    new = None
-    if form is None:
-        text.info("Say which kind of matrix this is: the numbers alone cannot tell.")
-    elif (values or matrix) and values_ok and matrix_ok and spreads_ok:
-        with text.input_errors():
-            new, remarks = with_pasted(sheet, values, matrix, spreads, form, scale)
-            text.fine(" ".join(remarks))
+        matrix = _box(f"{name}-paste-matrix", "Covariance or correlation matrix", read_matrix, faults)
+    paste, new = Paste(results, matrix), None
+    if paste.parts:
+        paste = replace(paste, chosen=_ticked_rows(name, paste, sheet))
+        if (asked := _with_form(name, paste, sheet, faults)) and not faults:
+            with text.input_errors():
+                new, remarks = with_pasted(sheet, asked)
+                text.fine(" ".join(remarks))
     # The button stays enabled, so that one click also commits a box that still has the focus.
     if st.button("Use these numbers", type="primary", key=f"{name}-paste-use") and new:
-        _use(name, new)
-
-
-def _use(name: SheetName, new: Worksheet) -> None:
-    with undoable("the paste"):
-        state.set_workbook(state.workbook().replaced(name, new))
-    st.session_state[f"{name}-pasted"] = True
-    st.rerun()
+        with undoable("the paste"):
+            state.set_workbook(state.workbook().replaced(name, new))
+        st.session_state[f"{name}-pasted"] = True
+        st.rerun()
 
 
 def reset_after_paste(name: SheetName, tabs_key: str, first_tab: str) -> None:
     """Before the tabs are drawn: once a paste is used, empty the boxes and turn to the grids."""
     if st.session_state.pop(f"{name}-pasted", False):
         st.session_state.update({f"{name}-paste-{box}": "" for box in _BOXES})
-        st.session_state.update({f"{name}-paste-form": None, tabs_key: first_tab})
+        st.session_state.update({f"{name}-paste-form": None, f"{name}-paste-sides": None, tabs_key: first_tab})
 
 
-def _box(key: str, title: str, read: Callable[[str], Pasted]) -> tuple[Pasted | None, bool]:
+def _box(
+    key: str, title: str, read: Callable[[str], PastedEstimates], faults: list[InputError]
+) -> PastedEstimates | None:
     typed = st.text_area(title, height=110, placeholder="Paste here, then click outside", **state.kept(key, ""))
     if not typed.strip():
-        return None, True
+        return None
     try:
-        pasted = read(typed)
+        found = read(typed)
     except InputError as problem:
         text.error(str(problem))
-        return None, False
-    size = len(pasted.values)
-    shape = f"{size} numbers" if pasted.values.ndim == 1 else f"a {size} × {size} matrix"
-    text.fine(f"Read as {'; '.join([shape, *pasted.notes])}.")
-    names = pasted.names or [str(j + 1) for j in range(size)]
-    titles = names if pasted.values.ndim == 2 else [title]
-    columns = zip(titles, np.reshape(pasted.values, (size, -1)).T, strict=True)
-    text.table(
-        Table([Column("", names), *(numbers(own, values, lambda v: cell_text(v, 10)) for own, values in columns)])
+        faults.append(problem)
+        return None
+    text.fine(pasted_sentence(found))
+    text.table(pasted_table(found, title))
+    return found
+
+
+def _ticked_rows(name: SheetName, paste: Paste, sheet: Worksheet) -> tuple[str, ...] | None:
+    """A model's output has rows for covariates too."""
+    if not paste.names or len(set(paste.names)) < max(len(paste.names), 2):
+        return None
+    likely = likely_hypotheses(paste, sheet)
+    text.plain("Tick the rows that are hypotheses:")
+    with st.container(horizontal=True):
+        keys = (f"{name}-paste-row-{hash(paste.names)}-{j}" for j in range(len(paste.names)))
+        return tuple(
+            row
+            for row, key in zip(paste.names, keys, strict=True)
+            if st.checkbox(text.literal(row), row in likely, key)
+        )
+
+
+def _with_form(name: SheetName, paste: Paste, sheet: Worksheet, faults: list[InputError]) -> Paste | None:
+    """The paste with what its numbers alone cannot tell, or None while that is still to be said."""
+    form: Form | None
+    if paste.results and paste.results.pvalues is not None and not sheet.is_design:
+        text.warnings(["These are p-values, not estimates. They give decisions, but no effects or bounds."])
+        form = st.radio(
+            "They are",
+            PVALUE_FORMS,
+            format_func=lambda own: FORMS[own].title,
+            **state.kept(f"{name}-paste-sides", None),
+        )
+        return form and replace(paste, form=form)
+    if not (forms := matrix_forms(paste, sheet)):
+        return paste
+    form = st.radio(
+        "This matrix is",
+        forms,
+        format_func=lambda own: FORMS[own].title,
+        captions=[FORMS[own].about for own in forms],
+        **state.kept(f"{name}-paste-form", None),
     )
-    return pasted, True
+    if form is None:
+        text.info("Say which kind of matrix this is: the numbers alone cannot tell.")
+        return None
+    if form in ("sigma", "outcomes"):
+        scale = st.text_input(scale_label(form), width=220, **state.kept(f"{name}-paste-scale", ""))
+        paste = replace(paste, scale=scale.strip())
+    if "spread" in FORMS[form].fields:
+        title = f"{sheet.word_for('spread').capitalize()}s"
+        paste = replace(paste, spreads=_box(f"{name}-paste-spreads", title, read_spreads, faults))
+    return replace(paste, form=form)

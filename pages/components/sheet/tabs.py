@@ -2,19 +2,35 @@
 
 import streamlit as st
 
-from pages.components.sheet.editor import covariance_editor, hypotheses_editor
+from pages.components import state, text
+from pages.components.sheet.hypotheses import form_choice, form_remarks, hypotheses_grid
+from pages.components.sheet.matrix import matrix_grid
 from pages.components.sheet.paste_box import paste_box, reset_after_paste
 from pages.components.state import SheetName
+from swcore.editing.doubts import unchosen
 
 _TABS = ["Type or edit", "Paste"]
 
 
 def sheet_tabs(name: SheetName) -> bool:
-    """Returns whether the hypotheses and their covariance are valid."""
+    """Returns whether the hypotheses and their covariance are valid. A message stands below the grid at fault."""
     reset_after_paste(name, f"{name}-tabs", _TABS[0])
     typing, pasting = st.tabs(_TABS, key=f"{name}-tabs", on_change="rerun")
+    sheet, rows_valid, valid = state.sheet(name), False, False
     with typing:
-        valid = covariance_editor(name, check=hypotheses_editor(name))
+        form_choice(name)
+        with st.container(gap=None):
+            form_remarks(name)
+        hypotheses_grid(name)
+        with st.container(gap=None), text.input_errors():
+            if sheet.has_numbers and not unchosen(sheet)[1]:  # an empty sheet is no fault, and choices are asked for
+                sheet.check_rows()
+                rows_valid = True
+        matrix_grid(name)
+        with text.input_errors():
+            if rows_valid:
+                sheet.check()
+                valid = True
     with pasting:
         paste_box(name)
     return valid

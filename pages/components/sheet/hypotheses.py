@@ -1,0 +1,157 @@
+"""The grid with a row for each hypothesis, and the choice of the form that decides its columns."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.grid import Edits, grid
+from pages.components.sheet.editor import edit, refusal
+from pages.components.state import SheetName
+from pages.components.undo import undoable
+from swcore.editing.borrowing import is_example
+from swcore.editing.cells import cell_text, is_empty
+from swcore.editing.converting import converted, relabelled
+from swcore.editing.forms import FORMS, Form
+from swcore.editing.pasting import with_typed
+from swcore.editing.worksheet import CHOICES, Worksheet
+from swcore.inputs.formatting import label, numbered
+from swcore.inputs.given import PVALUE_FORMS
+
+_COLUMNS = {
+    # field: heading, width in pixels where the grid is crowded, help
+    "value": ("", 84, "Treated minus control, or treated over control for a ratio."),
+    "spread": ("", 0, "For a ratio, that of its logarithm."),
+    "lower": ("From", 66, "The lower end of the two-sided interval."),
+    "upper": ("To", 62, "The upper end of the two-sided interval."),
+    "level": ("Level", 68, "The interval’s confidence level."),
+    "pvalue": ("p-value", 0, "Against the hypothesis’s own margin. For p < 0.001, enter 0.001."),
+    "side": ("Side observed", 0, "Whether the estimate lay on the side of benefit or of harm."),
+    "df": ("df", 54, "Degrees of freedom, for small samples. Empty means normal."),
+    "kind": ("Effect is a", 94, "A hazard, odds, risk or rate ratio is tested on the log scale. Type it as a ratio."),
+    "margin": (
+        "Margin",
+        76,
+        "The boundary of the null, on the effect’s own scale. 0, or 1 for a ratio, tests superiority.",
+    ),
+    "direction": ("Better is", 86, "Higher: the null is effect ≤ margin. Lower: the null is effect ≥ margin."),
+    "weight": ("Weight", 76, "Relative: 1, 2, 2 means 0.2, 0.4, 0.4."),
+}
+_ROOMY_UP_TO = 6  # columns that fit a laptop at their natural widths
+
+
+def form_choice(name: SheetName) -> None:
+    """The form in which the numbers are entered, and the n or allocation that goes with it."""
+    sheet = state.sheet(name)
+
+    def convert(form: Form) -> None:
+        before = state.sheet(name)
+        if form in PVALUE_FORMS or before.form in PVALUE_FORMS:  # the estimates cannot be had back from p-values
+            with undoable("the change of form"):
+                edit(name, lambda own: converted(own, form), "form")
+        else:
+            edit(name, lambda own: converted(own, form), "form")
+        other = relabelled(before, form) if before.has_numbers else None
+        st.session_state[f"{name}-switch"] = (other, state.sheet(name))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Assumptions, entered as" if sheet.is_design else "Results, entered as",
+            format_func=lambda form: FORMS[form].title,
+            width=300,
+            help="Switching converts the numbers below. To enter new numbers in another form, switch first.",
+            **state.bound_choice(f"{name}-form", sheet.forms, sheet.form, convert),
+        )
+        if sheet.form not in ("design_sigma", *PVALUE_FORMS):
+            st.text_input(
+                scale_label(sheet.form),
+                width=220,
+                placeholder="" if sheet.form in ("sigma", "outcomes") else "optional",
+                **state.bound(
+                    f"{name}-scale",
+                    cell_text(sheet.scale, 10),
+                    lambda typed: edit(name, lambda own: own.with_scale(typed.strip())),
+                ),
+            )
+
+
+def form_remarks(name: SheetName) -> None:
+    """Why a switch of form was refused; or, straight after one, a way out for numbers entered under the wrong form."""
+    refusal(name, "form", "Not converted. ")
+    other, switched = st.session_state.get(f"{name}-switch", (None, None))
+    if other and switched == state.sheet(name) != other:
+        st.button(
+            f"Do not convert: read the numbers as I entered them as “{FORMS[other.form].title}”",
+            icon=":material/undo:",
+            type="tertiary",
+            on_click=state.set_sheet,
+            args=(name, other),
+        )
+
+
+def scale_label(form: Form) -> str:
+    """What the number beside the matrix is."""
+    return "Treated for each control" if form == "outcomes" else "Subjects n, both arms"
+
+
+def hypotheses_grid(name: SheetName) -> None:
+    """A row for each hypothesis, with buttons that add and remove one."""
+    sheet = state.sheet(name)
+    fields = _fields(sheet)
+    frame = pd.DataFrame({"number": [label([j]) for j in range(len(sheet.rows))], "name": sheet.typed_names})
+    config: dict[str, Any] = {
+        "number": st.column_config.TextColumn(" ", disabled=True, width=36 if len(sheet.rows) < 10 else 44),
+        "name": st.column_config.TextColumn("Name", width=110 if len(fields) > _ROOMY_UP_TO else None),
+    }
+    for field in fields:
+        heading, width, about = _COLUMNS[field]
+        heading = heading or sheet.word_for(field).capitalize()
+        options: dict[str, Any] = {"help": about, "width": width if width and len(fields) > _ROOMY_UP_TO else None}
+        frame[field] = [cell_text(getattr(row, field), 4 if field == "weight" else 7) for row in sheet.rows]
+        if field in CHOICES:
+            config[field] = st.column_config.SelectboxColumn(heading, options=CHOICES[field], **options)
+        else:
+            config[field] = st.column_config.TextColumn(heading, alignment="right", **options)
+
+    def store(edits: Edits) -> None:
+        edit(name, lambda own: with_typed(own, edits), "add")
+
+    grid(f"{name}-hypotheses", frame, store, column_config=config)
+    _add_and_remove(name, sheet)
+
+
+def _fields(sheet: Worksheet) -> list[str]:
+    """The columns that this sheet needs, and no others."""
+    fields = list(FORMS[sheet.form].fields)
+    if sheet.form not in PVALUE_FORMS:
+        plain = all(row.kind == "difference" for row in sheet.rows)
+        fields += ["df"] * (not all(is_empty(row.df) for row in sheet.rows))
+        fields += ["kind"] * (not plain or not (sheet.is_design or is_example(sheet)))
+        fields += ["margin", "direction"]
+    return fields + ["weight"] * (sheet.graph is None)
+
+
+def _add_and_remove(name: SheetName, sheet: Worksheet) -> None:
+    names = numbered(sheet.typed_names)
+    with st.container(horizontal=True):
+        st.button(
+            "Add a hypothesis",
+            icon=":material/add:",
+            type="tertiary",
+            on_click=edit,
+            args=(name, Worksheet.added, "add"),
+        )
+        removed = st.menu_button(
+            "Remove one",
+            range(len(names)),
+            format_func=lambda j: text.literal(names[j]),
+            type="tertiary",
+            disabled=len(names) == 1,
+            key=f"{name}-remove",
+        )
+    if removed is not None:
+        with undoable("the removal"):
+            state.set_workbook(state.workbook().without(name, removed))
+        st.rerun()
+    refusal(name, "add")

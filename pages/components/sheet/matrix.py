@@ -1,0 +1,46 @@
+"""The grid of covariances or correlations."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.grid import Edits, grid
+from pages.components.sheet.editor import edit
+from pages.components.state import SheetName
+from swcore.editing.cells import cell_text
+from swcore.editing.forms import FORMS
+from swcore.inputs.formatting import label, numbered
+
+
+def matrix_grid(name: SheetName) -> None:
+    """The matrix of the sheet's form. Correlations can also be given as one common value."""
+    sheet = state.sheet(name)
+    layout, labels = FORMS[sheet.form], [label([j]) for j in range(len(sheet.rows))]
+    if layout.correlations and len(labels) == 1:
+        return
+    if layout.correlations:
+        pairs = {cell_text(cell) for i, line in enumerate(sheet.matrix) for cell in line[:i]}
+        st.text_input(
+            "One correlation for all pairs",
+            width=220,
+            placeholder="unknown" if sheet.lacks_correlations and not sheet.is_design else "or fill in the matrix",
+            help=None if sheet.is_design else "Leave all empty if they are unknown: Holm and Hommel need none.",
+            **state.bound(
+                f"{name}-common",
+                pairs.pop() if len(pairs) == 1 else "",
+                lambda typed: edit(name, lambda own: own.with_correlation(typed.strip())),
+            ),
+        )
+    frame = pd.DataFrame([[cell_text(cell) for cell in line] for line in sheet.matrix], columns=labels)
+    config = {own: st.column_config.TextColumn(own, alignment="right") for own in labels}
+    frame.insert(0, "name", numbered(sheet.typed_names))
+    config["name"] = st.column_config.TextColumn(
+        "Correlation" if layout.correlations else "Covariance", disabled=True, pinned=True
+    )
+
+    def store(edits: Edits) -> None:
+        cells = {(i, labels.index(column)): typed for (i, column), typed in edits.items() if column in labels}
+        edit(name, lambda own: own.with_cells(cells))
+
+    grid(f"{name}-matrix", frame, store, column_config=config)
+    text.fine(f"{layout.about} Editing a cell also sets its mirror image.")

@@ -1,0 +1,1 @@
+"""The Estimates page's own widgets."""

@@ -1,0 +1,82 @@
+"""The plan beside the numbers: the strategy, the test and α."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.sheet.editor import edit
+from pages.components.sheet.plan import alpha_input, sides_choice, weight_sliders
+from pages.components.undo import undoable
+from swcore.editing.graph_cells import GraphCells
+from swcore.editing.worksheet import Worksheet
+from swcore.inference.rules import RULES, procedure_name
+from swcore.inputs.errors import InputError
+from swcore.inputs.graph import Graph, fixed_order
+from swcore.inputs.plan import TESTS, Plan
+
+_WEIGHTS, _ORDER, _GRAPH = _STRATEGIES = ("Weights", "Fixed order", "A graph")
+
+
+def plan_controls() -> bool:
+    """Returns whether α and any graph can be read."""
+    sheet = state.sheet()
+    strategy = _strategy(sheet)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Strategy",
+            width=150,
+            help="Weights: all hypotheses at once, as in the paper. Fixed order: from the top row down, each at the "
+            "whole α. A graph: shares of α that pass along edges.",
+            **state.bound_choice("strategy", _STRATEGIES, strategy, _choose),
+        )
+        alpha_input("analysis")
+        sides_choice("analysis")
+    if strategy != _ORDER:  # in a fixed order all tests are the same
+        like = Plan(graph=Graph.holm(2) if sheet.graph else None)
+        names = {test: procedure_name(like.with_test(test)) for test in TESTS}
+        st.segmented_control(
+            "Intersection test",
+            TESTS,
+            format_func=names.__getitem__,
+            required=True,
+            help="\n\n".join(f"**{names[test]}.** {RULES[test].summary}" for test in TESTS),
+            **state.bound(
+                "test", sheet.test, lambda test: edit("analysis", lambda s: replace(s, test=test)), "default"
+            ),
+        )
+    valid = False
+    with text.input_errors():
+        sheet.level()
+        if sheet.graph:
+            sheet.graph.graph()
+        valid = True
+    if sheet.graph:
+        label = "Change the order" if strategy == _ORDER else "See and edit the graph"
+        st.page_link("strategy.py", label=label, icon=":material/account_tree:")
+    text.fine("Explore freely, but error control needs all this fixed before the data are seen.")
+    weight_sliders("analysis")
+    if st.session_state.pop("to-strategy", False):
+        st.switch_page("strategy.py")
+    return valid
+
+
+def _strategy(sheet: Worksheet) -> str:
+    with suppress(InputError):
+        if sheet.graph and fixed_order(sheet.graph.graph()):
+            return _ORDER
+    return _GRAPH if sheet.graph else _WEIGHTS
+
+
+def _choose(strategy: str) -> None:
+    """A graph starts as Holm's, or as the order that there is, and is edited on the Strategy page."""
+    sheet = state.sheet()
+    graph = None
+    if strategy == _ORDER:
+        graph = GraphCells.of(Graph.fixed_sequence(len(sheet.rows)))
+    elif strategy == _GRAPH:
+        graph = sheet.graph or GraphCells.of(Graph.holm(len(sheet.rows)))
+        st.session_state["to-strategy"] = True
+    with undoable("the change of strategy"):
+        state.set_sheet("analysis", replace(sheet, graph=graph))

@@ -1,0 +1,34 @@
+"""What a worksheet leaves open or doubtful, for the page to ask about."""
+
+from contextlib import suppress
+
+from swcore.editing.cells import is_empty, read_cell
+from swcore.editing.forms import FORMS
+from swcore.editing.worksheet import Worksheet
+from swcore.inputs.errors import InputError
+from swcore.inputs.given import PVALUE_FORMS
+from swcore.inputs.published import interval_fit, name_notes
+
+
+def unchosen(sheet: Worksheet) -> tuple[str, list[int]]:
+    """Once all numbers are in: the first kind of choice that is still to be made, and the rows that lack it."""
+    fields = FORMS[sheet.form].fields
+    if not any(is_empty(getattr(row, field)) for row in sheet.rows for field in fields if field != "side"):
+        for field in fields[1:] if sheet.form in PVALUE_FORMS else ("kind", "direction"):
+            if rows := [j for j, row in enumerate(sheet.rows) if not getattr(row, field)]:
+                return field, rows
+    return "", []
+
+
+def likely_ratios(sheet: Worksheet) -> list[int]:
+    """The rows that are tested as differences, although their names or their intervals are those of ratios."""
+    rows = []
+    for j, row in enumerate(sheet.rows if sheet.form not in PVALUE_FORMS else ()):
+        with suppress(InputError):
+            value = read_cell(row.value, "")
+            likely = bool(name_notes(row.name, value))
+            if sheet.form == "intervals" and not likely:
+                interval = value, read_cell(row.lower, ""), read_cell(row.upper, "")
+                likely = interval_fit(interval, ratio=False) == "even on the other scale"
+            rows += [j] * (likely and row.kind == "difference")
+    return rows

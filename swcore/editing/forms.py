@@ -1,0 +1,66 @@
+"""The forms in which a worksheet's numbers can be entered."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Form = Literal[
+    "intervals", "standard_errors", "vcov", "sigma", "pvalues", "two_sided_pvalues", "design_sigma", "outcomes"
+]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A form's title and explanation, and the fields of a `Row` that hold its numbers."""
+
+    title: str
+    about: str
+    fields: tuple[str, ...]
+    correlations: bool
+    """Whether its matrix holds correlations rather than covariances."""
+
+
+_OF_Z = "The correlations are those of the z-scores, each signed so that larger is better."
+FORMS: dict[Form, Layout] = {
+    "intervals": Layout(
+        "Estimates with intervals",
+        "The correlations are those of the estimates; for a ratio, of its logarithm.",
+        ("value", "lower", "upper", "level"),
+        correlations=True,
+    ),
+    "standard_errors": Layout(
+        "Standard errors with correlations",
+        "The correlations are those of the estimates.",
+        ("value", "spread"),
+        correlations=True,
+    ),
+    "vcov": Layout(
+        "Covariance of the estimates",
+        "Squared standard errors on the diagonal, as R’s vcov() or SAS’s COVB gives it.",
+        ("value",),
+        correlations=False,
+    ),
+    "sigma": Layout(
+        "Per-subject Σ̂ with n",
+        "The paper’s Σ̂, which is n times the covariance of the estimates.",
+        ("value",),
+        correlations=False,
+    ),
+    "pvalues": Layout("One-sided p-values", _OF_Z, ("pvalue",), correlations=True),
+    "two_sided_pvalues": Layout("Two-sided p-values", _OF_Z, ("pvalue", "side"), correlations=True),
+    "design_sigma": Layout(
+        "Per-subject Σ",
+        "With n subjects in both arms together, the estimates have covariance Σ/n.",
+        ("value",),
+        correlations=False,
+    ),
+    "outcomes": Layout(
+        "Outcome SDs with correlations",
+        "For differences of means: each outcome’s standard deviation within an arm, and their correlations.",
+        ("value", "spread"),
+        correlations=True,
+    ),
+}
+DESIGN_FORMS: tuple[Form, ...] = ("design_sigma", "outcomes")
+ANALYSIS_FORMS = tuple(form for form in FORMS if form not in DESIGN_FORMS)
+NUMBER_FIELDS = ("value", "spread", "lower", "upper", "pvalue", "side")
+"""The fields that hold results or assumed effects, in any form."""

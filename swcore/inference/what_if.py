@@ -1,0 +1,50 @@
+"""Questions beside the closed test: what a hypothesis needs alone, and what unknown correlations could change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swcore.inference.closure import closed_test
+from swcore.inference.null_law import NullLaw
+from swcore.inference.results import ClosedTestResult
+from swcore.inference.rules import RULES
+from swcore.inference.rules.base import JointRule
+from swcore.inference.standardise import standardise_estimates
+from swcore.inference.weighting import weighting_of
+from swcore.inputs.estimates import Estimates, vcov_of
+from swcore.inputs.plan import TESTS, Plan, Test
+from swcore.inputs.progress import Progress, part
+from swcore.inputs.types import Floats
+
+COMMON_CORRELATIONS = (-0.2, 0.0, 0.2, 0.4, 0.6, 0.8)
+"""Benefits seldom go against each other, so the range is mostly positive."""
+
+_NO_HELP = -40.0  # a z-score that adds nothing to any test's evidence
+_POINTS = 8192  # two decimals of a z-score
+
+
+def needed_alone(result: ClosedTestResult, *, progress: Progress | None = None) -> Floats:
+    """The z-score at which each hypothesis rejects the intersection of all, with no help from the others."""
+    weighting, count = weighting_of(result.plan, len(result.z)), len(result.z)
+    ((row, members, weights),) = weighting.stacks(weighting.row_of[-1:])
+    level = result.plan.alpha * weighting.level[row]
+    critical = NullLaw(weighting.rule, result.correlation).critical(members, weights, level, _POINTS, progress)
+    needed: Floats = weighting.apart_limits(result.plan.alpha)[row[0]]
+    needed[members] = weighting.rule.limits(np.full(count, _NO_HELP), result.correlation, members, weights, critical)
+    return needed
+
+
+def over_correlations(
+    estimates: Estimates, plan: Plan, *, progress: Progress | None = None
+) -> dict[tuple[Test, float], Floats]:
+    """The adjusted p-values of each test that uses correlations, if all pairs of z-scores had one in common."""
+    z, _ = standardise_estimates(estimates, plan.with_test("bonferroni"))
+    possible = [rho for rho in COMMON_CORRELATIONS if 1 + (len(z) - 1) * rho > 0.01]
+    cases = [(test, rho) for test in TESTS if isinstance(RULES[test], JointRule) for rho in possible]
+    adjusted = {}
+    for i, (test, rho) in enumerate(cases):
+        supposed = Estimates(z, vcov_of([1.0] * len(z), rho, estimates.names))
+        on_scores = replace(plan, test=test, margins=0, direction="higher")
+        step = part(progress, i / len(cases), (i + 1) / len(cases))
+        adjusted[test, rho] = closed_test(supposed, on_scores, progress=step).adjusted_pvalues
+    return adjusted

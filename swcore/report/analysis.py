@@ -1,0 +1,85 @@
+"""The report's part on an analysis."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from swcore.figures.closure import closure_graph
+from swcore.figures.forest import forest_plot
+from swcore.figures.own_units import own_units_plot
+from swcore.inference.closure import closed_test
+from swcore.inference.results import ClosedTestResult, simultaneous_bounds
+from swcore.inference.rules import procedure_name
+from swcore.inference.standardise import needs_correlations
+from swcore.inference.what_if import over_correlations
+from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
+from swcore.inputs.plan import Plan
+from swcore.inputs.progress import Progress, part
+from swcore.report.code import analysis_code
+from swcore.report.methods import methods_paragraph
+from swcore.report.r_code import r_check
+from swcore.summaries import closed as closed_tables
+from swcore.summaries import inputs as input_tables
+from swcore.summaries.bounds import bounds_sentence, bounds_table
+from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
+from swcore.summaries.what_if import SENSITIVITY, sensitivity_table
+
+_OPEN_UP_TO = 255  # intersections; a longer table is folded, and prints only if unfolded
+_SENSITIVITY_UP_TO = 10  # hypotheses; it takes a dozen closed tests
+
+
+def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress: Progress) -> dict[str, Any]:
+    """What `analysis.html` shows."""
+    tests, count = closed_tables.compared_tests(estimates, plan), len(estimates.names)
+    rivals = {
+        test: closed_test(
+            estimates, plan.with_test(test), progress=part(progress, i / 2 / len(tests), (i + 1) / 2 / len(tests))
+        )
+        for i, test in enumerate(tests)
+    }
+    result, effects, known = rivals[plan.test], not pvalues_only(estimates), has_correlations(estimates)
+    bounds = simultaneous_bounds(result, progress=part(progress, 0.5, 0.8)) if effects else None
+    sensitivity = None
+    if not known and count <= _SENSITIVITY_UP_TO and needs_correlations(plan.with_test("min_p"), count):
+        adjusted = over_correlations(estimates, plan, progress=part(progress, 0.8, 1))
+        sensitivity = SENSITIVITY, sensitivity_table(estimates.names, adjusted, plan.alpha)
+    form = estimates.given.form if estimates.given else "vcov"
+    matrices = {
+        "vcov": ("Covariance of the estimates", estimates.vcov),
+        "sigma": ("Per-subject Σ̂", estimates.vcov * (estimates.n or np.nan)),
+    }
+    matrix_title, matrix = matrices.get(
+        form, (f"Correlations of the {'estimates' if effects else 'z-scores'}", estimates.correlation)
+    )
+    return {
+        "result": result,
+        "test_name": procedure_name(plan),
+        "compared": len(rivals) > 1,
+        "overall": closed_tables.overall_sentence(result),
+        "non_consonance": non_consonance_sentence(result),
+        "decisions": closed_tables.decisions_table(result, rivals),
+        "forest": forest_plot(result) if bounds is None else own_units_plot(result, bounds),
+        "bounds": None if bounds is None else (bounds_table(result, bounds), bounds_sentence(result, bounds)),
+        "sensitivity": sensitivity,
+        "transitions": plan.graph and input_tables.matrix_table(np.array(plan.graph.transitions)),
+        "graphs": _graphs(result),
+        "intersections": closed_tables.intersections_table(result),
+        "unfolded": len(result.intersections) <= _OPEN_UP_TO,
+        "hypotheses": input_tables.results_table(estimates, plan),
+        "matrix_title": matrix_title,
+        "matrix": input_tables.matrix_table(matrix) if known or form in matrices else None,
+        "methods": methods_paragraph(estimates.names, plan, estimates.ratio, two_sided=two_sided, effects=effects),
+        "python": analysis_code(estimates, plan),
+        "r": r_check(result),
+    }
+
+
+def _graphs(result: ClosedTestResult) -> list[tuple[list[str], go.Figure]]:
+    """The whole graph, or the decisive part for each hypothesis, with the sentences that explain it."""
+    everyone = range(len(result.names))
+    if len(everyone) <= WHOLE_GRAPH_UP_TO:
+        return [([hypothesis_sentence(result, j) for j in everyone], closure_graph(result, walk_order(result, 0)))]
+    return [
+        ([hypothesis_sentence(result, j)], closure_graph(result, walk_order(result, j), hypothesis=j)) for j in everyone
+    ]

@@ -1,0 +1,74 @@
+"""Effects in their own units: intervals and simultaneous bounds, as a table and in words."""
+
+from functools import partial
+
+import numpy as np
+
+from swcore.inference.results import ClosedTestResult
+from swcore.inference.rules import RULES
+from swcore.inference.standardise import needs_correlations
+from swcore.inputs.formatting import format_number, format_p, numbered
+from swcore.inputs.scales import own_margins, own_scale
+from swcore.inputs.types import Floats
+from swcore.summaries.closed import decision_column
+from swcore.summaries.tables import Column, Table, numbers
+
+_DIGITS = 3
+
+
+def percent(level: float) -> str:
+    """A confidence level."""
+    return f"{100 * level:.8g}%"
+
+
+def bounds_table(result: ClosedTestResult, bounds: Floats, *, ends_apart: bool = False) -> Table:
+    """A row for each hypothesis. For a spreadsheet, the interval's `ends_apart` get a column each."""
+    estimates, alpha, count = result.estimates, result.plan.alpha, len(result.names)
+    margins = own_margins(result.plan.margins_for(count), estimates.ratio)
+    show, title = partial(format_number, digits=_DIGITS), f"Unadjusted {percent(1 - 2 * alpha)} interval"
+    interval = [
+        Column(title, [f"{show(low)} to {show(high)}" for low, high in result.intervals], [0] * count, minor=True)
+    ]
+    if ends_apart:
+        interval = [
+            numbers(end, own, show, group=title) for end, own in zip(("from", "to"), result.intervals.T, strict=True)
+        ]
+    return Table(
+        [
+            Column("Hypothesis", numbered(result.names)),
+            numbers("Estimate", own_scale(estimates.theta, estimates.ratio), format_number, minor=True),
+            *interval,
+            numbers("Margin", margins, format_number, minor=True),
+            Column(f"Simultaneous {percent(1 - alpha)} bound", bound_texts(result, bounds), bounds.tolist()),
+            numbers("Adjusted p", result.adjusted_pvalues, partial(format_p, alpha=alpha), marked=True),
+            decision_column(result),
+        ]
+    )
+
+
+def bound_texts(result: ClosedTestResult, bounds: Floats) -> list[str]:
+    """Each bound as a claim about its effect, with as many digits as it takes to tell it from the margin."""
+    count, ratios = len(bounds), result.estimates.ratio
+    margins = own_margins(result.plan.margins_for(count), ratios)
+    texts = []
+    for bound, margin, sign, ratio in zip(bounds, margins, result.plan.signs_for(count), ratios, strict=True):
+        digits = _DIGITS
+        while digits < 12 and np.sign(float(f"{bound:.{digits}g}") - margin) != np.sign(bound - margin):
+            digits += 1
+        empty = np.isinf(bound) or (ratio and bound == 0)
+        texts.append("none" if empty else f"{'>' if sign > 0 else '<'} {format_number(bound, digits)}")
+    return texts
+
+
+def bounds_sentence(result: ClosedTestResult, bounds: Floats) -> str:
+    """How to read the bounds, and why some say little."""
+    plan = result.plan
+    margins = own_margins(plan.margins_for(len(bounds)), result.estimates.ratio)
+    sentences = [f"The bounds hold together with probability {percent(1 - plan.alpha)}; the intervals only one by one."]
+    if (bounds == margins).any():
+        sentences.append("A bound on its margin says little: that is the price of agreeing with a stepwise test.")
+    if "none" in bound_texts(result, bounds):
+        sentences.append("A hypothesis that α has not reached gets none.")
+    if RULES[plan.test].on_graph and needs_correlations(plan, len(bounds)):
+        sentences.append("Bounds for the signed Wald test are our extension, and not in the paper.")
+    return " ".join(sentences)

@@ -1,0 +1,38 @@
+"""What was understood from a pasted text, for the user to check."""
+
+import numpy as np
+
+from swcore.inputs.checks import counted, listed
+from swcore.paste.estimates import PastedEstimates
+from swcore.summaries.tables import Column, Table, numbers
+
+
+def pasted_sentence(found: PastedEstimates) -> str:
+    """What the text holds, and how it was read."""
+    parts = {
+        counted(found.count, "log ratio" if found.logged else "number" if _is_bare(found) else "estimate"): found.theta,
+        "standard errors": found.standard_errors,
+        f"{100 * found.level:g}% intervals" if found.level else "intervals": found.lower,
+        counted(found.count, "p-value"): found.pvalues,
+        f"a {found.count} × {found.count} matrix": found.matrix,
+    }
+    return f"Read as {'; '.join([listed(words for words, part in parts.items() if part is not None), *found.notes])}."
+
+
+def pasted_table(found: PastedEstimates, title: str) -> Table:
+    """The numbers, with all their digits. `title` heads a bare list of them."""
+    names = found.names or [str(j + 1) for j in range(found.count)]
+    columns = [
+        (title if _is_bare(found) else "Estimate", found.theta),
+        (title if _is_bare(found) else "Std. error", found.standard_errors),
+        ("From", found.lower),
+        ("To", found.upper),
+        ("p-value", found.pvalues),
+        *zip(names, () if found.matrix is None else np.transpose(found.matrix), strict=False),
+    ]
+    shown = (numbers(head, values, lambda value: f"{value:.10g}") for head, values in columns if values is not None)
+    return Table([Column("", names), *shown])
+
+
+def _is_bare(found: PastedEstimates) -> bool:
+    return sum(part is not None for part in (found.theta, found.standard_errors, found.lower)) == 1

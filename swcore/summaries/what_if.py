@@ -1,0 +1,50 @@
+"""What the weights ask of each hypothesis, and what unknown correlations could change, as a sentence and a table."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from swcore.inference.rules import RULES
+from swcore.inputs.checks import listed
+from swcore.inputs.formatting import format_fixed, format_number, format_p, label, numbered
+from swcore.inputs.plan import TEST_NAMES, Plan, Test
+from swcore.inputs.types import Floats
+from swcore.summaries.tables import Column, Table, numbers
+
+SENSITIVITY = (
+    "A sensitivity analysis, never the decision: the adjusted p-values if every pair of z-scores, each signed so that "
+    "larger is better, had the correlation ρ. Choosing a column after seeing it gives up error control."
+)
+
+
+def needs_sentence(plan: Plan, needed: Floats) -> str:
+    """What each hypothesis needs on its own under a plan's weights, and what weights are not."""
+    shown = [f"z ≥ {format_fixed(z)}" if np.isfinite(z) else "the others’ help" for z in needed]
+    needs = listed(f"{label([j])} needs {own}" for j, own in enumerate(shown))
+    kind = "" if RULES[plan.test].weights_are_shares else "Weights multiply z-scores, and are not shares of α. "
+    return (
+        f"{kind}On its own, {f'each needs {shown[0]}' if len(set(shown)) == 1 else needs}. "
+        "Zero weights do not make an order: for that, change the strategy."
+    )
+
+
+def sensitivity_table(names: tuple[str, ...], adjusted: Mapping[tuple[Test, float], Floats], alpha: float) -> Table:
+    """A row for each test and hypothesis, and a column for each common correlation."""
+    tests, rhos = (list(dict.fromkeys(own)) for own in zip(*adjusted, strict=True))
+    columns = [
+        numbers(
+            f"ρ = {format_number(rho)}",
+            np.concatenate([adjusted[test, rho] for test in tests]),
+            partial(format_p, alpha=alpha),
+            group="Adjusted p, if the correlations were all",
+        )
+        for rho in rhos
+    ]
+    return Table(
+        [
+            Column("Test", [TEST_NAMES[test] for test in tests for _ in names]),
+            Column("Hypothesis", numbered(names) * len(tests)),
+            *columns,
+        ]
+    )
