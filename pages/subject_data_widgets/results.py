@@ -7,9 +7,10 @@ from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.undo import undoable
 from pages.subject_data_widgets.files import pick
-from swcore.editing.borrowing import without_example
+from swcore.editing.borrowing import marked, without_example
 from swcore.editing.converting import with_estimates
 from swcore.estimation.effects import Stack
+from swcore.examples import APPENDIX
 from swcore.figures import influence
 from swcore.inputs.formatting import label
 from swcore.inputs.plan import Direction
@@ -36,7 +37,7 @@ def show_stack(
                 text.fine(note)
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Test these estimates", type="primary", icon=":material/arrow_forward:", disabled=unfinished):
-                _adopt(_as_example(stack) if is_example else stack, directions)
+                _adopt(stack, directions, is_example=is_example)
                 st.switch_page("estimates.py")
             text.csv_button(table, "effects")
             text.fine("They replace the analysis on the Estimates page, where you set margins, weights and α.")
@@ -46,11 +47,11 @@ def show_stack(
     return below_warnings
 
 
-def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
+def _adopt(stack: Stack, directions: tuple[Direction, ...], *, is_example: bool) -> None:
     old = without_example(state.sheet())
     new, kept = with_estimates(old, stack.estimates, directions)
     with undoable("replacing the analysis"):
-        state.set_sheet("analysis", new)
+        state.set_sheet("analysis", marked(new, APPENDIX.title) if is_example else new)
     if not kept:
         state.announce(
             "These hypotheses have new names, so they start with equal weights and margins of no effect. "
@@ -58,11 +59,6 @@ def _adopt(stack: Stack, directions: tuple[Direction, ...]) -> None:
         )
     elif {(row.name, row.direction) for row in old.rows} != {(row.name, row.direction) for row in new.rows}:
         state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
-
-
-def _as_example(stack: Stack) -> Stack:
-    """The example's estimates with a note that says so wherever they go."""
-    return replace(stack, estimates=replace(stack.estimates, notes=(_EXAMPLE_NOTE, *stack.estimates.notes)))
 
 
 def _details(stack: Stack) -> None:

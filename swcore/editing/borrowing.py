@@ -24,12 +24,12 @@ _ESTIMATE_FIELDS = ("value", "pvalue")
 def example_sheet(example: Example) -> Worksheet:
     """An example analysis, with every cell marked as its own."""
     sheet = sheet_of_estimates(example.estimates, example.plan)
-    return _marked(converted(sheet, "sigma") if example.per_subject else sheet, example.title)
+    return marked(converted(sheet, "sigma") if example.per_subject else sheet, example.title)
 
 
 def example_design() -> Worksheet:
     """The example design, likewise."""
-    return _marked(sheet_of_design(THIRD_STUDY.design, THIRD_STUDY.plan), _THIRD_STUDY)
+    return marked(sheet_of_design(THIRD_STUDY.design, THIRD_STUDY.plan), _THIRD_STUDY)
 
 
 def is_example(sheet: Worksheet) -> bool:
@@ -110,7 +110,8 @@ def recognised(sheet: Worksheet) -> Worksheet:
     return sheet
 
 
-def _marked(sheet: Worksheet, title: str) -> Worksheet:
+def marked(sheet: Worksheet, title: str) -> Worksheet:
+    """The sheet with all its cells as those of the example with this title."""
     default, everyone = Row(""), range(len(sheet.rows))
     places = _number_places(sheet) | {(j, "name") for j in everyone}
     for field in _PLAN_FIELDS:

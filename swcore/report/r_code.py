@@ -36,7 +36,8 @@ def r_check(result: ClosedTestResult) -> RCheck:
         "no R package runs this test on a graph": plan.graph and not test,
         "graphicalMCP takes no negative correlations": test and joint and result.correlation.min() < 0,
         f"lava’s closed_testing takes at most {_LAVA_LIMIT} hypotheses": not test and count > _LAVA_LIMIT,
-        "the correlation is singular, where the R packages compute something else or nothing": joint
+        "the correlation is singular, where targeted uses a pseudo-inverse and so computes another statistic": not test
+        and joint
         and np.linalg.eigvalsh(result.correlation)[0] < _SINGULAR,
     }
     if obstacle := next((reason for reason, holds in obstacles.items() if holds), None):

@@ -116,4 +116,4 @@ def test_clearing_the_id_of_a_long_file_leaves_a_warning_in_the_estimates(page):
 
 def test_the_example_still_says_so_once_it_is_tested(page):
     labelled(page.run().button, "Test these estimates").click().run()
-    assert page.session_state["workbook"].analysis.estimates().notes[0].startswith("Example:")
+    assert page.session_state["workbook"].to_analysis().estimates.notes[0].startswith("Example.")
