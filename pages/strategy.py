@@ -1,10 +1,9 @@
 """Strategy: which hypotheses come first, and where does their α go?"""
 
-import numpy as np
-
 from pages.components import state, text
-from swcore.summaries.inputs import matrix_table
+from pages.components.graph_editor import graph_editor, graph_picture
+from swcore.editing.ready_graphs import shown_graph
 
-with text.input_errors():
-    if cells := state.sheet().graph:
-        text.table(matrix_table(np.array(cells.graph().transitions)))
+if graph_editor("analysis"):
+    with text.input_errors():
+        graph_picture(shown_graph(state.sheet()).graph(), state.sheet().names())

@@ -1,13 +1,13 @@
 """A graph of hypotheses, cell by cell as the user typed it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from swcore.editing.cells import Cell, Matrix, is_empty, read_part
+from swcore.editing.cells import Cell, Matrix, is_empty, read_part, with_edits
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label
 from swcore.inputs.graph import Graph, edge_name, fixed_order, in_order, without
@@ -34,6 +34,12 @@ class GraphCells:
         return Graph(
             [read(cell, f"The share of {label([j])}") for j, cell in enumerate(self.shares)],
             [[read(cell, edge_name(i, j)) for j, cell in enumerate(line)] for i, line in enumerate(self.edges)],
+        )
+
+    def with_cells(self, shares: Mapping[int, Cell], edges: Mapping[tuple[int, int], Cell]) -> Self:
+        """With some shares and edges changed."""
+        return type(self)(
+            tuple(shares.get(j, cell) for j, cell in enumerate(self.shares)), with_edits(self.edges, dict(edges))
         )
 
     def added(self) -> Self:

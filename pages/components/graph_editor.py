@@ -1,0 +1,170 @@
+"""Editing a sheet's graph, and its picture."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.components import state, text
+from pages.components.grid import Edits, grid
+from pages.components.sheet.editor import edit, refusal
+from pages.components.state import SheetName
+from pages.components.undo import undoable
+from swcore.editing import ready_graphs
+from swcore.editing.cells import part_text
+from swcore.editing.graph_cells import GraphCells
+from swcore.editing.graph_pasting import with_pasted_graph
+from swcore.editing.ready_graphs import DOSE_PARTS, shown_graph
+from swcore.editing.worksheet import Worksheet
+from swcore.figures.graph_drawing import graph_svg
+from swcore.inputs.formatting import label, numbered
+from swcore.inputs.graph import Graph
+
+_TABS = ["Shares and edges", "Ready-made graphs", "Paste a matrix"]
+_HOLM, _ORDER, _FALLBACK, _GATE, _DOSES = _KINDS = (
+    "Holm",
+    "Fixed order",
+    "Fallback",
+    "Primaries gating secondaries",
+    "Two doses, two endpoints",
+)
+_ABOUT = {
+    _HOLM: "All are tested at once. A rejected hypothesis passes its α to the others, in proportion to their weights.",
+    _ORDER: "Each is tested at the whole α, until one is not rejected.",
+    _FALLBACK: "Each has a share of its own, and also gets the α of the one before it if that is rejected.",
+    _GATE: "The primaries split α. Each that is rejected passes its share to the secondaries, which follow Holm.",
+    _DOSES: "Each dose has half of α, for its primary and then its secondary. If it wins both, the other dose gets it.",
+}
+
+# st.html strips SVG, and an image would not take the theme's text colour.
+_PICTURE_JS = """
+export default function ({ data, parentElement }) {
+  parentElement.querySelector("div").innerHTML = data.svg;
+  const picture = parentElement.querySelector("svg");
+  const width = picture.width.baseVal.value;
+  // It grows a little to fill its place, and scrolls rather than shrink until its labels are too small to read.
+  picture.style.cssText = `display: block; margin: auto; width: 100%; height: auto;
+    min-width: ${0.62 * width}px; max-width: ${1.15 * width}px`;
+}
+"""
+
+session = st.session_state
+
+
+def graph_picture(graph: Graph, names: Sequence[str], rejected: Sequence[int] = (), *, key: str = "graph") -> None:
+    """The graph as circles and arrows, after any rejections. A second picture on a page needs a `key` of its own."""
+    picture = st.components.v2.component("graph_picture", html='<div style="overflow-x: auto"></div>', js=_PICTURE_JS)
+    picture(data={"svg": graph_svg(graph, names, rejected)}, key=f"{key}-picture")
+
+
+def graph_editor(name: SheetName) -> bool:
+    """The three ways to a graph: its cells, a ready-made one and a pasted one. Returns whether it is valid.
+
+    A sheet without a graph shows a proposal, which becomes its graph with the first change.
+    """
+    cells, ready, pasting = st.tabs(_TABS, key=f"{name}-graph-tabs", on_change="rerun")
+    with cells:
+        _grid(name)
+    with ready:
+        _ready_made(name)
+    with pasting:
+        _paste_box(name)
+    with st.container(), text.input_errors():
+        remarks, pasted = session.get(f"{name}-graph-remarks", ("", None))
+        if pasted == state.sheet(name):
+            text.info(remarks)
+        text.warnings(shown_graph(state.sheet(name)).graph().notes)
+        return True
+    return False
+
+
+def _grid(name: SheetName) -> None:
+    sheet = state.sheet(name)
+    cells, labels = shown_graph(sheet), [label([j]) for j in range(len(sheet.rows))]
+    frame = pd.DataFrame({"number": labels, "name": sheet.typed_names, "share": map(part_text, cells.shares)})
+    config: dict[str, Any] = {
+        "number": st.column_config.TextColumn(" ", disabled=True, pinned=True, width=36 if len(labels) < 10 else 44),
+        "name": st.column_config.TextColumn("Name"),
+        "share": st.column_config.TextColumn("Share of α", alignment="right", help="What it starts with."),
+    }
+    for j, own in enumerate(labels):
+        frame[own] = [part_text(line[j]) for line in cells.edges]
+        config[own] = st.column_config.TextColumn(f"→ {own}", alignment="right")
+
+    def changed(sheet: Worksheet, edits: Edits) -> Worksheet:
+        shares = {i: typed for (i, column), typed in edits.items() if column == "share"}
+        edges = {(i, labels.index(column)): typed for (i, column), typed in edits.items() if column in labels}
+        if shares or edges:
+            sheet = replace(sheet, graph=shown_graph(sheet).with_cells(shares, edges))
+        for (i, column), typed in edits.items():
+            sheet = sheet.with_row(i, name=typed) if column == "name" else sheet
+        return sheet
+
+    grid(f"{name}-graph-cells", frame, lambda edits: edit(name, partial(changed, edits=edits)), column_config=config)
+    text.fine("A row says where that hypothesis’s α goes once it is rejected. Type 0.5, 1/3 or 0.001.")
+
+
+def _ready_made(name: SheetName) -> None:
+    kind = st.selectbox("Kind of graph", _KINDS, **state.kept(f"{name}-graph-kind", _HOLM))
+    text.fine(_ABOUT[kind])
+    titles = numbered(state.sheet(name).typed_names)
+    # The parts are chosen by number, so they start afresh when the hypotheses change.
+    make = _parts(kind, titles, f"{name}-graph-{kind}-{hash(tuple(titles))}")
+    if st.button("Use this graph", type="primary", key=f"{name}-graph-use"):
+        _replace(name, lambda sheet: replace(sheet, graph=GraphCells.of(make())), "ready")
+    refusal(name, "ready")
+
+
+def _parts(kind: str, titles: list[str], key: str) -> Callable[[], Graph]:
+    """Ask which hypothesis plays which part. Returns what makes the graph."""
+    count = len(titles)
+    choice: dict[str, Any] = {"options": range(count), "format_func": titles.__getitem__}
+    if kind == _GATE:
+        primaries = st.multiselect("Primary hypotheses", default=[0], key=key, **choice)
+        return partial(ready_graphs.gatekeeping, count, primaries)
+    if kind == _DOSES:
+        columns = st.columns(2)
+        parts = [
+            columns[k % 2].selectbox(part, index=k, key=f"{key}-{k}", **choice)
+            for k, part in enumerate(DOSE_PARTS if count == len(DOSE_PARTS) else ())
+        ]
+        return partial(ready_graphs.two_doses, count, parts)
+    if kind == _HOLM:
+        weights = st.text_input("Relative weights, from the top row down", placeholder="equal", key=key)
+        return partial(ready_graphs.holm, count, weights)
+    first = st.multiselect(
+        "Order of testing", placeholder="Pick them in turn. The rest follow from the top row down.", key=key, **choice
+    )
+    if kind == _ORDER:
+        return partial(ready_graphs.fixed_sequence, count, first)
+    weights = st.text_input("Relative weights, in the order of testing", placeholder="equal", key=f"{key}-weights")
+    return partial(ready_graphs.fallback, count, first, weights)
+
+
+def _paste_box(name: SheetName) -> None:
+    pasted = st.text_area(
+        "A transition matrix, or a row of shares",
+        placeholder="    H1  H2  H3\nH1 0.0 0.5 0.5\nH2 0.0 0.0 1.0\nH3 0.0 1.0 0.0",
+        help="As R prints it, or from a spreadsheet. Rows pass α to columns. Names are matched with the hypotheses’.",
+        height=140,
+        **state.kept(f"{name}-graph-paste", ""),
+    )
+
+    def read(sheet: Worksheet) -> Worksheet:
+        new, remarks = with_pasted_graph(sheet, pasted)
+        session[f"{name}-graph-remarks"] = (remarks, new)
+        return new
+
+    if st.button("Read it", type="primary", key=f"{name}-graph-read"):
+        _replace(name, read, "graph-paste")
+    refusal(name, "graph-paste")
+
+
+def _replace(name: SheetName, change: Callable[[Worksheet], Worksheet], place: str) -> None:
+    """Not in a callback, which would miss a text box that the same click commits."""
+    with undoable("replacing the graph"):
+        edit(name, change, place)
+    st.rerun()

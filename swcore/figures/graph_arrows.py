@@ -1,0 +1,120 @@
+"""Leading a graph's arrows between its circles, so that none hides another, a label or a circle.
+
+Each arrow in turn takes the gentlest of some curves that keeps clear of all that is there. Arrows may cross.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from swcore.figures.graph_layout import Points, Shape
+from swcore.inputs.types import Floats
+
+Link = tuple[int, int]
+"""The units that an arrow leaves and enters."""
+
+HEAD = 10
+"""The length of an arrowhead."""
+LETTER = 7.4
+"""The width to allow for a letter or digit of 12 pixels."""
+
+_STEP = 3  # between the points of a curve
+_HEAD_POINTS = 2 + HEAD // _STEP
+_CLEAR_OF_SHAPES = 7
+_CLEAR_OF_HEADS = 8
+_CLEAR_OF_LABELS = 5
+_NEAR = 5  # two lines that are closer look like one
+_LONGEST_CROSSING = 27  # for which two arrows may be that near: they then cross at 22° or more
+_LABEL_HEIGHT = 14
+_CROSSING_COST = 25  # the detour that is worth one crossing less
+_BENDS = (0, 20, 34, 50, 70, 92, 118, 148, 185, 230)  # how far the middle of a curve lies from the straight line
+_SHOULDERS = (0.3, 0.05)  # how far along the line its control points lie: an arch, or a bracket round an obstacle
+_LABEL_PLACES = (0.45, 0.36, 0.55, 0.28, 0.64, 0.2, 0.72, 0.13, 0.8)
+_LONG = 100  # a longer arrow is likely to be crossed in its middle, so its label goes nearer to its tail
+
+
+@dataclass(frozen=True, eq=False)
+class Arrow:
+    """Evenly spaced points from tail to tip, and the place of the label, where the line has a gap."""
+
+    points: Points
+    label: Shape
+
+    @property
+    def head(self) -> Points:
+        """The points that the arrowhead covers."""
+        return self.points[-_HEAD_POINTS:]
+
+
+def routed(shapes: Sequence[Shape], labels: Mapping[Link, str]) -> dict[Link, Arrow]:
+    """An arrow for each labelled link, but for those that find no room. Short ones choose first."""
+    arrows: dict[Link, Arrow] = {}
+    for link in sorted(labels, key=lambda link: round(abs(shapes[link[0]].centre - shapes[link[1]].centre))):
+        half = complex(LETTER * len(labels[link]), _LABEL_HEIGHT) / 2
+        if arrow := _best_arrow(shapes, link, half, list(arrows.values()), two_way=link[::-1] in labels):
+            arrows[link] = arrow
+    return arrows
+
+
+def _best_arrow(
+    shapes: Sequence[Shape], link: Link, half: complex, others: list[Arrow], *, two_way: bool
+) -> Arrow | None:
+    lines = np.concatenate([np.empty(0, complex), *(other.points for other in others)])
+    owners = np.repeat(np.arange(len(others) + 1), [*(len(other.points) for other in others), 1])
+    heads = np.concatenate([np.empty(0, complex), *(other.head for other in others)])
+    line_tree, head_tree = KDTree(_xy(lines)), KDTree(_xy(heads))
+    obstacles = [(shape, _CLEAR_OF_SHAPES) for u, shape in enumerate(shapes) if u not in link]
+    obstacles += [(other.label, _CLEAR_OF_LABELS) for other in others]
+    taken = [*shapes, *(other.label for other in others)]
+
+    best, lowest = None, np.inf
+    # Each of two opposite arrows bends to its own left, and so leaves room for the other.
+    curves = [(bend, side, shoulder) for bend in _BENDS[two_way:] for side in (1, -1) for shoulder in _SHOULDERS]
+    for bend, side, shoulder in curves:
+        if bend >= lowest:
+            break
+        points = _curve(shapes[link[0]], shapes[link[1]], side * bend, shoulder)
+        if any(shape.distance(points).min() < clearance for shape, clearance in obstacles):
+            continue
+        head = points[-_HEAD_POINTS:]
+        if min(np.min(head_tree.query(_xy(points))[0]), np.min(line_tree.query(_xy(head))[0])) < _CLEAR_OF_HEADS:
+            continue
+        distances, nearest = line_tree.query(_xy(points), distance_upper_bound=_NEAR)
+        shared = np.bincount(owners[nearest][distances < _NEAR])
+        cost = bend + _CROSSING_COST * len(shared.nonzero()[0]) + _BENDS[1] * two_way * (side < 0)
+        if cost >= lowest or _STEP * shared.max(initial=0) > _LONGEST_CROSSING:
+            continue
+        if label := _label_on(points, half, np.concatenate([lines, head]), taken):
+            best, lowest = Arrow(points, label), cost
+    return best
+
+
+def _curve(start: Shape, end: Shape, bend: float, shoulder: float) -> Points:
+    """A cubic Bézier curve between the centres, cut off at the outlines."""
+    line = end.centre - start.centre
+    aside = -1j * line / abs(line) * bend * 4 / 3
+    first, second = start.centre + shoulder * line + aside, end.centre - shoulder * line + aside
+    t = np.linspace(0, 1, 400)
+    points = (1 - t) ** 3 * start.centre + 3 * t * (1 - t) * ((1 - t) * first + t * second) + t**3 * end.centre
+    points = points[(start.distance(points) > 0) & (end.distance(points) > 1.5)]
+    along = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    even: Points = np.interp(np.linspace(0, along[-1], int(along[-1] / _STEP) + 2), along, points)
+    return even
+
+
+def _label_on(points: Points, half: complex, lines: Points, taken: Sequence[Shape]) -> Shape | None:
+    """A place on the curve for a label of this size, clear of these lines and shapes."""
+    for place in sorted(_LABEL_PLACES, key=lambda own: abs(own - (0.27 if _STEP * len(points) > _LONG else 0.45))):
+        label = Shape(points[round(place * (len(points) - 1))], half)
+        if label.distance(lines).min() >= _CLEAR_OF_LABELS and all(
+            Shape(shape.centre, shape.half + half, shape.radius).distance(np.array([label.centre])) >= _CLEAR_OF_LABELS
+            for shape in taken
+        ):
+            return label
+    return None
+
+
+def _xy(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])

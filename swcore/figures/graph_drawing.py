@@ -1,0 +1,193 @@
+"""A graph as protocols draw it, in SVG: named circles with their shares of α, and labelled arrows."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from html import escape
+
+import numpy as np
+
+from swcore.figures.graph_arrows import HEAD, LETTER, Arrow, Link, routed
+from swcore.figures.graph_layout import CAPTION_HEIGHT, TINY, Points, Shape, arrangements, seats, units_of
+from swcore.figures.style import BLUE, GREEN, GREY
+from swcore.inputs.formatting import label, numbered
+from swcore.inputs.graph import Graph, without
+from swcore.inputs.types import Floats, Key
+from swcore.summaries.strategy import format_share
+
+_MOST_ARROWS = 36  # no reader follows more, so the lightest edges beyond these are listed instead
+_NAME_WIDTH, _NAME_LINES = 15, 3  # what a circle holds; a longer name is given in full below the picture
+_LINE = 14
+_MARGIN = 8
+_NARROWEST_KEY = 460
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """The geometry of a picture. `labels` has every link between `units`, and `arrows` those that found room."""
+
+    units: list[Key]
+    shapes: list[Shape]
+    labels: dict[Link, str]
+    arrows: dict[Link, Arrow]
+
+
+def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) -> str:
+    """A self-contained SVG picture of a graph.
+
+    Its text and arrows take the colour of the text around it, and are black in a file of their own.
+
+    Parameters
+    ----------
+    graph : the strategy.
+    names : one for each hypothesis. They are shown as text, whatever they hold.
+    rejected : hypotheses, numbered from 0, whose α has moved on. The circles keep their places.
+
+    Examples
+    --------
+    >>> graph_svg(Graph.fixed_sequence(2), ["Survival", "Pain"])[:4]
+    '<svg'
+    """
+    names = [" ".join(re.sub("[\0-\x1f\ud800-\udfff\ufffe\uffff]", " ", name).split()) for name in names]
+    wrapped = [[] if name == label([j]) else textwrap.wrap(name, _NAME_WIDTH) for j, name in enumerate(names)]
+    lines = [own if len(own) <= _NAME_LINES else [*own[: _NAME_LINES - 1], "…"] for own in wrapped]
+    shares, edges = without(graph, rejected)
+    radius = max(_radius(own) for own in lines)
+    drawing = drawing_of(graph, radius, tuple(rejected))
+
+    parts = []
+    for unit, shape in zip(drawing.units, drawing.shapes, strict=True):
+        if len(unit) > 1:
+            parts.append(_frame(shape, _caption([j for j in unit if j not in rejected], edges)))
+        for j, seat in zip(unit, shape.centre + seats(len(unit), radius), strict=True):
+            share = None if j in rejected else shares[j]
+            parts.append(_circle(seat, radius, [label([j]), *lines[j]], share))
+    for link, arrow in drawing.arrows.items():
+        weight = edges[np.ix_(*(drawing.units[u] for u in link))].max()
+        parts.append(_arrow(arrow, drawing.labels[link], dashed=weight < TINY))
+
+    boxes = [*drawing.shapes, *(arrow.label for arrow in drawing.arrows.values())]
+    corners = [box.centre + side * box.reach for box in boxes for side in (-1, 1)]
+    ink = np.concatenate([corners, *(arrow.points for arrow in drawing.arrows.values())])
+    key = [name for name, own, whole in zip(numbered(names), lines, wrapped, strict=True) if own != whole]
+    key += _left_out(drawing)
+    width = max(np.ptp(ink.real), _NARROWEST_KEY * bool(key))
+    left, top, bottom = (ink.real.min() + ink.real.max() - width) / 2, ink.imag.min(), ink.imag.max()
+    for entry in key:
+        bottom += _MARGIN
+        for line in textwrap.wrap(entry, int(width / _width(entry) * len(entry))):
+            bottom += _LINE
+            parts.append(_text(complex(left, bottom - _LINE / 2), line, 'text-anchor="start"'))
+    width, height = width + 2 * _MARGIN, bottom - top + 2 * _MARGIN
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" role="img" '
+        f'viewBox="{left - _MARGIN:.0f} {top - _MARGIN:.0f} {width:.0f} {height:.0f}" fill="currentColor" '
+        'font-family="Arial, Helvetica, sans-serif" font-size="12" text-anchor="middle">'
+        f"<title>{escape('The graph of ' + '; '.join(numbered(names)))}</title>{''.join(parts)}</svg>"
+    )
+
+
+@lru_cache(maxsize=32)  # a page draws its graph again on every click
+def drawing_of(graph: Graph, radius: float, rejected: tuple[int, ...] = ()) -> Drawing:
+    """The first arrangement with room for all arrows of the initial graph, or else the one with room for most."""
+    units, edges = units_of(graph), without(graph, rejected)[1]
+    open_ones = [[j for j in unit if j not in rejected] for unit in units]
+    weights = {
+        (u, v): edges[a[0], b[0]]
+        for u, a in enumerate(open_ones)
+        for v, b in enumerate(open_ones)
+        if u != v and a and b and edges[a[0], b[0]]
+    }
+    labels = {
+        (u, v): format_share(weight) + " each" * (len(open_ones[u]) + len(open_ones[v]) > 2)
+        for (u, v), weight in weights.items()
+    }
+    heaviest = {link: labels[link] for link in sorted(weights, key=lambda link: -weights[link])[:_MOST_ARROWS]}
+    tried = []
+    for shapes in [drawing_of(graph, radius, ()).shapes] if rejected else arrangements(graph, units, radius):
+        tried.append(Drawing(units, shapes, labels, routed(shapes, heaviest)))
+        if len(tried[-1].arrows) == len(heaviest):
+            break
+    return max(tried, key=lambda own: len(own.arrows))
+
+
+def _left_out(drawing: Drawing) -> list[str]:
+    """The edges without an arrow, in words."""
+    titles = [", ".join(label([j]) for j in unit) for unit in drawing.units]
+    missing = [
+        f"{titles[u]} → {titles[v]}: {text}".replace(" ", "\u00a0")
+        for (u, v), text in drawing.labels.items()
+        if (u, v) not in drawing.arrows
+    ]
+    return [f"Further edges, with no room for an arrow: {'; '.join(missing)}."] if missing else []
+
+
+def _width(text: str) -> float:
+    """A generous width for text whose font is the reader's. Capitals and East Asian letters are wider."""
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw" for letter in text)
+    return LETTER * (0.82 * len(text) + 0.3 * sum(map(str.isupper, text)) + 0.8 * wide)
+
+
+def _radius(name: list[str]) -> float:
+    """A circle that holds a name's lines between the number and the share."""
+    corners = [complex(_width(line) / 2, _LINE * (abs(k - (len(name) - 1) / 2) + 0.5)) for k, line in enumerate(name)]
+    share = complex(_width("✓ rejected") / 2 - 4, _LINE * (len(name) / 2 + 1))
+    return float(np.ceil(max(map(abs, [share, *corners])) + 3))
+
+
+def _caption(members: list[int], edges: Floats) -> str:
+    """How the members of a family that are still to be tested pass α among themselves."""
+    among = edges[np.ix_(members, members)][~np.eye(len(members), dtype=bool)]
+    if not among.any():
+        return ""
+    if np.allclose(among, among[0], rtol=1e-9, atol=0):
+        return f"Each passes {format_share(among[0])} to {'each of the others' if len(members) > 2 else 'the other'}"
+    return "Each passes its α to the others, in proportion to their shares"
+
+
+def _frame(shape: Shape, caption: str) -> str:
+    corner, size = shape.centre - shape.reach, 2 * shape.reach
+    return (
+        f'<rect x="{corner.real:.1f}" y="{corner.imag:.1f}" width="{size.real:.1f}" height="{size.imag:.1f}" '
+        f'rx="{shape.radius}" fill="none" stroke="{GREY}" stroke-width="1.5"/>'
+    ) + _text(shape.centre + 1j * (shape.reach.imag - CAPTION_HEIGHT * 0.7), caption)
+
+
+def _circle(centre: complex, radius: float, title: list[str], share: float | None) -> str:
+    """A hypothesis with its share, or without one once it is rejected."""
+    colour = GREEN if share is None else BLUE if share else GREY
+    last = "✓ rejected" if share is None else f"{format_share(share)} α".removeprefix("1 ") if share else "0"
+    rows = [*title, last]
+    texts = (
+        _text(centre + 1j * _LINE * (k - (len(rows) - 1) / 2), row, 'font-weight="bold"' * (k in (0, len(title))))
+        for k, row in enumerate(rows)
+    )
+    return (
+        f'<circle cx="{centre.real:.1f}" cy="{centre.imag:.1f}" r="{radius}" fill="{colour}" fill-opacity="0.15" '
+        f'stroke="{colour}" stroke-width="{2.5 if share else 1.5}"/>{"".join(texts)}'
+    )
+
+
+def _arrow(arrow: Arrow, text: str, *, dashed: bool) -> str:
+    tip = arrow.points[-1]
+    back = HEAD * (arrow.head[0] - tip) / abs(arrow.head[0] - tip)
+    shaft = arrow.points[np.abs(arrow.points - tip) > HEAD / 2]
+    gap = np.flatnonzero(arrow.label.distance(shaft) < 1)
+    path = f"M{_listed(shaft[: max(gap[0], 1)])} M{_listed(shaft[gap[-1] + 1 :])}"
+    dashes = ' stroke-dasharray="4 3"' * bool(dashed)
+    return (
+        f'<path d="{path}" fill="none" stroke="currentColor" stroke-width="1.3" opacity="0.75"{dashes}/>'
+        f'<polygon points="{_listed(tip + back * np.array([0, 1 + 0.38j, 1 - 0.38j]))}"/>'
+    ) + _text(arrow.label.centre, text)
+
+
+def _listed(points: Points) -> str:
+    return " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
+
+
+def _text(centre: complex, text: str, style: str = "") -> str:
+    """Word processors ignore `dominant-baseline`, so the baseline is put a third of the font's size lower."""
+    return f'<text x="{centre.real:.1f}" y="{centre.imag + 4:.1f}" {style}>{escape(text)}</text>'
