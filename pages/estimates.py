@@ -25,7 +25,8 @@ with numbers_area:
         blank = st.button("Start a blank analysis")
         chosen = st.menu_button("Load an example", EXAMPLES, format_func=lambda example: example.title)
         note = example_note(state.sheet()) if is_example(state.sheet()) else None
-        text.fine(note or "Have a row for each subject instead? Use Subject data.")
+        with st.container(width=400):
+            text.fine(note or "Have a row for each subject instead? Use Subject data.")
     if chosen or blank:
         with undoable("loading the example" if chosen else "starting afresh"):
             state.set_sheet("analysis", example_sheet(chosen) if chosen else BLANK)

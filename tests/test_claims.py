@@ -1,5 +1,6 @@
 import pytest
 
+from tests import claims_graphs  # noqa: F401 (adds its claims)
 from tests.claims import CLAIMS
 
 

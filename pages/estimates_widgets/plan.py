@@ -10,13 +10,14 @@ from pages.components.sheet.editor import edit
 from pages.components.sheet.plan import alpha_input, sides_choice, weight_sliders
 from pages.components.undo import undoable
 from swcore.editing.graph_cells import GraphCells
+from swcore.editing.workbook import OPENING
 from swcore.editing.worksheet import Worksheet
 from swcore.inference.rules import RULES, procedure_name
 from swcore.inputs.errors import InputError
 from swcore.inputs.graph import Graph, fixed_order
 from swcore.inputs.plan import TESTS, Plan
 
-_WEIGHTS, _ORDER, _GRAPH = _STRATEGIES = ("Weights", "Fixed order", "A graph")
+_WEIGHTS, ORDER, _GRAPH = _STRATEGIES = ("Weights", "Fixed order", "A graph")
 
 
 def plan_controls() -> bool:
@@ -29,11 +30,12 @@ def plan_controls() -> bool:
             width=150,
             help="Weights: all hypotheses at once, as in the paper. Fixed order: from the top row down, each at the "
             "whole α. A graph: shares of α that pass along edges.",
-            **state.bound_choice("strategy", _STRATEGIES, strategy, _choose),
+            **state.bound_choice("strategy", _STRATEGIES, strategy, choose_strategy),
         )
         alpha_input("analysis")
-        sides_choice("analysis")
-    if strategy != _ORDER:  # in a fixed order all tests are the same
+        if sheet != OPENING.analysis:  # the opening screen is kept plain
+            sides_choice("analysis")
+    if strategy != ORDER:  # in a fixed order all tests are the same
         like = Plan(graph=Graph.holm(2) if sheet.graph else None)
         names = {test: procedure_name(like.with_test(test)) for test in TESTS}
         st.segmented_control(
@@ -53,7 +55,7 @@ def plan_controls() -> bool:
             sheet.graph.graph()
         valid = True
     if sheet.graph:
-        label = "Change the order" if strategy == _ORDER else "See and edit the graph"
+        label = "Change the order" if strategy == ORDER else "See and edit the graph"
         st.page_link("strategy.py", label=label, icon=":material/account_tree:")
     text.fine("Explore freely, but error control needs all this fixed before the data are seen.")
     weight_sliders("analysis")
@@ -65,15 +67,15 @@ def plan_controls() -> bool:
 def _strategy(sheet: Worksheet) -> str:
     with suppress(InputError):
         if sheet.graph and fixed_order(sheet.graph.graph()):
-            return _ORDER
+            return ORDER
     return _GRAPH if sheet.graph else _WEIGHTS
 
 
-def _choose(strategy: str) -> None:
+def choose_strategy(strategy: str) -> None:
     """A graph starts as Holm's, or as the order that there is, and is edited on the Strategy page."""
     sheet = state.sheet()
     graph = None
-    if strategy == _ORDER:
+    if strategy == ORDER:
         graph = GraphCells.of(Graph.fixed_sequence(len(sheet.rows)))
     elif strategy == _GRAPH:
         graph = sheet.graph or GraphCells.of(Graph.holm(len(sheet.rows)))

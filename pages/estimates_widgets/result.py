@@ -10,6 +10,7 @@ from pages.components.current import closed_tests
 from pages.components.sheet.editor import edit
 from pages.components.sheet.questions import offer_ratios
 from pages.components.work import compute
+from pages.estimates_widgets.plan import ORDER, choose_strategy
 from swcore.editing.borrowing import example_note, is_example
 from swcore.figures.forest import forest_plot
 from swcore.figures.own_units import own_units_plot
@@ -22,6 +23,7 @@ from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.plan import TESTS, Plan
 from swcore.summaries.bounds import bounds_sentence, bounds_table
 from swcore.summaries.closed import decisions_table, overall_sentence, undecided_table
+from swcore.summaries.notes import cautions, descriptions
 from swcore.summaries.walk import non_consonance_sentence
 from swcore.summaries.what_if import SENSITIVITY, sensitivity_table
 
@@ -41,7 +43,7 @@ def show_result() -> ClosedTestResult | None:
     halved = f" That α is half of the two-sided {2 * plan.alpha:g}." * sheet.two_sided
     text.answer(result.conclusion(), overall_sentence(result) + halved)
     mixed = None if is_example(sheet) else example_note(sheet)
-    text.warnings([*filter(None, [mixed]), *result.notes])
+    text.warnings([*filter(None, [mixed]), *cautions(result.notes)])
     offer_ratios("analysis")
 
     # Those who type results as published want them back in their own units.
@@ -65,6 +67,10 @@ def show_result() -> ClosedTestResult | None:
                 text.fine("The shaded test decides.")
         if bounds is not None:
             text.fine(bounds_sentence(result, bounds))
+        if described := descriptions(result.notes):
+            with st.expander("What each estimate is"):
+                for note in described:
+                    text.fine(note)
     with picture:
         chart(forest_plot(result) if bounds is None else own_units_plot(result, bounds), "forest")
     if not has_correlations(estimates) and needs_correlations(plan.with_test("min_p"), len(sheet.rows)):
@@ -76,7 +82,7 @@ def _offer_other_tests(estimates: Estimates, plan: Plan, problem: str) -> None:
     """The chosen test cannot be run. Show those that can, without taking one of them as the decision."""
     usable = [plan.with_test(test) for test in TESTS if not obstacle(estimates, plan.with_test(test))]
     text.info(f"No decision yet. {problem}")
-    text.warnings(estimates.notes)
+    text.warnings(cautions(estimates.notes))
     offer_ratios("analysis")
     results = [compute(f"Testing ({procedure_name(own)})", closed_test, estimates, own) for own in usable]
     numbers, side = st.columns([2, 3], gap="medium")
@@ -87,13 +93,14 @@ def _offer_other_tests(estimates: Estimates, plan: Plan, problem: str) -> None:
             for own in usable:
                 change = lambda sheet, test=own.test: replace(sheet, test=test)  # noqa: E731
                 st.button(f"Decide by {procedure_name(own)}", on_click=edit, args=("analysis", change))
+            st.button("Test in a fixed order", on_click=choose_strategy, args=(ORDER,))
     if not has_correlations(estimates):
         with side:
             _sensitivity(estimates, plan, unasked=len(estimates.names) <= _UNASKED_UP_TO)
 
 
 def _sensitivity(estimates: Estimates, plan: Plan, *, unasked: bool) -> None:
-    title = "Sensitivity analysis: what signed Wald and min-p would give over a range of correlations"
+    title = "What signed Wald and min-p would give, over a range of correlations"
     box = st.expander(title, expanded=unasked, key=f"sensitivity-{unasked}", on_change="rerun")
     with box:
         if box.open and (

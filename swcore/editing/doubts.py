@@ -4,17 +4,24 @@ from contextlib import suppress
 
 from swcore.editing.cells import is_empty, read_cell
 from swcore.editing.forms import FORMS
-from swcore.editing.worksheet import Worksheet
+from swcore.editing.worksheet import CHOICES, Worksheet
 from swcore.inputs.errors import InputError
 from swcore.inputs.given import PVALUE_FORMS
 from swcore.inputs.published import interval_fit, name_notes
+
+
+def choice_fields(sheet: Worksheet) -> tuple[str, ...]:
+    """The choices that each row of this sheet needs."""
+    if sheet.form in PVALUE_FORMS:
+        return tuple(field for field in FORMS[sheet.form].fields if field in CHOICES)
+    return "kind", "direction"
 
 
 def unchosen(sheet: Worksheet) -> tuple[str, list[int]]:
     """Once all numbers are in: the first kind of choice that is still to be made, and the rows that lack it."""
     fields = FORMS[sheet.form].fields
     if not any(is_empty(getattr(row, field)) for row in sheet.rows for field in fields if field != "side"):
-        for field in fields[1:] if sheet.form in PVALUE_FORMS else ("kind", "direction"):
+        for field in choice_fields(sheet):
             if rows := [j for j, row in enumerate(sheet.rows) if not getattr(row, field)]:
                 return field, rows
     return "", []

@@ -17,7 +17,7 @@ from swcore.inputs.scales import own_margins, own_scale
 from swcore.inputs.types import Floats
 from swcore.summaries.bounds import bound_texts, percent
 
-_ROW, _AXIS, _LEGEND = 34, 24, 34  # pixels
+_ROW, _AXIS, _LEGEND = 34, 30, 34  # pixels
 _PADDING = 0.08  # of an axis's span, at each end
 _RATIO_TICKS = (  # from the finest to the coarsest, within each power of ten
     (1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 8.5, 9, 9.5),

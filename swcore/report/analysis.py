@@ -22,6 +22,7 @@ from swcore.report.r_code import r_check
 from swcore.summaries import closed as closed_tables
 from swcore.summaries import inputs as input_tables
 from swcore.summaries.bounds import bounds_sentence, bounds_table
+from swcore.summaries.notes import cautions, descriptions
 from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
 from swcore.summaries.what_if import SENSITIVITY, sensitivity_table
 
@@ -54,6 +55,8 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
     )
     return {
         "result": result,
+        "cautions": cautions(result.notes),
+        "descriptions": descriptions(result.notes),
         "test_name": procedure_name(plan),
         "compared": len(rivals) > 1,
         "overall": closed_tables.overall_sentence(result),

@@ -65,6 +65,8 @@ def bounds_sentence(result: ClosedTestResult, bounds: Floats) -> str:
     plan = result.plan
     margins = own_margins(plan.margins_for(len(bounds)), result.estimates.ratio)
     sentences = [f"The bounds hold together with probability {percent(1 - plan.alpha)}; the intervals only one by one."]
+    if result.estimates.given and result.estimates.given.form == "intervals":
+        sentences.append("Intervals are recomputed, and may differ from the published ones by rounding.")
     if (bounds == margins).any():
         sentences.append("A bound on its margin says little: that is the price of agreeing with a stepwise test.")
     if "none" in bound_texts(result, bounds):

@@ -105,7 +105,7 @@ def overall_sentence(result: ClosedTestResult) -> str:
         return "With one hypothesis, this is the ordinary one-sided Wald test."
     if plan.graph and (order := fixed_order(plan.graph)):
         stops = [label([j]) for j in order if not result.rejected[j]]
-        end = f"Testing stops at {stops[0]}." if stops else "None stops the testing."
+        end = f"Testing stops at {stops[0]}." if stops else "Testing reaches the end."
         return f"Fixed order: {' → '.join(label([j]) for j in order)}, each at the whole α. {end}"
     whole = result.intersections[tuple(range(count))]
     if plan.graph:

@@ -16,7 +16,8 @@ def pasted_sentence(found: PastedEstimates) -> str:
         counted(found.count, "p-value"): found.pvalues,
         f"a {found.count} × {found.count} matrix": found.matrix,
     }
-    return f"Read as {'; '.join([listed(words for words, part in parts.items() if part is not None), *found.notes])}."
+    held = listed(words for words, part in parts.items() if part is not None)
+    return f"Read as {held}" + (f" ({'; '.join(found.notes)})." if found.notes else ".")
 
 
 def pasted_table(found: PastedEstimates, title: str) -> Table:

@@ -1,8 +1,13 @@
 """The Estimates page, in a browser: pasting, editing, refreshing, saving."""
 
 import json
+import re
+from unicodedata import normalize
 
+import pytest
 from playwright.sync_api import expect
+
+from tests.editing.test_pasting import MODEL, VCOV
 
 FLOW_THETA = "0.0315\n2.681\n3.153"
 FLOW_SIGMA = r"""\begin{pmatrix}
@@ -27,17 +32,17 @@ def test_paste_flow_then_switch_page_and_refresh(app, stranger):
     app.click("Use these numbers")
     expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
 
-    app.choose("Covariance, entered as", "Covariance of the estimates")
+    app.choose("Results, entered as", "Covariance of the estimates")
     app.click("Do not convert")
     expect(app.answer).to_contain_text("rejects no hypothesis")
     expect(app.cell("analysis-matrix", 1, 2)).to_have_text("846.241")
-    app.choose("Covariance, entered as", "Per-subject Σ̂ with n")
+    app.choose("Results, entered as", "Per-subject Σ̂ with n")
     app.click("Do not convert")
 
-    app.choose("Covariance, entered as", "Standard errors with correlations")
-    expect(app.cell("analysis-matrix", 1, 1)).to_have_text("0.4894127")
+    app.choose("Results, entered as", "Standard errors with correlations")
+    expect(app.cell("analysis-hypotheses", 1, 3)).to_have_text("0.4894127")
     expect(app.answer).to_contain_text("Q = 4.6372, p = 2.83e-10")
-    app.choose("Covariance, entered as", "Per-subject Σ̂ with n")
+    app.choose("Results, entered as", "Per-subject Σ̂ with n")
     expect(app.cell("analysis-matrix", 1, 2)).to_have_text("846.241")
 
     app.go("Closed test")
@@ -73,12 +78,17 @@ def test_names_weights_and_hypotheses(app):
     for place in (app.answer, app.page.locator("table").first):
         expect(place).to_contain_text(ODD_NAME)
     expect(app.page.locator(".st-key-forest")).to_contain_text("HbA1c <7% & *no* hypo")
-    assert ODD_NAME in app.page.get_by_test_id("stSlider").first.inner_text().replace("\u2060", "")
+    spoken = app.page.get_by_role("slider").first.get_attribute("aria-label")
+    for title in (spoken, app.page.get_by_test_id("stSlider").first.inner_text()):
+        assert ODD_NAME in normalize("NFKC", title).replace("\u2060", "")
 
     app.slide("Weight of H1", 0.2)
     expect(app.answer).to_contain_text("Q = 1.0824, p = 0.00756")
+    app.page.get_by_role("button", name="Add a hypothesis").scroll_into_view_if_needed()
+    top = app.grid("analysis-hypotheses").bounding_box()["y"]
     app.click("Add a hypothesis")
     expect(app.errors).to_contain_text("The estimate of “H4”")
+    assert app.grid("analysis-hypotheses").bounding_box()["y"] == pytest.approx(top, abs=1)
     app.menu("Remove one", "H4")
     app.menu("Remove one", "H1")
     expect(app.answer).to_contain_text("all 2 (no effect beats its margin): Q = 1.6913, p = 0.00754")
@@ -101,7 +111,13 @@ def test_leaving_an_open_cell_by_the_navigation_bar_blanks_nothing(app):
     app.page.get_by_role("radio", name="Min-p").click()
     expect(app.answer).to_contain_text("Min-p test")
     sheet = app.settle().workbook().analysis
-    assert (sheet.form, sheet.alpha, sheet.scale, sheet.column("weight")) == ("vcov", 0.025, 500, [1, 1, 1])
+    edited = sheet.rows[0].value == "0.02"  # which takes the example's n away
+    assert (sheet.form, sheet.alpha, sheet.scale, sheet.column("weight")) == (
+        "vcov",
+        0.025,
+        "" if edited else 500,
+        [1, 1, 1],
+    )
 
 
 def test_save_open_and_report(app, tmp_path):
@@ -145,3 +161,61 @@ def test_a_damaged_link_leaves_a_usable_page(app):
     app.open("/?work=1.eNqrVkrMS8y")
     expect(app.errors).to_contain_text("link is damaged")
     expect(app.answer).to_contain_text("Q = 0.75974")
+
+
+def answer(app, question, choice):
+    app.page.locator(f'[class*="st-key-analysis-ask-{question}-"]').get_by_role("radio", name=choice).click()
+    app.settle()
+
+
+def test_from_an_abstract_to_decisions_bounds_and_a_report(app, tmp_path):
+    app.open().click("Start a blank analysis")
+    app.click("Add a hypothesis")
+    results = ["0.76 (0.66 to 0.88)", "1.16 [0.86, 1.47]", "1.30 (1.05 to 1.61)"]
+    for row, result in enumerate(results):
+        app.type_in_grid("analysis-hypotheses", row, 2, result)
+    expect(app.page.get_by_text("No result yet. Say whether each effect is a ratio")).to_be_visible()
+    answer(app, "kind-0", "Ratio")
+    answer(app, "kind-all", "Difference")
+    answer(app, "direction-0", "Lower is better")
+    answer(app, "direction-all", "Higher is better")
+    expect(app.page.get_by_text("never the decision")).to_be_visible()
+    expect(app.answer).to_have_count(0)
+
+    app.choose("Strategy", "Fixed order")
+    expect(app.page.locator(".message.warning")).to_contain_text("even on the log scale")
+    app.click("Test H3 as a ratio")
+    answer(app, "direction-2", "Lower is better")
+    expect(app.answer).to_contain_text("rejects H1 and H2, but not H3")
+    expect(app.page.locator("table tbody tr").nth(2)).to_contain_text("< 1.61")
+
+    app.page.reload()
+    expect(app.answer).to_contain_text("Testing stops at H3")
+    app.settle().click("Save or report")
+    app.fill("Title", "Trial <7>")
+    report = app.download("Download report", tmp_path).read_text("utf-8")
+    for part in ("<h1>Trial &lt;7&gt;</h1>", "&lt; 1.61", "fixed order H1, H2, H3", "from_intervals", "graphicalMCP::"):
+        assert part in report
+    assert "Example" not in report.split("<script>")[0]
+
+
+def test_an_example_s_numbers_never_pass_for_the_visitor_s(app):
+    app.open()
+    for row, value in enumerate(["0.2", "1", "2"]):
+        app.type_in_grid("analysis-hypotheses", row, 2, value)
+        if not row:
+            expect(app.page.locator(".message.warning")).to_contain_text("Partly an example")
+    expect(app.answer).to_have_count(0)
+    app.click("Clear what is the example’s")
+    expect(app.errors).to_contain_text("is empty")
+
+    app.open().tab("Paste")
+    app.fill("Estimates", "p\n0.01\n0.04")
+    expect(app.page.get_by_text("These are p-values, not estimates")).to_be_visible()
+    app.fill("Estimates", MODEL)
+    app.fill("Covariance or correlation matrix", VCOV)
+    app.page.get_by_test_id("stCheckbox").filter(has_text="low").click()
+    app.settle().click("Use these numbers")
+    answer(app, "direction-0", "Higher is better")
+    expect(app.page.locator("table.results tbody tr")).to_have_text(re.compile(r"^H1: high2\.50\.92\.78"))
+    assert app.workbook().analysis.scale == ""

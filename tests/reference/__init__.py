@@ -5,6 +5,11 @@ closed_tests.json  [p-value, statistic] of every intersection in 16 analyses, by
                    and 2e-3 for more.
 pair_power.csv     The paper's first study, by quadrature to 1e-6; the weight 0.7 is on the larger effect.
 design_power.json  Large-sample power in the paper's third study, from 2^20 Sobol' draws, to 3e-4.
+graphs.json        Adjusted p-values and bounds on ten graphs under four tests, from a separate implementation.
+                   Bonferroni and Simes agree with graphicalMCP 0.2.8 to 1e-10. Min-p is good to 5e-6 absolute, and
+                   signed Wald to 1e-4 relative (5e-3 for more than three members). Bounds are in standard errors
+                   above the margin, to five digits; null is −∞.
+graph_power.json   Closed-test power on three graphs, from 2^18 Sobol' draws, to 1e-3.
 """
 
 import json
@@ -16,6 +21,8 @@ HERE = Path(__file__).parent
 
 CLOSED_TESTS = json.loads((HERE / "closed_tests.json").read_text())
 DESIGN_POWER = json.loads((HERE / "design_power.json").read_text())
+GRAPHS = json.loads((HERE / "graphs.json").read_text())
+GRAPH_POWER = json.loads((HERE / "graph_power.json").read_text())
 PAIR_POWER = pd.read_csv(HERE / "pair_power.csv")
 
 # From the saved test output of the R package ic.infer: AR(1) correlation 0.9, 0 to J degrees of freedom.

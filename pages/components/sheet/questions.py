@@ -9,17 +9,18 @@ from pages.components import state, text
 from pages.components.state import SheetName
 from pages.components.undo import undoable
 from swcore.editing.borrowing import check_own, kept, without_example
-from swcore.editing.doubts import likely_ratios, unchosen
+from swcore.editing.cells import cell_text, is_empty
+from swcore.editing.doubts import choice_fields, likely_ratios, unchosen
 from swcore.editing.worksheet import Worksheet
 from swcore.inputs.checks import listed
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label, mention
 
 _QUESTIONS = {
-    # field: the question, and the button for each choice
-    "kind": ("Is the effect a ratio or a difference, for {}?", {"ratio": "Ratio", "difference": "Difference"}),
-    "direction": ("Which way is a benefit, for {}?", {"lower": "Lower is better", "higher": "Higher is better"}),
-    "side": ("On which side was the estimate, for {}?", {"benefit": "Benefit", "harm": "Harm"}),
+    # field: what is asked, and the words for each choice
+    "kind": ("whether each effect is a ratio or a difference", {"ratio": "Ratio", "difference": "Difference"}),
+    "direction": ("which way is a benefit", {"lower": "Lower is better", "higher": "Higher is better"}),
+    "side": ("on which side each estimate lay", {"benefit": "Benefit", "harm": "Harm"}),
 }
 
 
@@ -34,20 +35,42 @@ def ask(name: SheetName) -> bool:
             _button(name, "Clear what is the example’s", without_example, primary=True)
             _button(name, "Keep them: they are mine too", kept)
         return True
-    field, rows = unchosen(sheet)
-    if not rows:
+    if not unchosen(sheet)[1]:
         return False
-    question, answers = _QUESTIONS[field]
-    text.info(f"No result yet. {question.format('each of these' if len(rows) > 1 else 'this hypothesis')}")
-    groups = [rows] * (len(rows) > 1) + [[j] for j in rows]
-    for group in groups:
+    # Every row stays until the last answer, so that nothing moves under the pointer.
+    fields, everyone = choice_fields(sheet), range(len(sheet.rows))
+    text.info(f"No result yet. Say {', and '.join(_QUESTIONS[field][0] for field in fields)}.")
+    for j in [*everyone, None] if len(everyone) > 1 else everyone:
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.container(width=280):
-                text.plain(f"All {len(group)}" if len(group) > 1 else _result(sheet, group[0]))
-            for choice, title in answers.items():
-                key = f"{field}-{choice}-{group[0] if len(group) == 1 else 'all'}"
-                _button(name, title, _setter(group, field, choice), key=key)
+                text.plain("All that are still open" if j is None else _result(sheet, j))
+            for field in fields:
+                _choice(name, field, j)
     return True
+
+
+def _choice(name: SheetName, field: str, j: int | None) -> None:
+    """For one row, or for all that lack this choice."""
+    sheet, answers = state.sheet(name), _QUESTIONS[field][1]
+
+    def choose(choice: str | None) -> None:
+        own = state.sheet(name)
+        rows = [k for k, row in enumerate(own.rows) if not getattr(row, field)] if j is None else [j]
+        state.set_sheet(name, _setter(rows, field, choice or "")(own))
+
+    st.segmented_control(
+        f"{_QUESTIONS[field][0].capitalize()}: {'all' if j is None else label([j])}",
+        list(answers),
+        format_func=answers.__getitem__,
+        label_visibility="collapsed",
+        disabled=j is None and all(getattr(row, field) for row in sheet.rows),
+        **state.bound(
+            f"{name}-ask-{field}-{'all' if j is None else j}",
+            None if j is None else getattr(sheet.rows[j], field) or None,
+            choose,
+            "default",
+        ),
+    )
 
 
 def offer_ratios(name: SheetName) -> None:
@@ -59,8 +82,8 @@ def offer_ratios(name: SheetName) -> None:
 
 def _result(sheet: Worksheet, j: int) -> str:
     row = sheet.rows[j]
-    value = row.value if isinstance(row.value, str) else f"{row.value:.4g}"
-    return mention(sheet.typed_names, j) + (f": {row.kind} {value}" if value else "")
+    value = f"p = {cell_text(row.pvalue, 4)}" if is_empty(row.value) else cell_text(row.value, 4)
+    return f"{mention(sheet.typed_names, j)}: {value}"
 
 
 def _setter(rows: Sequence[int], field: str, choice: str) -> Callable[[Worksheet], Worksheet]:
@@ -72,11 +95,10 @@ def _button(
     title: str,
     change: Callable[[Worksheet], Worksheet],
     *,
-    key: str = "",
     primary: bool = False,
 ) -> None:
     def press() -> None:
         with undoable("that choice"):
             state.set_sheet(name, change(state.sheet(name)))
 
-    st.button(title, key=f"{name}-ask-{key or title}", type="primary" if primary else "secondary", on_click=press)
+    st.button(title, key=f"{name}-ask-{title}", type="primary" if primary else "secondary", on_click=press)
