@@ -162,7 +162,8 @@ def test_power_and_sample_size_in_a_fixed_order_have_closed_forms():
     assert closed_power(design, 500, plan).each == pytest.approx(np.cumprod(alone), abs=5e-4)
     assert intersection_power(design, 500, plan) == pytest.approx(alone[0], abs=5e-4)
     assert sample_size(design, plan, success=(0,)) == pytest.approx(467, abs=1)
-    assert optimal_weights(design, 500, plan, success=(1,)).weights[1] > 0.9
+    # Behind a hypothesis that is true, the second needs all of α from the start.
+    assert optimal_weights(Design([0, 0.2], np.eye(2) * 4), 500, plan, success=(1,)).weights[1] > 0.9
 
 
 @pytest.mark.parametrize("test", TESTS)
