@@ -28,7 +28,7 @@ HOLD = """async ([selector, seconds]) => {
     const start = performance.now();
     for (let frame = 1; performance.now() - start < 1000 * seconds; frame++) {
         move(frame);
-        await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+        await new Promise(requestAnimationFrame);
     }
     observer.disconnect();
     return (1000 * drawn) / (performance.now() - start);

@@ -6,25 +6,33 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from pages.components import text
-from pages.geometry_widgets import controls
+from pages.geometry_widgets import buttons, controls
 from pages.geometry_widgets.pair import pair_picture
+from pages.geometry_widgets.triple import triple_picture
+from swcore.editing.view import View
 
 st.html(Path(__file__).with_name("geometry_widgets") / "style.css")
 controls.follow_url()
 view = controls.view()
 # On a phone, the tour's text and picture need the whole screen.
-masthead = "none" if view.tour else "flex"
+masthead = "none" if isinstance(view, View) and view.tour else "flex"
 st.html(f"<style>@media (max-width: 760px) {{ .st-key-masthead {{ display: {masthead} !important; }} }}</style>")
 
 with st.container(key="stage"):
     with st.container():
         # It stays until the next jump: were it to go when the hand rests, the picture would move.
-        if problem := st.session_state.get("scene-problem"):
+        if problem := controls.problem():
             text.error(problem)
     with st.container(key="scene"):
-        with st.container(horizontal=True, key="actions"):
-            controls.pair_buttons()
-        pair_picture(view)
+        actions = st.container(horizontal=True, key="actions")
+        if isinstance(view, View):
+            with actions:
+                buttons.pair_buttons(view)
+            pair_picture(view)
+        else:
+            with actions:
+                buttons.triple_buttons()
+            triple_picture(view)
 
     with st.expander("What the symbols mean, and a link to this scene"):
         st.markdown(

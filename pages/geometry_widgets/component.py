@@ -14,3 +14,8 @@ def mount(module: str, html: str, data: dict[str, Any], **callbacks: Any) -> Non
     """Show `html`, and call the module's default export with `data` on every run."""
     component = st.components.v2.component(module, html=html, js=_LOADER % module, isolate_styles=False)
     component(key=module, data=data, **callbacks)
+
+
+def speak(html: str) -> None:
+    """Tell a screen reader where the hand came to rest. A picture's own text changes too often to be read out."""
+    st.html(f'<div class="spoken" role="status">{html}</div>')

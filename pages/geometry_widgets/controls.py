@@ -1,26 +1,26 @@
-"""The Geometry page's own state, and the buttons that jump to another view. None of it touches the analysis."""
+"""The Geometry page's own state, and the ways to set it. None of it touches the analysis."""
 
-from dataclasses import replace
-from itertools import combinations
 from uuid import uuid4
 
 import streamlit as st
 
-from pages.components import state, text
-from swcore.editing.tour import TOUR, place_of
-from swcore.editing.view import PARAMETERS, View
+from pages.components import state
+from swcore.editing.view import PARAMETERS, SpaceView, View, view_of
 from swcore.geometry.scene import pair_scene
+from swcore.geometry.triple import triple_of
+from swcore.inputs.checks import listed
 from swcore.inputs.errors import InputError
-from swcore.inputs.formatting import mention
+from swcore.inputs.formatting import label, mention
+from swcore.inputs.types import Key
 
 LEVELS = (0.001, 0.005, 0.01, 0.0125, 0.025, 0.05, 0.1)
 
 session = st.session_state
 
 
-def view() -> View:
+def view() -> View | SpaceView:
     """What is shown."""
-    current: View = session["view"]
+    current: View | SpaceView = session.get("view", View())
     return current
 
 
@@ -34,81 +34,61 @@ def origin() -> str:
     return str(session.get("scene-origin", ""))
 
 
-def show(new: View, origin: str = "") -> None:
+def problem() -> str:
+    """Why the view that was last asked for is not shown, if it is not."""
+    return str(session.get("scene-problem", ""))
+
+
+def show(new: View | SpaceView, origin: str = "") -> None:
     """Jump to another view."""
-    session.update({"view": new, "scene-jump": uuid4().hex, "scene-origin": origin, "scene-problem": ""})
+    move(new)
+    session.update({"scene-jump": uuid4().hex, "scene-origin": origin, "scene-problem": ""})
 
 
-def move(new: View) -> None:
-    """Change the view by hand."""
-    session["view"] = new
+def move(new: View | SpaceView, *, held: bool = False) -> None:
+    """Change the view by hand. While a slider is `held`, its passing values stay out of the browser's history."""
+    session.update({"view": new, "scene-held": held})
+
+
+def refuse(message: str) -> None:
+    """Keep the view, and say why until the next jump. A message that went sooner would move the picture."""
+    move(view())
+    session["scene-problem"] = message
 
 
 def follow_url() -> None:
     """On arrival, take the view from the URL. From then on, keep the URL in step with the view."""
-    given = {name: st.query_params[name] for name in PARAMETERS if name in st.query_params}
+    given = {name: value for name, value in st.query_params.items() if name in PARAMETERS}
     if "view" not in session:
         try:
-            show(View.from_parameters(given))
-        except InputError as problem:
-            show(View())
-            session["scene-problem"] = f"This link’s scene cannot be shown, so here is the opening one. {problem}"
-    if given != (wanted := view().to_parameters()):
+            show(view_of(given))
+        except InputError as fault:
+            show(SpaceView() if "z3" in given else View())
+            refuse(f"This link’s scene cannot be shown, so here is the opening one. {fault}")
+    if given != (wanted := view().to_parameters()) and not session.get("scene-held"):
         others = {name: value for name, value in st.query_params.items() if name not in PARAMETERS}
         st.query_params.from_dict(wanted | others)
 
 
 def show_pair(first: int, second: int) -> None:
     """Jump to two hypotheses of the current analysis."""
-    sheet, current = state.sheet(), session.get("view", View())
+    show_hypotheses((first, second))
+
+
+def show_hypotheses(members: Key) -> None:
+    """Jump to two or three hypotheses of the current analysis, keeping the way in which they are shown."""
+    sheet, current, members = state.sheet(), view(), tuple(sorted(members))
+    new: View | SpaceView
     try:
-        scene = pair_scene(sheet.estimates(), sheet.plan(), first, second)
-    except InputError as problem:
-        show(current, origin())
-        session["scene-problem"] = f"That pair cannot be shown. {problem}"
+        if len(members) == 2:
+            layers = current.layers if isinstance(current, View) else ()
+            new = View(pair_scene(sheet.estimates(), sheet.plan(), *members), layers)
+        else:
+            whitened = isinstance(current, SpaceView) and current.whitened
+            new = SpaceView(triple_of(sheet.estimates(), sheet.plan(), members), whitened)
+    except InputError as fault:
+        refuse(f"{label(members)} cannot be shown. {fault}")
         return
-    show(
-        View(scene, current.layers),
-        f"Here H1 is the analysis’s {mention(sheet.names(), first)}, and H2 is its "
-        f"{mention(sheet.names(), second)}. Playing leaves the analysis as it is.",
-    )
-
-
-def pair_buttons() -> None:
-    """Into, along and out of the tour, and to the analysis's hypotheses."""
-    place = place_of(view().tour)
-
-    def go(to: int) -> None:
-        show(View.at_stop(to) if 1 <= to <= len(TOUR) else replace(view(), tour=0))
-
-    if place:
-        st.button("Back", key="tour-back", on_click=go, args=(place - 1,), disabled=place == 1)
-    else:
-        st.empty()
-    # One button, with one key and one place in the row, leads all the way. That is what keeps the keyboard's focus.
-    forward = "Take the tour" if not place else "Next" if place < len(TOUR) else "Finish"
-    icon = None if place else ":material/school:"
-    st.button(forward, key="tour-forward", icon=icon, type="primary", on_click=go, args=(place + 1,))
-    if place:
-        st.button("End tour", on_click=go, args=(0,))
-    else:
-        _pair_menu()
-
-
-def _pair_menu() -> None:
-    names = state.sheet().typed_names
-    pairs = list(combinations(range(len(names)), 2))
-    if not pairs:
-        st.button(
-            "From my analysis",
-            disabled=True,
-            help="Your analysis has one hypothesis, so there is no pair to start from.",
-        )
-        return
-    st.menu_button(
-        "From my analysis",
-        pairs,
-        key="pair-menu",
-        on_click=lambda: show_pair(*session["pair-menu"]),
-        format_func=lambda pair: text.literal(" with ".join(mention(names, j) for j in pair)),
-    )
+    here = listed(label([j]) for j in range(len(members)))
+    there = listed(mention(sheet.names(), j) for j in members)
+    show(new, f"Here {here} are the analysis’s {there}. Playing leaves the analysis as it is.")

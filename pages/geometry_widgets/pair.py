@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from pages.geometry_widgets import controls
-from pages.geometry_widgets.component import mount
+from pages.geometry_widgets.component import mount, speak
 from swcore.editing.tour import TOUR, parts_at, place_of
 from swcore.editing.view import View
 from swcore.figures.roles import COLOURS, DRAWN_TESTS, coloured
@@ -45,15 +45,13 @@ def pair_picture(view: View) -> None:
         "origin": controls.origin(),
     }
     mount("pair", _HTML, data, on_hand_change=_follow_hand)
-
-    # The picture's own text changes with every frame, so a screen reader is told only where the hand came to rest.
     spoken = "{verdict} Min-p gives {p_min_p}." + " {dykstra}" * ("dykstra" in view.layers)
-    st.html(f'<div class="spoken" role="status">{heading} {escape(fill(spoken, readings))}</div>')
+    speak(escape(f"{heading} {fill(spoken, readings)}"))
 
 
 def _follow_hand() -> None:
     """Take the view at which the hand rests, unless the page has since jumped to another."""
     hand, view = st.session_state["pair"].get("hand"), controls.view()
-    if hand and hand["jump"] == controls.jump():
+    if hand and hand["jump"] == controls.jump() and isinstance(view, View):
         numbers = {name: str(hand[name]) for name in (*asdict(Scene()), "step")}
         controls.move(View.from_parameters(numbers | {"layers": ".".join(hand["layers"]), "tour": str(view.tour)}))

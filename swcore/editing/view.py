@@ -1,16 +1,18 @@
-"""What the Geometry page shows: a scene with its layers, as URL parameters."""
+"""What the Geometry page shows: two hypotheses or three, and how, as URL parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Self, get_args
 
 from swcore.editing.tour import TOUR, Layer, place_of
 from swcore.geometry.scene import DRAWN_ROUNDS, Scene
+from swcore.geometry.triple import CORRELATIONS, Triple
 from swcore.inputs.checks import option, whole
+from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import parse_number
 
 LAYERS: tuple[Layer, ...] = get_args(Layer)
-PARAMETERS = (*asdict(Scene()), "layers", "tour", "step")
+PARAMETERS = {*asdict(Scene()), *asdict(Triple()), "layers", "tour", "step", "space"}
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,7 @@ class View:
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, str]) -> Self:
         """The view in a URL. What it leaves out keeps its opening value, but a stop on its own brings its scene."""
-        read = {
-            name: parse_number(parameters[name], name) for name in PARAMETERS if name in parameters and name != "layers"
-        }
+        read = _read(parameters, [*asdict(Scene()), "tour", "step"])
         layers = {option(layer, "A layer", LAYERS) for layer in parameters.get("layers", "").split(".") if layer}
         tour = whole(read.pop("tour", 0), "tour", 0, len(TOUR))
         step = whole(read.pop("step", cls.step), "step", 1, 2 * DRAWN_ROUNDS)
@@ -45,6 +45,39 @@ class View:
         """The view at a place along the tour, counted from 1."""
         stop = TOUR[place - 1]
         return cls(stop.scene, stop.layers, stop.number)
+
+
+@dataclass(frozen=True)
+class SpaceView:
+    """Three hypotheses, as z-scores or whitened. `step` counts Dykstra's steps shown."""
+
+    triple: Triple = field(default_factory=Triple)
+    whitened: bool = False
+    step: int = 5
+
+    def to_parameters(self) -> dict[str, str]:
+        """The whole state, for a URL."""
+        return _written(asdict(self.triple) | {"step": self.step}) | {"space": "whitened" if self.whitened else "z"}
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, str]) -> Self:
+        """The view in a URL. `rho` stands for each correlation that is not given by its own name."""
+        if "weight" in parameters:
+            raise InputError("With three hypotheses the weights are w1, w2 and w3. Use those in place of weight.")
+        read = _read(parameters, [*asdict(Triple()), "rho", "step"])
+        common = dict.fromkeys(CORRELATIONS, read.pop("rho")) if "rho" in read else {}
+        step = whole(read.pop("step", cls.step), "step", 0, 3 * DRAWN_ROUNDS)
+        space = option(parameters.get("space", "z"), "space", ("z", "whitened"))
+        return cls(Triple(**common | read), space == "whitened", step)
+
+
+def view_of(parameters: Mapping[str, str]) -> View | SpaceView:
+    """The view in a URL: of three hypotheses if it has a third z-score, and otherwise of two."""
+    return (SpaceView if "z3" in parameters else View).from_parameters(parameters)
+
+
+def _read(parameters: Mapping[str, str], names: Iterable[str]) -> dict[str, float]:
+    return {name: parse_number(parameters[name], name) for name in names if name in parameters}
 
 
 def _written(numbers: Mapping[str, float]) -> dict[str, str]:

@@ -194,7 +194,7 @@ def test_links_and_a_pair_of_the_analysis(app):
     assert rest(app) == View()
     app.menu("From my analysis", "H1 (Event-free) with H2")
     expect(app.answer).to_contain_text("Q = 1.683, p = 0.0134")
-    expect(app.page.locator(".story")).to_contain_text("H1 is the analysis’s H1 (Event-free)")
+    expect(app.page.locator(".story")).to_contain_text("H1 and H2 are the analysis’s H1 (Event-free) and H2")
 
 
 @pytest.mark.parametrize("query", ["rho=0.99&z1=3.4&z2=3.4", "rho=-0.99&z1=-3.5&z2=-3.5&weight=1", "z1=0.4&z2=-4"])
@@ -205,3 +205,40 @@ def test_no_label_covers_another_or_the_estimate(app, query):
     start, end = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
     overlapping = ((start[:, None] < end) & (end[:, None] > start)).all(axis=2)
     assert overlapping.sum() == len(boxes)
+
+
+def test_three_hypotheses_keep_their_camera(app, tmp_path):
+    page = open_scene(app, "z1=1.6&z2=2.1&z3=0.4").page
+    expect(app.answer).to_contain_text("nearest to an edge")
+    expect(page.locator(".plot")).to_contain_text("Dykstra’s path")
+
+    def eye():
+        """Where the scene is really seen from, whatever its layout says."""
+        return page.evaluate("document.querySelector('.plot')._fullLayout.scene._scene.getCamera().eye")
+
+    opening, middle = eye(), centre(page.locator(".plot canvas").first)
+    page.mouse.move(*middle)
+    page.mouse.down()
+    page.mouse.move(*middle + 60, steps=3)
+    page.mouse.up()
+    page.wait_for_timeout(300)
+    turned = eye()
+    assert turned != pytest.approx(opening, abs=0.02)
+
+    slider = page.get_by_role("slider", name="z₃")
+    slider.hover()
+    page.mouse.down()
+    page.mouse.move(centre(slider)[0] + 45, centre(slider)[1], steps=3)
+    expect(app.answer).to_contain_text("so z₁ and z₃ count")  # while it is still held
+    page.mouse.up()
+    app.click("Whitened")
+    expect(page.locator(".plot")).to_contain_text("u₃")
+    page.get_by_role("slider", name="ρ₂₃").press("Home")
+    expect(page).to_have_url(re.compile(rf"z3={slider.input_value()}&.*rho23=-0.81&.*space=whitened"))
+    assert eye() == pytest.approx(turned, abs=0.005)
+    assert app.download("PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
+
+    app.click("From my analysis")
+    expect(page.locator(".side")).to_contain_text("One z-score nearly follows from the others")
+    app.click("Two hypotheses")
+    assert rest(app) == View()

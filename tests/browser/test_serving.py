@@ -18,7 +18,7 @@ def test_no_request_carries_a_referer(stranger):
     # The policy can blank the Origin of a request that is no GET, and the server checks an upload's.
     stranger.click("Open")
     stranger.page.locator("input[type=file]").set_input_files(EXAMPLE_TRIAL)
-    expect(stranger.errors).to_contain_text("Your current work is unchanged")
+    expect(stranger.errors.filter(visible=True)).to_contain_text("Your current work is unchanged")
 
     sent = [request for request in requests if request.url.startswith("http")]
     assert {"document", "script", "stylesheet", "font", "xhr"} <= {request.resource_type for request in sent}
@@ -28,8 +28,8 @@ def test_no_request_carries_a_referer(stranger):
 def test_geometry_under_a_base_path(browser):
     with serve([sys.executable, "-m", "streamlit", "run", "app.py", "--server.baseUrlPath", "tools/wald"]) as (url, _):
         app = App(browser, f"{url}/tools/wald")
-        for deep_link in ("/geometry?z1=1", "/geometry/?z1=1"):
-            expect(app.open(deep_link).page.locator(".planes")).to_contain_text("Whitened")
+        expect(app.open("/geometry/?z1=1").page.locator(".planes")).to_contain_text("Whitened")
+        expect(app.open("/geometry?z3=1").page.locator(".plot")).to_contain_text("projection")
         app.open("").go("Geometry")
         expect(app.page.locator(".planes")).to_contain_text("Whitened")
         assert app.outside_requests == []  # so a proxy that passes only this path will do

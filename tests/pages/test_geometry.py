@@ -4,14 +4,19 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from swcore import Estimates, Plan
-from swcore.editing.view import LAYERS, View
+from swcore.editing.converting import sheet_of_estimates
+from swcore.editing.view import LAYERS, SpaceView, View
 from swcore.editing.workbook import OPENING
-from swcore.editing.worksheet import Worksheet
+from swcore.examples import FLOW
 from swcore.geometry.scene import Scene
+from swcore.geometry.triple import Triple
+from tests.oracles import ar1
 
 ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
 
@@ -20,7 +25,7 @@ def run(view, estimates=None):
     app = AppTest.from_file(ROUTER, default_timeout=120)
     app.session_state["view"] = view
     if estimates:
-        app.session_state["workbook"] = replace(OPENING, analysis=Worksheet.of_estimates(estimates, Plan()))
+        app.session_state["workbook"] = replace(OPENING, analysis=sheet_of_estimates(estimates, Plan()))
     app.switch_page("geometry.py").run()
     assert not app.exception
     return app
@@ -45,3 +50,49 @@ def test_two_hypotheses_at_their_edges_with_every_layer(scene, region):
     assert readings["region"] == region
     assert f"Q = {readings['Q']}" in shown(app)
     assert next(button for button in app.button if button.label == "From my analysis").disabled
+
+
+@pytest.mark.parametrize("whitened", [False, True])
+@pytest.mark.parametrize(
+    ("triple", "says"),
+    [
+        (Triple(), "an edge"),
+        (Triple(0, 0, 0), "lies inside"),
+        (Triple(30, -30, -30, w2=0), "a face"),
+        (Triple(2, 2, 2, -0.499, -0.499, -0.499), "needle"),
+        (Triple(2, 1, 3, 1, 0.5, 0.5, w1=0, w2=0, w3=0), "is constant"),
+    ],
+)
+def test_three_hypotheses_at_their_edges(triple, says, whitened):
+    data = sent(run(SpaceView(triple, whitened, step=3000)))
+    assert says in " ".join(data["texts"].values())
+    figure = go.Figure(json.loads(data["figure"]))  # which checks every property
+    ranges = np.array([figure.layout.scene[f"{axis}axis"].range for axis in "xyz"])
+    point = next(np.ravel([trace.x, trace.y, trace.z]) for trace in figure.data if trace.name == "projection")
+    assert (ranges[:, 0] < point).all() and (point < ranges[:, 1]).all()
+    assert point == pytest.approx(triple.projection @ triple.whitening if whitened else triple.projection, abs=1e-4)
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_flows_flat_cone_is_explained():
+    texts = sent(press(run(SpaceView(), FLOW.estimates), "From my analysis"))["texts"]
+    assert "0.22·z₁ + 0.68·z₂ − 0.70·z₃ has a standard deviation of only 0.0055" in texts["flatness"]
+    assert "like a roof" in texts["flatness"]
+
+
+def test_any_three_of_five():
+    app = run(SpaceView(), Estimates([1, 2, 3, 4, 5], ar1(5, 0.5)))
+    app.checkbox("triple-4").check().run()
+    assert next(button for button in app.button if button.label == "Tick three, not 4").disabled
+    app.checkbox("triple-1").uncheck().run()
+    assert press(app, "Show these three").session_state["view"].triple == Triple(1, 3, 5, 0.25, 0.0625, 0.25)
+    assert "are the analysis’s H1, H3 and H5" in sent(app)["origin"]
+
+
+def test_three_that_cannot_be_drawn_get_a_message():
+    app = press(run(SpaceView(), Estimates([1, 2, 31], np.eye(3))), "From my analysis")
+    assert "H1 ∩ H2 ∩ H3 cannot be shown. z₃ is 31" in shown(app)
+    assert app.session_state["view"] == SpaceView()

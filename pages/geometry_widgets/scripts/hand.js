@@ -1,6 +1,7 @@
 // What the pointer, a finger and the keys do to the picture of two hypotheses (see pair.js).
 // Each calls `stage.change` as it moves, and `stage.report` when it rests.
 
+import { set, showSlider } from "./controls.js";
 import { clamp } from "./numerics.js";
 import { FILL, MARGIN, mappingOf } from "./planes.js";
 import { fixed } from "./readings.js";
@@ -24,11 +25,6 @@ export function listen(stage) {
   }
 }
 
-// Setting a property to the value that it has would still have the page laid out again.
-export function set(element, properties) {
-  for (const [name, value] of Object.entries(properties)) if (String(element[name]) !== String(value)) element[name] = value;
-}
-
 // Put the controls where the view is.
 export function showControls(stage, readings) {
   const { view, levels, whiteness } = stage;
@@ -41,9 +37,7 @@ export function showControls(stage, readings) {
   };
   for (const slider of stage.all("[type=range]")) {
     const [value, shown, max = slider.max] = positions[slider.name];
-    set(slider, { max, value, ariaValueText: shown });
-    slider.style.setProperty("--filled", (slider.value - slider.min) / (slider.max - slider.min));
-    set(slider.parentElement.querySelector(".value"), { textContent: shown });
+    showSlider(slider, value, shown, { max });
   }
   for (const box of stage.all(".box input")) if (box !== stage.typingIn) set(box, { value: fixed(view[box.name], 2) });
   for (const button of stage.all("[data-layer]")) set(button, { ariaPressed: view.layers.includes(button.dataset.layer) });
@@ -100,7 +94,7 @@ function sliders(stage) {
       if (name === "whiteness") stage.whiten(value);
       else stage.change({ [name]: name === "alpha" ? stage.levels[value] : value });
     };
-    slider.onchange = () => stage.report();
+    slider.onchange = slider.onpointerup = () => stage.report();
   }
 }
 

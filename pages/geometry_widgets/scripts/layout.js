@@ -3,7 +3,7 @@
 import { clamp } from "./numerics.js";
 import { MARGIN } from "./planes.js";
 
-const PHONE = matchMedia("(max-width: 760px)"); // as in style.css
+export const PHONE = matchMedia("(max-width: 760px)"); // as in style.css
 const SIDE = { least: 170, most: 560 }; // of a plane; like all here, in pixels
 const TAIL_HEIGHT = { below: 260, beside: 185, phone: 150 };
 const FOOT = 8; // left free at the bottom of the screen

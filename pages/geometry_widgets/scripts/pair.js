@@ -3,8 +3,9 @@
 // The hand changes `view`, and every frame is drawn from that. When the hand rests, the view goes to Python,
 // which sends it back with its own readings. Those are shown for as long as the view stays as it is.
 
+import { set } from "./controls.js";
 import { download } from "./download.js";
-import { listen, set, showControls } from "./hand.js";
+import { listen, showControls } from "./hand.js";
 import { SAVED, fit, planeCount } from "./layout.js";
 import { playWhitening, toggleSweep } from "./motion.js";
 import { axisLimit, drawPlane } from "./planes.js";

@@ -1,0 +1,13 @@
+// Showing a value in a control, for both pictures.
+
+// Setting a property to the value that it has would still have the page laid out again.
+export function set(element, properties) {
+  for (const [name, value] of Object.entries(properties)) if (String(element[name]) !== String(value)) element[name] = value;
+}
+
+// `shown` is the value as it is written and spoken. `range` may give a new min, max and step.
+export function showSlider(slider, value, shown, range = {}) {
+  set(slider, { ...range, value, ariaValueText: shown });
+  slider.style.setProperty("--filled", (slider.value - slider.min) / (slider.max - slider.min));
+  set(slider.parentElement.querySelector(".value"), { textContent: shown });
+}

@@ -1,0 +1,197 @@
+"""Three hypotheses in space: the null cone, the estimate, its projection and Dykstra's steps.
+
+Every colour here is opaque, since Plotly blends a translucent line with a transparent page into the wrong hue.
+"""
+
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.spatial import ConvexHull
+
+from swcore.figures.roles import COLOURS
+from swcore.figures.style import CLEAR, GREY, figure
+from swcore.geometry.solid import sides_in_box
+from swcore.geometry.triple import ALL, Triple
+from swcore.inputs.formatting import format_number
+from swcore.inputs.types import Floats, Ints
+from swcore.summaries.triple import Z_NAMES
+
+Part = dict[str, Any]
+"""A trace, or an annotation."""
+
+_LEAST_DEPTH = 3.0  # how much of the cone is shown around its corner, in standard errors
+_CORNER_WITHIN = 3  # depths from the projection. A corner further off is left out, or all else would be a speck
+_FACE_SHADES = (0.55, 0.75, 0.3)  # opacities, so that the faces can be told apart from any side
+_CUT_SHADE = 0.05  # where the picture cuts the cone off
+_SPHERE_POINTS = 400
+# Azimuth and elevation in degrees. The first two show all three faces, and the others one side of the cone.
+_VIEWPOINTS = ((14, 24), (76, 24), (-30, 24), (120, 24))
+_END_ON = 0.87  # a cosine: within 30° of the line of sight, the distance shows less than half its length
+_EYE_DISTANCE = 0.55  # in sides of Plotly's cube
+
+
+def space_figure(triple: Triple, *, whitened: bool, steps: int) -> go.Figure:
+    """The scene in z-scores or whitened, with the first `steps` of Dykstra's steps.
+
+    Its camera is the one to start from, and `meta` says whether the corner is in the picture.
+    """
+    from_z = triple.whitening if whitened else np.eye(3)
+    from_whitened = np.eye(3) if whitened else triple.colouring
+    estimate, weighted, projection = np.array([triple.z, triple.weighted, triple.projection]) @ from_z
+    points, triangles = _sphere()
+    equally_far = weighted + triple.distance * points @ from_whitened
+
+    depth, off = max(_LEAST_DEPTH, triple.distance), float(np.linalg.norm(projection))
+    with_corner = off < _CORNER_WITHIN * depth
+    middle, half = (np.zeros(3), max(depth, 1.3 * off)) if with_corner else (projection, depth)
+    # A flat cone is cut square to its ridge, so that it looks like the roof that it is.
+    frame = np.linalg.eigh(triple.correlation)[1].T if whitened and triple.flat_direction() else np.eye(3)
+    normals = triple.colouring if whitened else np.eye(3)
+    sides = sides_in_box(normals, middle, frame, half)
+
+    traces, labels = _cone(triple, sides, normals, half)
+    if with_corner:
+        axes, names = _axes("u" if whitened else "z", half)
+        traces, labels = traces + axes, labels + names
+    traces.append(_surface(equally_far, triangles, COLOURS["distance"], 0.05))
+    rings = weighted + triple.distance * _great_circles(triple) @ from_whitened
+    traces.append(_line(rings, COLOURS["distance"], 1, "equally far"))
+    if steps:
+        path = np.vstack([weighted, triple.dykstra.points[:steps] @ from_whitened])
+        traces += [_line(path, COLOURS["dykstra"], 4, "Dykstra’s path"), _dots(path[1:], COLOURS["dykstra"], 4)]
+    distance = f"distance d = {format_number(triple.distance)}"
+    traces += [
+        _line(np.array([weighted, projection]), COLOURS["distance"], 7, distance),
+        _dots(projection, COLOURS["distance"], 5, "projection", "x"),
+    ]
+    if not triple.equally_weighted:
+        traces += [
+            _line(np.array([estimate, weighted]), COLOURS["estimate"], 2),
+            _dots(weighted, COLOURS["estimate"], 7, "after weighting", "diamond-open"),
+        ]
+    traces.append(_dots(estimate, COLOURS["estimate"], 10, "estimate"))
+
+    # The camera looks at the cone and the estimate. Plotly cuts off what lies outside its cube, so that is larger.
+    near = np.linalg.norm(estimate - weighted) < _CORNER_WITHIN * depth
+    held = np.vstack([*sides, equally_far, estimate if near else weighted])
+    centre = (held.min(axis=0) + held.max(axis=0)) / 2
+    reach = 2 * np.linalg.norm(held - centre, axis=1).max()
+    cube = {f"{axis}axis": {"visible": False, "range": [at - reach, at + reach]} for axis, at in _named(centre).items()}
+    scene = {"aspectmode": "cube", "dragmode": "turntable", "hovermode": False, "annotations": labels}
+    return figure(
+        traces,
+        480,
+        scene=scene | cube | {"camera": _camera(triple)},
+        template={},
+        dragmode="turntable",
+        margin=dict.fromkeys("lrtb", 0),
+        legend={
+            "x": 0,
+            "y": 0,
+            "yanchor": "bottom",
+            "traceorder": "reversed",
+            "bgcolor": CLEAR,
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        meta={"corner": with_corner},
+    )
+
+
+def _camera(triple: Triple) -> Part:
+    """The first of the viewpoints from which the distance is not seen end on, as z-scores or whitened."""
+    azimuth, elevation = np.radians(_VIEWPOINTS).T
+    eyes = np.column_stack(
+        [np.cos(azimuth) * np.cos(elevation), np.sin(azimuth) * np.cos(elevation), np.sin(elevation)]
+    )
+    away = triple.weighted - triple.projection if triple.region else np.ones(3)
+    end_on = np.max([np.abs(eyes @ own) / np.linalg.norm(own) for own in (away, triple.whitening @ away)], axis=0)
+    return {"eye": _named(_EYE_DISTANCE * eyes[np.maximum(end_on, _END_ON).argmin()])}
+
+
+def _cone(triple: Triple, sides: list[Floats], normals: Floats, half: float) -> tuple[list[Part], list[Part]]:
+    """The null as a solid, with the face or edge that takes the projection picked out; and its faces' labels."""
+    traces, labels = [_dots(np.full(3, np.nan), COLOURS["Null"], 10, "null", "square")], []
+    for j, side in enumerate(sides):
+        if len(side) < 3:
+            continue
+        fan = np.array([(0, corner, corner + 1) for corner in range(1, len(side) - 1)])
+        colour, shade = COLOURS["Null"], _FACE_SHADES[j] if j in ALL else _CUT_SHADE
+        if triple.region == (j,):
+            colour, shade = COLOURS["distance"], min(_FACE_SHADES)
+        traces.append(_surface(side, fan, colour, shade))
+        if j in ALL:
+            labels.append(_label(_outer_part(side), f"<i>{Z_NAMES[j]} = 0</i>"))
+    for one, other in combinations(ALL, 2):
+        edge = sides[one][np.abs(sides[one] @ normals[other]) < 1e-7 * half]
+        traces.append(_line(edge, COLOURS["distance" if triple.region == (one, other) else "Null"], 4))
+    return traces, labels
+
+
+def _outer_part(side: Floats) -> Floats:
+    """A point of a face well away from the cone's corner, around which the picture is busiest."""
+    point: Floats = (side.mean(axis=0) + side[np.linalg.norm(side, axis=1).argmax()]) / 2
+    return point
+
+
+def _axes(letter: str, length: float) -> tuple[list[Part], list[Part]]:
+    """The three axes' positive halves, with a dot at round values; and their labels."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, length) if length <= 5 * step)
+    ticks = step * np.arange(1, length // step + 1)
+    traces, labels = [], []
+    for unit, index in zip(np.eye(3), "₁₂₃", strict=True):
+        traces.append(_line(np.outer([0, ticks[-1]], unit), GREY, 1.5))
+        labels.append(_label(1.09 * ticks[-1] * unit, f"<b>{letter}{index}</b>"))
+    return [
+        *traces,
+        _dots(np.vstack([np.outer(ticks, unit) for unit in np.eye(3)]), GREY, 2.5, f"axes, in steps of {step:g}"),
+    ], labels
+
+
+def _great_circles(triple: Triple) -> Floats:
+    """Three circles on the unit sphere, parted by NaN, that become the principal sections of the ellipsoid."""
+    turn = np.append(np.linspace(0, 2 * np.pi, 73), np.nan)
+    axes = np.linalg.eigh(triple.correlation)[1].T
+    return np.vstack(
+        [np.outer(np.cos(turn), one) + np.outer(np.sin(turn), other) for one, other in combinations(axes, 2)]
+    )
+
+
+@cache
+def _sphere() -> tuple[Floats, Ints]:
+    """Points spread evenly over the unit sphere, along a spiral that turns by the golden angle; and their triangles."""
+    height = np.linspace(-1, 1, _SPHERE_POINTS)
+    turn, radius = np.pi * (3 - np.sqrt(5)) * np.arange(_SPHERE_POINTS), np.sqrt(1 - height**2)
+    points = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), height])
+    return points, ConvexHull(points).simplices.astype(np.int64)
+
+
+def _named(point: Floats) -> dict[str, float]:
+    return dict(zip("xyz", point.tolist(), strict=True))
+
+
+def _label(point: Floats, text: str) -> Part:
+    return {"text": text, "showarrow": False, "font": {"size": 14}, **_named(point)}
+
+
+def _trace(kind: str, points: Floats, name: str, **style: Any) -> Part:
+    columns = [[None if np.isnan(at) else at for at in column] for column in np.atleast_2d(points).round(4).T.tolist()]
+    return {"type": kind, **dict(zip("xyz", columns, strict=True)), "name": name, "showlegend": bool(name), **style}
+
+
+def _surface(points: Floats, triangles: Ints, colour: str, opacity: float, name: str = "") -> Part:
+    corners = dict(zip("ijk", triangles.T.tolist(), strict=True))
+    unlit = {"ambient": 1, "diffuse": 0, "specular": 0}
+    return _trace("mesh3d", points, name, color=colour, opacity=opacity, lighting=unlit, **corners)
+
+
+def _line(points: Floats, colour: str, width: float, name: str = "") -> Part:
+    return _trace("scatter3d", points, name, mode="lines", line={"color": colour, "width": width})
+
+
+def _dots(points: Floats, colour: str, size: float, name: str = "", symbol: str = "circle") -> Part:
+    marker = {"color": colour, "size": size, "symbol": symbol, "opacity": 1}
+    return _trace("scatter3d", points, name, mode="markers", marker=marker)

@@ -1,0 +1,184 @@
+"""The signed Wald test of three hypotheses as a shape in space. Weighting is scaled as in `scene.py`.
+
+The null is a cone with three faces, three edges and a corner. A point's region is named by the hypotheses
+whose z-scores are 0 at its projection: none inside the null, one on a face, two on an edge, all at the corner.
+Those are the z-scores that count towards Q.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from swcore.geometry.dykstra import DykstraPath, dykstra_path, matrix_power
+from swcore.geometry.scene import DRAWN_ROUNDS, DRAWN_TOLERANCE, MAX_RHO, MAX_Z, check_ranges, intersection_inputs
+from swcore.inference.closure import closed_test
+from swcore.inference.results import ClosedTestResult
+from swcore.inference.standardise import standardise
+from swcore.inference.statistic import regular
+from swcore.inputs.errors import InputError
+from swcore.inputs.estimates import Estimates
+from swcore.inputs.plan import Plan, checked_alpha
+from swcore.inputs.types import Floats, Key
+
+ALL = (0, 1, 2)
+REGIONS: tuple[Key, ...] = tuple(region for size in range(4) for region in combinations(ALL, size))
+CORRELATIONS = {"rho12": (0, 1), "rho13": (0, 2), "rho23": (1, 2)}
+
+FLAT = 0.02  # R's smallest eigenvalue below which the cone looks degenerate; FLOW's is 0.00003
+_LEAST_EIGENVALUE = 1e-10  # a singular R is drawn as this close to singular, as `matrix_power` does
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Triple:
+    """Three z-scores, their correlations, their weights on any common scale, and the level."""
+
+    z1: float = 1.6
+    z2: float = 2.1
+    z3: float = 0.4
+    rho12: float = 0.4
+    rho13: float = 0.2
+    rho23: float = 0.7
+    w1: float = 1.0
+    w2: float = 1.0
+    w3: float = 1.0
+    alpha: float = 0.025
+
+    def __post_init__(self) -> None:
+        check_ranges({"z₁": self.z1, "z₂": self.z2, "z₃": self.z3}, -MAX_Z, MAX_Z)
+        check_ranges({"ρ₁₂": self.rho12, "ρ₁₃": self.rho13, "ρ₂₃": self.rho23}, -1, 1)
+        check_ranges({"w₁": self.w1, "w₂": self.w2, "w₃": self.w3}, 0, 1)
+        checked_alpha(self.alpha)
+        if np.linalg.eigvalsh(self.correlation)[0] < -_ROUNDING:
+            low, high = self._possible("rho23")
+            raise InputError(
+                f"No three estimates have these correlations. With ρ₁₂ = {self.rho12:g} and ρ₁₃ = {self.rho13:g}, "
+                f"ρ₂₃ lies between {low:.3f} and {high:.3f}."
+            )
+        standardise(self.z, self.correlation, ["H1", "H2", "H3"], Plan())  # refuses z-scores that cancel exactly
+
+    @property
+    def z(self) -> Floats:
+        """The estimate."""
+        return np.array([self.z1, self.z2, self.z3], dtype=float)
+
+    @property
+    def correlation(self) -> Floats:
+        """R."""
+        return np.array([[1.0, self.rho12, self.rho13], [self.rho12, 1, self.rho23], [self.rho13, self.rho23, 1]])
+
+    @property
+    def weights(self) -> Floats:
+        """The weights, summing to 1. All zero means equal, as in any intersection."""
+        given = np.array([self.w1, self.w2, self.w3], dtype=float)
+        weights: Floats = given / given.sum() if given.any() else np.full(3, 1 / 3)
+        return weights
+
+    @property
+    def equally_weighted(self) -> bool:
+        """Whether the weights are equal."""
+        return bool(np.ptp(self.weights) < _ROUNDING)
+
+    @property
+    def weighted(self) -> Floats:
+        """The estimate after weighting."""
+        weighted: Floats = self.weights / self.weights.max() * self.z
+        return weighted
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """R^(−1/2), which takes the z-scores to the whitened space."""
+        return matrix_power(self.correlation, -0.5)
+
+    @cached_property
+    def colouring(self) -> Floats:
+        """R^(1/2), which takes the whitened space back to the z-scores."""
+        return matrix_power(self.correlation, 0.5)
+
+    def _walls(self, region: Key) -> Floats:
+        """The matrix whose rows, applied to a weighted point x, say whether it lies in the region S.
+
+        For j in S, row j gives the multiplier λ_j of λ = R_SS⁻¹·x_S, which must be positive. For the others
+        it gives coordinate j of the projection x − R·λ, which must not be.
+        """
+        corr, own = regular(self.correlation, _LEAST_EIGENVALUE), list(region)
+        multipliers = np.zeros((3, 3))
+        multipliers[np.ix_(own, own)] = np.linalg.inv(corr[np.ix_(own, own)])
+        return np.where(np.isin(ALL, own)[:, None], multipliers, np.eye(3) - corr @ multipliers)
+
+    @cached_property
+    def region(self) -> Key:
+        """Where the weighted estimate lies. On a border it is the region in which fewer z-scores count."""
+
+        def violation(region: Key) -> float:
+            walls = self._walls(region)
+            sides = walls @ self.weighted / np.linalg.norm(walls, axis=1)
+            return max(float(np.where(np.isin(ALL, region), -sides, sides).max()), 1e-13)
+
+        return min(REGIONS, key=violation)
+
+    @property
+    def projection(self) -> Floats:
+        """The point of the null that is nearest to the weighted estimate, in the metric of R⁻¹."""
+        return np.where(np.isin(ALL, self.region), 0, self._walls(self.region) @ self.weighted)
+
+    @property
+    def distance(self) -> float:
+        """From the weighted estimate to its projection, in the whitened space."""
+        return float(np.linalg.norm(self.whitening @ (self.weighted - self.projection)))
+
+    def region_probabilities(self) -> Floats:
+        """The chance of each of REGIONS when every effect is at its margin.
+
+        A region is where three normal variables are positive. For k of them, up to three, that has the
+        chance (1 + (2/π)·Σ arcsin r_ij) / 2^k, where r_ij are their correlations.
+        """
+        chances = []
+        for region in REGIONS:
+            counts = np.isin(ALL, region)
+            forms = np.where(counts, 1, -1)[:, None] * self._walls(region) * self.weights @ self.colouring
+            # A weight of 0 can make a variable 0 itself, which is never positive and always "not positive".
+            varies = np.linalg.norm(forms, axis=1) > 0
+            units = forms[varies] / np.linalg.norm(forms[varies], axis=1, keepdims=True)
+            angles = sum(np.arcsin(np.clip(one @ other, -1, 1)) for one, other in combinations(units, 2))
+            chances.append((1 + 2 / np.pi * angles) / 2 ** len(units) * varies[counts].all())
+        return np.maximum(chances, 0)
+
+    def mixture(self) -> Floats:
+        """The chance that 0, 1, 2 and 3 z-scores count. At equal weights, d² is then χ² with as many degrees."""
+        return np.bincount([len(region) for region in REGIONS], self.region_probabilities()).astype(float)
+
+    def tested(self) -> ClosedTestResult:
+        """The closed signed Wald test of the three."""
+        return closed_test(Estimates(self.z, self.correlation), Plan(weights=self.weights, alpha=self.alpha))
+
+    @cached_property
+    def dykstra(self) -> DykstraPath:
+        """Dykstra's steps from the weighted estimate, in the whitened space."""
+        return dykstra_path(self.whitening @ self.weighted, self.colouring, DRAWN_TOLERANCE, DRAWN_ROUNDS)
+
+    def flat_direction(self) -> tuple[Floats, float] | None:
+        """The unit combination of the z-scores that hardly varies, and its standard deviation, if there is one."""
+        values, vectors = np.linalg.eigh(self.correlation)
+        least = vectors[:, 0] * np.sign(vectors[:, 0].sum() or 1)
+        return (least, float(np.sqrt(max(values[0], 0)))) if values[0] < FLAT else None
+
+    def _possible(self, name: str) -> tuple[float, float]:
+        one, other = (getattr(self, own) for own in CORRELATIONS if own != name)
+        reach = float(np.sqrt((1 - one**2) * (1 - other**2)))
+        return one * other - reach, one * other + reach
+
+    def free_range(self, name: str) -> tuple[float, float]:
+        """How far one correlation can move while the other two stay: hundredths strictly inside what is possible."""
+        low, high = self._possible(name)
+        low, high = max(np.floor(100 * low + 1.01) / 100, -MAX_RHO), min(np.ceil(100 * high - 1.01) / 100, MAX_RHO)
+        return float(min(low, getattr(self, name))), float(max(high, getattr(self, name)))
+
+
+def triple_of(estimates: Estimates, plan: Plan, members: Key) -> Triple:
+    """Three hypotheses of an analysis, in its order, with the weights that their intersection has."""
+    z, corr, weights = intersection_inputs(estimates, plan, members)
+    correlations = [corr[pair] for pair in CORRELATIONS.values()]
+    return Triple(*map(float, [*z, *correlations, *weights / weights.max(), plan.alpha]))
