@@ -3,27 +3,35 @@
 import time
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
 from pages.geometry_widgets.controls import show_pair
+from swcore.editing.borrowing import example_note
 from swcore.figures.closure import closure_graph
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.rules import RULES
 from swcore.inference.statistic import members_of
+from swcore.inputs.estimates import has_correlations
 from swcore.inputs.formatting import label, numbered
+from swcore.inputs.graph import fixed_order
 from swcore.summaries.closed import intersections_table, node_table, rivals_table
+from swcore.summaries.notes import cautions
+from swcore.summaries.strategy import EXTENSION
 from swcore.summaries.walk import (
     WHOLE_GRAPH_UP_TO,
     hypothesis_sentence,
+    left_out_sentence,
     non_consonance_sentence,
     step_sentence,
     walk_order,
 )
 
 SECONDS_A_STEP = 1.6
+SORTED_UP_TO = 1023  # intersections, of ten hypotheses; pandas is too slow at formatting more on every click
 
 session = st.session_state
 
@@ -55,23 +63,17 @@ def walk_buttons(step: int, last: int) -> None:
 
 
 def all_intersections(result: ClosedTestResult) -> None:
-    frame = result.intersections_frame()
-    # Decisions are in the state column; p gets enough digits not to contradict them.
-    columns: dict[str, Any] = {
-        "size": "Size",
-        "pvalue": st.column_config.NumberColumn("p", format="%.6g"),
-        "state": "State",
-        "statistic": st.column_config.NumberColumn(RULES[result.plan.test].symbol, format="%.5g"),
-        "pvalue_error": st.column_config.NumberColumn("Error of p", format="%.1g"),
-        "borderline": "α within error",
-    }
-    st.dataframe(
-        frame,
-        column_order=list(columns),
-        column_config={"_index": "Intersection", **columns},
-        height=min(400, 40 + 35 * len(frame)),
-    )
-    text.csv_button(lambda: intersections_table(result), "intersections")
+    session.walk_table = table = session.walk_table or intersections_table(result)
+    shown: Any = pd.DataFrame({column.title: column.cells for column in table.columns})
+    if len(shown) <= SORTED_UP_TO:  # numbers behind the text, so that a click on a heading sorts by size
+        numeric = [column for column in table.columns if column.values is not None]
+        texts = {column.title: dict(zip(column.values or (), column.cells, strict=True)).get for column in numeric}
+        shown = shown.assign(**{column.title: column.values for column in numeric}).style.format(texts, na_rep="")
+    else:
+        shown = shown.iloc[result.intersections_frame()["pvalue"].to_numpy().argsort()[::-1]]
+        text.fine("The largest p-value comes first. To sort them in another way, take the CSV file.")
+    st.dataframe(shown, hide_index=True, height=min(400, 40 + 35 * len(result.intersections)))
+    text.csv_button(table, "intersections")
 
 
 with st.container():
@@ -82,7 +84,7 @@ result, rivals = tested
 count = len(result.names)
 whole = count <= WHOLE_GRAPH_UP_TO
 if session.get("walk_of") != (result.estimates, result.plan):
-    session.walk_of = (result.estimates, result.plan)
+    session.update(walk_of=(result.estimates, result.plan), walk_table=None)
     go_to(None)
 if session.get("walk_hypothesis", 0) >= count or (not whole and session.get("walk_hypothesis", -1) < 0):
     session.walk_hypothesis = -1 if whole else 0
@@ -108,48 +110,51 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 with answer_area:
     if session.walk_step is not None:
         text.answer(
-            step_sentence(result, keys[step - 1]),
+            step_sentence(result, keys[step - 1], keys),
             f"Step {step} of {len(keys)}. A hypothesis is rejected only if it and all intersections above it are.",
         )
     elif hypothesis is not None:
         text.answer(
             hypothesis_sentence(result, hypothesis),
-            "Blue arrows join all that it depends on; ★ marks the largest p-value among them.",
+            "Blue arrows join all that it depends on; ★ marks the largest p-value among them."
+            if whole
+            else f"It depends on {2 ** (count - 1):,} intersections; ★ marks the largest p-value among them.",
         )
     else:
         text.answer(
             result.conclusion(),
             "A hypothesis is rejected only if it and all intersections above it are. Press Start to walk the graph.",
         )
-    text.warnings(result.notes)
+    text.warnings(cautions(result.notes))
     if remark := non_consonance_sentence(result):
         text.info(remark)
 
 default_node = keys[step - 1] if session.walk_step else keys[0] if hypothesis is None else result.blocking[hypothesis]
 node = session.walk_node or default_node
-graph_area, side = st.columns([3, 1] if whole else [3, 2], gap="medium")
+graph_area, side = st.columns([3, 1], gap="medium")
 with graph_area:
+    if not whole:
+        text.fine(left_out_sentence(result, picked, keys))
     graph = closure_graph(result, keys, steps=step, hypothesis=hypothesis, selected=node)
     chart(graph, "closure-graph", lambda mask: session.update(walk_node=members_of(mask)))
-    shown = (
-        "" if whole else f"Of the {2 ** (count - 1):,} intersections that hold it, these have the largest p-values. "
-    )
-    text.fine(f"{shown}H1 ∩ H2 says that neither effect beats its margin. Click a box for its details.")
+    shares = " A box shows its members’ shares of α once all others are rejected." * bool(result.plan.graph)
+    text.fine(f"H1 ∩ H2 says that neither effect beats its margin.{shares} Click a box for its details.")
+    if result.plan.graph and RULES[result.plan.test].on_graph and not fixed_order(result.plan.graph):
+        text.fine(EXTENSION)
+    if note := example_note(state.sheet()):
+        text.fine(note)
 with side:
-    if not whole:
-        all_intersections(result)
-with side if whole else graph_area:
     text.table(node_table(result, node))
     text.table(rivals_table(rivals, node, result.plan.test))
     text.fine(RULES[result.plan.test].meaning)
-    if len(node) == 2:
+    if len(node) == 2 and has_correlations(result.estimates):
         if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
             show_pair(*node)
             st.switch_page("geometry.py")
-    elif count > 1:
+    elif count > 1 and has_correlations(result.estimates):
         text.fine("Click a box of two hypotheses for a link to its geometry.")
-if whole:
-    with st.expander("All intersections"):
+with (everything := st.expander("All intersections", key="all-intersections", on_change="rerun")):
+    if everything.open:
         all_intersections(result)
 
 if session.walk_playing:

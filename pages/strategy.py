@@ -1,9 +1,41 @@
 """Strategy: which hypotheses come first, and where does their α go?"""
 
-from pages.components import state, text
-from pages.components.graph_editor import graph_editor, graph_picture
-from swcore.editing.ready_graphs import shown_graph
+import streamlit as st
 
-if graph_editor("analysis"):
-    with text.input_errors():
-        graph_picture(shown_graph(state.sheet()).graph(), state.sheet().names())
+from pages.components import state, text
+from pages.components.graph_editor import graph_editor
+from pages.components.steady import keep_steady
+from pages.strategy_widgets.comparison import current_analysis, show_comparison
+from pages.strategy_widgets.hypotheses import hypotheses_buttons, proposal_offer
+from pages.strategy_widgets.picture import show_picture
+from swcore.editing.borrowing import example_note
+from swcore.editing.ready_graphs import shown_graph
+from swcore.summaries.strategy import graph_sentence
+
+answer_area = st.container(key="steady-above")
+picture_area, side = st.container(key="steady-inputs").columns(2, gap="medium")
+sheet, names = state.sheet(), None
+with side:
+    valid = graph_editor("analysis")
+    hypotheses_buttons()
+    with st.container(), text.input_errors():
+        names = sheet.names()
+
+if valid and names:
+    graph = shown_graph(sheet).graph()
+    analysis = current_analysis(graph)
+    with picture_area:
+        show_picture(graph, names, None if isinstance(analysis, str) else analysis)
+    with side:
+        if isinstance(analysis, str):
+            with answer_area:
+                text.answer(graph_sentence(graph, names), f"No tests yet. {analysis}")
+            st.page_link("estimates.py", label="Enter the results on the Estimates page", icon=":material/arrow_back:")
+        else:
+            show_comparison(*analysis, answer_area)
+    with answer_area:
+        proposal_offer(example_note(sheet))
+else:
+    with answer_area:
+        text.info("No picture yet: a message under the table of shares and edges says what to mend.")
+keep_steady()

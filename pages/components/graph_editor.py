@@ -1,6 +1,7 @@
 """Editing a sheet's graph, and its picture."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,10 +21,12 @@ from swcore.editing.graph_pasting import with_pasted_graph
 from swcore.editing.ready_graphs import DOSE_PARTS, shown_graph
 from swcore.editing.worksheet import Worksheet
 from swcore.figures.graph_drawing import graph_svg
+from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label, numbered
-from swcore.inputs.graph import Graph
+from swcore.inputs.graph import Graph, fixed_order, in_order
 
-_TABS = ["Shares and edges", "Ready-made graphs", "Paste a matrix"]
+_TABS = ["Shares and edges", "Ready-made graphs", "Put in order", "Paste a matrix"]
+_ROOMY_UP_TO = 4  # hypotheses, whose columns fit half a laptop at their natural widths
 _HOLM, _ORDER, _FALLBACK, _GATE, _DOSES = _KINDS = (
     "Holm",
     "Fixed order",
@@ -50,26 +53,41 @@ export default function ({ data, parentElement }) {
     min-width: ${0.62 * width}px; max-width: ${1.15 * width}px`;
 }
 """
+_PICTURE_CSS = """
+@keyframes flow { to { stroke-dashoffset: -12; } }
+@media (prefers-reduced-motion: no-preference) { .flowing { animation: flow 0.5s linear infinite; } }
+"""
 
 session = st.session_state
 
 
-def graph_picture(graph: Graph, names: Sequence[str], rejected: Sequence[int] = (), *, key: str = "graph") -> None:
+def graph_picture(
+    graph: Graph, names: Sequence[str], rejected: Sequence[int] = (), *, key: str = "graph", moving: bool = False
+) -> None:
     """The graph as circles and arrows, after any rejections. A second picture on a page needs a `key` of its own."""
-    picture = st.components.v2.component("graph_picture", html='<div style="overflow-x: auto"></div>', js=_PICTURE_JS)
-    picture(data={"svg": graph_svg(graph, names, rejected)}, key=f"{key}-picture")
+    picture = st.components.v2.component(
+        "graph_picture", html='<div style="overflow-x: auto"></div>', css=_PICTURE_CSS, js=_PICTURE_JS
+    )
+    picture(data={"svg": graph_svg(graph, names, rejected, moving=moving)}, key=f"{key}-picture")
 
 
 def graph_editor(name: SheetName) -> bool:
-    """The three ways to a graph: its cells, a ready-made one and a pasted one. Returns whether it is valid.
+    """The ways to a graph: its cells, a ready-made one, an order and a paste. Returns whether it is valid.
 
     A sheet without a graph shows a proposal, which becomes its graph with the first change.
     """
-    cells, ready, pasting = st.tabs(_TABS, key=f"{name}-graph-tabs", on_change="rerun")
+    order: tuple[int, ...] = ()
+    with suppress(InputError):
+        order = fixed_order(shown_graph(state.sheet(name)).graph())
+    session.setdefault(f"{name}-graph-tabs", _TABS[2] if len(order) > 1 else _TABS[0])
+    cells, ready, ordering, pasting = st.tabs(_TABS, key=f"{name}-graph-tabs", on_change="rerun")
     with cells:
         _grid(name)
     with ready:
         _ready_made(name)
+    with ordering:
+        if ordering.open:
+            _order_list(name, order)
     with pasting:
         _paste_box(name)
     with st.container(), text.input_errors():
@@ -87,12 +105,14 @@ def _grid(name: SheetName) -> None:
     frame = pd.DataFrame({"number": labels, "name": sheet.typed_names, "share": map(part_text, cells.shares)})
     config: dict[str, Any] = {
         "number": st.column_config.TextColumn(" ", disabled=True, pinned=True, width=36 if len(labels) < 10 else 44),
-        "name": st.column_config.TextColumn("Name"),
+        "name": st.column_config.TextColumn("Name", width=None if len(labels) <= _ROOMY_UP_TO else 110),
         "share": st.column_config.TextColumn("Share of α", alignment="right", help="What it starts with."),
     }
     for j, own in enumerate(labels):
         frame[own] = [part_text(line[j]) for line in cells.edges]
-        config[own] = st.column_config.TextColumn(f"→ {own}", alignment="right")
+        config[own] = st.column_config.TextColumn(
+            f"→ {own}", alignment="right", width=None if len(labels) <= _ROOMY_UP_TO else 56
+        )
 
     def changed(sheet: Worksheet, edits: Edits) -> Worksheet:
         shares = {i: typed for (i, column), typed in edits.items() if column == "share"}
@@ -142,6 +162,35 @@ def _parts(kind: str, titles: list[str], key: str) -> Callable[[], Graph]:
         return partial(ready_graphs.fixed_sequence, count, first)
     weights = st.text_input("Relative weights, in the order of testing", placeholder="equal", key=f"{key}-weights")
     return partial(ready_graphs.fallback, count, first, weights)
+
+
+def _order_list(name: SheetName, current: Sequence[int]) -> None:
+    """The hypotheses in their fixed order, or from the top row down, with buttons that move one."""
+    titles = numbered(state.sheet(name).typed_names)
+    order = list(current or range(len(titles)))
+
+    def use(new: list[int]) -> None:
+        with undoable("the change of order"):
+            edit(name, lambda sheet: replace(sheet, graph=GraphCells.of(in_order(new))))
+
+    with st.container(gap=None):
+        for place, j in enumerate(order):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                for word, icon, to in (("Earlier", "upward", place - 1), ("Later", "downward", place + 1)):
+                    others = [k for k in order if k != j]
+                    st.button(
+                        word,
+                        key=f"{name}-order-{word}-{j}",
+                        icon=f":material/arrow_{icon}:",
+                        type="tertiary",
+                        disabled=not 0 <= to < len(order),
+                        on_click=use,
+                        args=([*others[:to], j, *others[to:]],),
+                    )
+                text.plain(f"{place + 1}. {titles[j]}")
+    text.fine(_ABOUT[_ORDER] + " Moving one replaces the graph with this order." * (not current))
+    if not current:
+        st.button("Test in this order", type="primary", key=f"{name}-order-use", on_click=use, args=(order,))
 
 
 def _paste_box(name: SheetName) -> None:

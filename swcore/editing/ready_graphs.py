@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from swcore.editing.borrowing import is_example
 from swcore.editing.cells import read_part
 from swcore.editing.graph_cells import GraphCells
 from swcore.editing.worksheet import Worksheet
 from swcore.examples import APPENDIX
+from swcore.inputs.checks import hypothesis_names
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label
 from swcore.inputs.graph import Graph, reordered
@@ -23,9 +26,30 @@ def shown_graph(sheet: Worksheet) -> GraphCells:
     count = len(sheet.rows)
     if sheet.graph:
         return sheet.graph
-    if sheet.example == APPENDIX.title and sheet.typed_names == list(APPENDIX.estimates.names):
+    if is_example_graph(sheet):
         return GraphCells.of(gatekeeping(count, [_COMPOSITE]))
     return GraphCells.of(Graph.holm(count))
+
+
+def is_example_graph(sheet: Worksheet) -> bool:
+    """Whether the proposal is the one that goes with the opening example, under whatever names."""
+    whole = len(sheet.rows) == len(APPENDIX.estimates.names) and is_example(sheet)
+    return not sheet.graph and sheet.example == APPENDIX.title and whole
+
+
+def with_shown_graph(sheet: Worksheet) -> Worksheet:
+    """The sheet with the proposal as its own graph, if it had none."""
+    return replace(sheet, graph=shown_graph(sheet))
+
+
+def sheet_in_order(typed: str, old: Worksheet) -> Worksheet:
+    """A sheet without results for the names in `typed`, a line each, in a fixed order. It keeps the α and test."""
+    names = [" ".join(line.split()) for line in typed.splitlines() if line.strip()]
+    if not names:
+        raise InputError("The list is empty. Type the name of each hypothesis on a line of its own.")
+    sheet = Worksheet.blank(hypothesis_names(names, len(names), old.limit), "intervals")
+    graph = GraphCells.of(Graph.fixed_sequence(len(names)))
+    return replace(sheet, graph=graph, test=old.test, alpha=old.alpha, two_sided=old.two_sided)
 
 
 def holm(count: int, weights: str) -> Graph:

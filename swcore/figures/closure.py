@@ -10,6 +10,8 @@ from swcore.inference.results import ClosedTestResult
 from swcore.inference.statistic import mask_of
 from swcore.inputs.formatting import label, p_is
 from swcore.inputs.types import Key
+from swcore.summaries.strategy import of_alpha
+from swcore.summaries.walk import shares_caption
 
 _LOOKS = {
     # state: legend, sign, colour, hatching
@@ -32,6 +34,7 @@ def closure_graph(
     """The intersections `keys` in layers, of which the first `steps` have been tested.
 
     All that `hypothesis` depends on is lit, and `selected` is outlined. A box's `customdata` is its bit mask.
+    On a graph, each box shows its members' shares of α.
     """
     sizes = sorted({len(key) for key in keys})
     layers = [[key for key in keys if len(key) == size] for size in sizes]
@@ -75,13 +78,13 @@ def closure_graph(
                 "selected": {"marker": {"opacity": 1}},
                 "unselected": {"marker": {"opacity": 1}},
                 "customdata": [mask_of(key) for key in own],
-                "hovertext": ["<br>".join(as_text(f"{label([j])}: {result.names[j]}", 50) for j in key) for key in own],
+                "hovertext": [_hover(result, key) for key in own],
                 "hoverinfo": "text",
             }
         )
     return figure(
         traces,
-        height=50 + (108 if len(layers) < 5 else 76) * len(layers),
+        height=50 + (108 if len(layers) < 5 else 96 if result.plan.graph else 76) * len(layers),
         shapes=[_outline(*place[selected], width[selected])] if selected in place else [],
         barmode="overlay",
         hoverdistance=1,
@@ -112,8 +115,18 @@ def _caption(result: ClosedTestResult, key: Key, sign: str, *, compact: bool, de
         title = f"All {len(key)}" if len(key) == len(result.names) else "H" + ",".join(str(j + 1) for j in key)
     else:
         title = label(key).replace(" ", "") if compact or len(key) > 4 else label(key)
+    shares = f"<br>{shares_caption(result.intersections[key], compact=compact)}" if result.plan.graph else ""
     p = as_text(p_is(result.intersections[key].pvalue, result.plan.alpha))
-    return f"<b>{title}</b><br>{sign} {p}{' ★' * decisive}" if sign else title
+    return f"<b>{title}</b>{shares}<br>{sign} {p}{' ★' * decisive}" if sign else title + shares
+
+
+def _hover(result: ClosedTestResult, key: Key) -> str:
+    lines = [as_text(f"{label([j])}: {result.names[j]}", 50) for j in key]
+    if result.plan.graph:
+        lines = [
+            f"{line} ({of_alpha(own)})" for line, own in zip(lines, result.intersections[key].weights, strict=True)
+        ]
+    return "<br>".join(lines)
 
 
 def _arrows(

@@ -5,6 +5,8 @@ Each arrow in turn takes the gentlest of some curves that keeps clear of all tha
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -31,7 +33,9 @@ _LABEL_HEIGHT = 14
 _CROSSING_COST = 25  # the detour that is worth one crossing less
 _BENDS = (0, 20, 34, 50, 70, 92, 118, 148, 185, 230)  # how far the middle of a curve lies from the straight line
 _SHOULDERS = (0.3, 0.05)  # how far along the line its control points lie: an arch, or a bracket round an obstacle
+_LEANS = (0.8, -0.8)  # as a last resort, a curve bulges near its tail or its head to get round something there
 _LABEL_PLACES = (0.45, 0.36, 0.55, 0.28, 0.64, 0.2, 0.72, 0.13, 0.8)
+_LEAN_UP_TO = 24  # arrows; with more the search takes seconds, and seldom finds room
 _LONG = 100  # a longer arrow is likely to be crossed in its middle, so its label goes nearer to its tail
 
 
@@ -53,13 +57,14 @@ def routed(shapes: Sequence[Shape], labels: Mapping[Link, str]) -> dict[Link, Ar
     arrows: dict[Link, Arrow] = {}
     for link in sorted(labels, key=lambda link: round(abs(shapes[link[0]].centre - shapes[link[1]].centre))):
         half = complex(LETTER * len(labels[link]), _LABEL_HEIGHT) / 2
-        if arrow := _best_arrow(shapes, link, half, list(arrows.values()), two_way=link[::-1] in labels):
+        best = partial(_best_arrow, shapes, link, half, list(arrows.values()), two_way=link[::-1] in labels)
+        if arrow := best(leans=(0,)) or (best(leans=_LEANS) if len(labels) <= _LEAN_UP_TO else None):
             arrows[link] = arrow
     return arrows
 
 
 def _best_arrow(
-    shapes: Sequence[Shape], link: Link, half: complex, others: list[Arrow], *, two_way: bool
+    shapes: Sequence[Shape], link: Link, half: complex, others: list[Arrow], *, two_way: bool, leans: Sequence[float]
 ) -> Arrow | None:
     lines = np.concatenate([np.empty(0, complex), *(other.points for other in others)])
     owners = np.repeat(np.arange(len(others) + 1), [*(len(other.points) for other in others), 1])
@@ -71,11 +76,10 @@ def _best_arrow(
 
     best, lowest = None, np.inf
     # Each of two opposite arrows bends to its own left, and so leaves room for the other.
-    curves = [(bend, side, shoulder) for bend in _BENDS[two_way:] for side in (1, -1) for shoulder in _SHOULDERS]
-    for bend, side, shoulder in curves:
+    for bend, side, shoulder, lean in product(_BENDS[two_way:], (1, -1), _SHOULDERS, leans):
         if bend >= lowest:
             break
-        points = _curve(shapes[link[0]], shapes[link[1]], side * bend, shoulder)
+        points = _curve(shapes[link[0]], shapes[link[1]], side * bend, shoulder, lean)
         if any(shape.distance(points).min() < clearance for shape, clearance in obstacles):
             continue
         head = points[-_HEAD_POINTS:]
@@ -91,11 +95,12 @@ def _best_arrow(
     return best
 
 
-def _curve(start: Shape, end: Shape, bend: float, shoulder: float) -> Points:
+def _curve(start: Shape, end: Shape, bend: float, shoulder: float, lean: float) -> Points:
     """A cubic Bézier curve between the centres, cut off at the outlines."""
     line = end.centre - start.centre
     aside = -1j * line / abs(line) * bend * 4 / 3
-    first, second = start.centre + shoulder * line + aside, end.centre - shoulder * line + aside
+    first = start.centre + shoulder * line + (1 + lean) * aside
+    second = end.centre - shoulder * line + (1 - lean) * aside
     t = np.linspace(0, 1, 400)
     points = (1 - t) ** 3 * start.centre + 3 * t * (1 - t) * ((1 - t) * first + t * second) + t**3 * end.centre
     points = points[(start.distance(points) > 0) & (end.distance(points) > 1.5)]

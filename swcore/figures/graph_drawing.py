@@ -4,7 +4,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from html import escape
 
@@ -16,10 +16,12 @@ from swcore.figures.style import BLUE, GREEN, GREY
 from swcore.inputs.formatting import label, numbered
 from swcore.inputs.graph import Graph, without
 from swcore.inputs.types import Floats, Key
-from swcore.summaries.strategy import format_share
+from swcore.summaries.strategy import format_share, of_alpha
 
 _MOST_ARROWS = 36  # no reader follows more, so the lightest edges beyond these are listed instead
 _NAME_WIDTH, _NAME_LINES = 15, 3  # what a circle holds; a longer name is given in full below the picture
+_LONGEST_WORD = 19  # a word up to this long, such as “Hospitalisation(s)”, is not cut in two
+_SPREADS = (1, 1.35)  # of the circles, once rejections have added edges
 _LINE = 14
 _MARGIN = 8
 _NARROWEST_KEY = 460
@@ -27,15 +29,19 @@ _NARROWEST_KEY = 460
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """The geometry of a picture. `labels` has every link between `units`, and `arrows` those that found room."""
+    """The geometry of a picture. `labels` has every link between `units`, and `arrows` those that found room.
+
+    The `flowing` links are no longer edges: they carry the α of the latest rejection.
+    """
 
     units: list[Key]
     shapes: list[Shape]
     labels: dict[Link, str]
     arrows: dict[Link, Arrow]
+    flowing: frozenset[Link]
 
 
-def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) -> str:
+def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = (), *, moving: bool = False) -> str:
     """A self-contained SVG picture of a graph.
 
     Its text and arrows take the colour of the text around it, and are black in a file of their own.
@@ -44,7 +50,8 @@ def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) 
     ----------
     graph : the strategy.
     names : one for each hypothesis. They are shown as text, whatever they hold.
-    rejected : hypotheses, numbered from 0, whose α has moved on. The circles keep their places.
+    rejected : hypotheses, numbered from 0, whose α has moved on. The circles keep their arrangement.
+    moving : whether to show, by green arrows, the α that the last of those has just passed on.
 
     Examples
     --------
@@ -52,11 +59,11 @@ def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) 
     '<svg'
     """
     names = [" ".join(re.sub("[\0-\x1f\ud800-\udfff\ufffe\uffff]", " ", name).split()) for name in names]
-    wrapped = [[] if name == label([j]) else textwrap.wrap(name, _NAME_WIDTH) for j, name in enumerate(names)]
+    wrapped = [[] if name == label([j]) else _wrapped(name) for j, name in enumerate(names)]
     lines = [own if len(own) <= _NAME_LINES else [*own[: _NAME_LINES - 1], "…"] for own in wrapped]
     shares, edges = without(graph, rejected)
     radius = max(_radius(own) for own in lines)
-    drawing = drawing_of(graph, radius, tuple(rejected))
+    drawing = drawing_of(graph, radius, tuple(rejected), moving)
 
     parts = []
     for unit, shape in zip(drawing.units, drawing.shapes, strict=True):
@@ -67,7 +74,8 @@ def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) 
             parts.append(_circle(seat, radius, [label([j]), *lines[j]], share))
     for link, arrow in drawing.arrows.items():
         weight = edges[np.ix_(*(drawing.units[u] for u in link))].max()
-        parts.append(_arrow(arrow, drawing.labels[link], dashed=weight < TINY))
+        flowing = link in drawing.flowing
+        parts.append(_arrow(arrow, drawing.labels[link], dashed=weight < TINY and not flowing, flowing=flowing))
 
     boxes = [*drawing.shapes, *(arrow.label for arrow in drawing.arrows.values())]
     corners = [box.centre + side * box.reach for box in boxes for side in (-1, 1)]
@@ -91,8 +99,11 @@ def graph_svg(graph: Graph, names: Sequence[str], rejected: Sequence[int] = ()) 
 
 
 @lru_cache(maxsize=32)  # a page draws its graph again on every click
-def drawing_of(graph: Graph, radius: float, rejected: tuple[int, ...] = ()) -> Drawing:
-    """The first arrangement with room for all arrows of the initial graph, or else the one with room for most."""
+def drawing_of(graph: Graph, radius: float, rejected: tuple[int, ...] = (), moving: bool = False) -> Drawing:
+    """The first arrangement with room for all arrows of the initial graph, or else the one with room for most.
+
+    Rejections add edges. The circles then stay in that arrangement, and move apart if they must.
+    """
     units, edges = units_of(graph), without(graph, rejected)[1]
     open_ones = [[j for j in unit if j not in rejected] for unit in units]
     weights = {
@@ -106,12 +117,29 @@ def drawing_of(graph: Graph, radius: float, rejected: tuple[int, ...] = ()) -> D
         for (u, v), weight in weights.items()
     }
     heaviest = {link: labels[link] for link in sorted(weights, key=lambda link: -weights[link])[:_MOST_ARROWS]}
+    flows = _flows(graph, rejected, open_ones, units) if moving and rejected else {}
+    placings = arrangements(graph, units, radius)
+    if rejected:
+        initial = drawing_of(graph, radius, (), False).shapes
+        placings = ([replace(shape, centre=room * shape.centre) for shape in initial] for room in _SPREADS)
     tried = []
-    for shapes in [drawing_of(graph, radius, ()).shapes] if rejected else arrangements(graph, units, radius):
-        tried.append(Drawing(units, shapes, labels, routed(shapes, heaviest)))
-        if len(tried[-1].arrows) == len(heaviest):
+    for shapes in placings:
+        tried.append(Drawing(units, shapes, labels | flows, routed(shapes, flows | heaviest), frozenset(flows)))
+        if len(tried[-1].arrows) == len(flows | heaviest):
             break
     return max(tried, key=lambda own: len(own.arrows))
+
+
+def _flows(graph: Graph, rejected: Key, open_ones: list[list[int]], units: list[Key]) -> dict[Link, str]:
+    """What the latest rejection passes to each unit. A family's arrows stay its edges while it has members to test."""
+    shares, edges = without(graph, rejected[:-1])
+    passed = shares[rejected[-1]] * edges[rejected[-1]]
+    u = next(u for u, unit in enumerate(units) if rejected[-1] in unit)
+    return {
+        (u, v): f"+{of_alpha(passed[members[0]])}" + " each" * (len(members) > 1)
+        for v, members in enumerate(open_ones)
+        if members and passed[members[0]] and not open_ones[u]
+    }
 
 
 def _left_out(drawing: Drawing) -> list[str]:
@@ -125,6 +153,13 @@ def _left_out(drawing: Drawing) -> list[str]:
     return [f"Further edges, with no room for an arrow: {'; '.join(missing)}."] if missing else []
 
 
+def _wrapped(name: str) -> list[str]:
+    """A name in lines, broken at spaces, hyphens and slashes where it has them."""
+    lines = textwrap.wrap(re.sub(r"(?<=\w{6}/)(?=\w)", " ", name), _NAME_WIDTH, break_long_words=False)
+    pieces = [piece for line in lines for piece in textwrap.wrap(line, _LONGEST_WORD)]
+    return [re.sub(r"(?<=\w{6}/) ", "", piece) for piece in pieces]
+
+
 def _width(text: str) -> float:
     """A generous width for text whose font is the reader's. Capitals and East Asian letters are wider."""
     wide = sum(unicodedata.east_asian_width(letter) in "WF" or letter in "MWmw" for letter in text)
@@ -134,7 +169,7 @@ def _width(text: str) -> float:
 def _radius(name: list[str]) -> float:
     """A circle that holds a name's lines between the number and the share."""
     corners = [complex(_width(line) / 2, _LINE * (abs(k - (len(name) - 1) / 2) + 0.5)) for k, line in enumerate(name)]
-    share = complex(_width("✓ rejected") / 2 - 4, _LINE * (len(name) / 2 + 1))
+    share = complex(_width("✓ rejected") / 2 - 1, _LINE * (len(name) / 2 + 1))
     return float(np.ceil(max(map(abs, [share, *corners])) + 3))
 
 
@@ -159,7 +194,7 @@ def _frame(shape: Shape, caption: str) -> str:
 def _circle(centre: complex, radius: float, title: list[str], share: float | None) -> str:
     """A hypothesis with its share, or without one once it is rejected."""
     colour = GREEN if share is None else BLUE if share else GREY
-    last = "✓ rejected" if share is None else f"{format_share(share)} α".removeprefix("1 ") if share else "0"
+    last = "✓ rejected" if share is None else of_alpha(share)
     rows = [*title, last]
     texts = (
         _text(centre + 1j * _LINE * (k - (len(rows) - 1) / 2), row, 'font-weight="bold"' * (k in (0, len(title))))
@@ -171,16 +206,23 @@ def _circle(centre: complex, radius: float, title: list[str], share: float | Non
     )
 
 
-def _arrow(arrow: Arrow, text: str, *, dashed: bool) -> str:
+def _arrow(arrow: Arrow, text: str, *, dashed: bool, flowing: bool) -> str:
     tip = arrow.points[-1]
     back = HEAD * (arrow.head[0] - tip) / abs(arrow.head[0] - tip)
     shaft = arrow.points[np.abs(arrow.points - tip) > HEAD / 2]
     gap = np.flatnonzero(arrow.label.distance(shaft) < 1)
     path = f"M{_listed(shaft[: max(gap[0], 1)])} M{_listed(shaft[gap[-1] + 1 :])}"
     dashes = ' stroke-dasharray="4 3"' * bool(dashed)
+    head = _listed(tip + back * np.array([0, 1 + 0.38j, 1 - 0.38j]))
+    if flowing:  # a string of beads, which a page sets moving
+        return (
+            f'<g fill="none" stroke="{GREEN}"><path d="{path}" stroke-width="1.5"/><path d="{path}" class="flowing" '
+            f'stroke-width="6" stroke-linecap="round" stroke-dasharray="0 12"/></g>'
+            f'<polygon points="{head}" fill="{GREEN}"/>'
+        ) + _text(arrow.label.centre, text, 'font-weight="bold"')
     return (
         f'<path d="{path}" fill="none" stroke="currentColor" stroke-width="1.3" opacity="0.75"{dashes}/>'
-        f'<polygon points="{_listed(tip + back * np.array([0, 1 + 0.38j, 1 - 0.38j]))}"/>'
+        f'<polygon points="{head}"/>'
     ) + _text(arrow.label.centre, text)
 
 

@@ -1,8 +1,22 @@
-"""The tables and sentences that present a graph."""
+"""The tables and sentences that present a graph, and the tests side by side on it."""
 
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+import numpy as np
+
+from swcore.inference.results import ClosedTestResult
+from swcore.inputs.checks import listed
+from swcore.inputs.formatting import format_p, label, mention, numbered
+from swcore.inputs.graph import Graph, fixed_order
+from swcore.inputs.plan import TEST_NAMES, Test
+from swcore.inputs.types import Flags
+from swcore.summaries.tables import Column, Table, numbers
+
+EXTENSION = "The signed Wald test on a graph is our extension: the paper’s test has weights, and no graph."
+
 _LARGEST_DENOMINATOR = 16  # sixteen hypotheses share α in sixteenths
+_NAMED_UP_TO = 3  # a sentence with more hypotheses gives their numbers alone
 
 
 def format_share(value: float) -> str:
@@ -12,3 +26,67 @@ def format_share(value: float) -> str:
         return str(fraction)
     digits = next((own for own in range(4, 13) if float(f"{value:.{own}g}") < 1), 1)
     return f"{value:.{digits}g}".replace("e-0", "e-")
+
+
+def of_alpha(share: float) -> str:
+    """A share as a level: α, 0.5 α or 0."""
+    return f"{format_share(share)} α".removeprefix("1 ") if share else "0"
+
+
+def graph_sentence(graph: Graph, names: Sequence[str]) -> str:
+    """Where a graph's α starts."""
+    if len(order := fixed_order(graph)) > 1:
+        return f"Fixed order: {' → '.join(_mentions(names, order))}, each at the whole α, until one is not rejected."
+    first = [j for j, share in enumerate(graph.weights) if share]
+    levels, titles = [of_alpha(graph.weights[j]) for j in first], _mentions(names, first)
+    start = listed(f"{title} at {level}" for title, level in zip(titles, levels, strict=True))
+    if len(set(levels)) == 1 < len(first):
+        start = f"{listed(titles)}, at {levels[0]} each"
+    waiting = [label([j]) for j in range(len(names)) if j not in first]
+    rest = f" {listed(waiting)} must wait for α to arrive along an edge." if waiting else ""
+    return f"Testing starts with {start}.{rest}"
+
+
+def comparison_sentence(results: Mapping[Test, ClosedTestResult], chosen: Test) -> str:
+    """What the chosen test rejects on a graph, and what the signed Wald test adds or loses beside Bonferroni."""
+    result = results[chosen]
+    rejected = _mentions(result.names, np.flatnonzero(result.rejected).tolist())
+    found = "all hypotheses" if result.rejected.all() and len(rejected) > 1 else listed(rejected or ["no hypothesis"])
+    level = f"at one-sided α = {result.plan.alpha:g}"
+    if result.plan.graph and fixed_order(result.plan.graph):
+        return f"In this fixed order, {level}, testing rejects {found}."
+    opening = f"On this graph, {level}, the {TEST_NAMES[chosen]} test rejects {found}."
+    if not {"signed_wald", "bonferroni"} <= set(results):
+        return opening
+    wald, plain = results["signed_wald"].rejected, results["bonferroni"].rejected
+    changes = [
+        f"{verb} {_labels(own)}" for verb, own in (("adds", wald & ~plain), ("loses", plain & ~wald)) if own.any()
+    ]
+    subject = "it" if chosen == "signed_wald" else "the Signed Wald test"
+    return f"{opening} Compared with Bonferroni, {subject} {' but '.join(changes) or 'changes no decision'}."
+
+
+def comparison_table(results: Mapping[Test, ClosedTestResult], chosen: Test | None) -> Table:
+    """Each test's adjusted p-values on one graph, with its rejections ticked. The `chosen` test is shaded."""
+    first = next(iter(results.values()))
+    alpha, in_order = first.plan.alpha, first.plan.graph and fixed_order(first.plan.graph)
+    adjusted = [
+        numbers(
+            "All four tests" if in_order else TEST_NAMES[test],
+            result.adjusted_pvalues,
+            lambda p: "✓ " * (p <= alpha) + format_p(p, alpha),
+            group="Adjusted p (✓ rejected)",
+            marked=test == chosen,
+        )
+        for test, result in results.items()
+    ]
+    raw = numbers("Raw p", first.raw_pvalues, lambda p: format_p(p, alpha), minor=True)
+    return Table([Column("Hypothesis", numbered(first.names)), raw, *adjusted])
+
+
+def _mentions(names: Sequence[str], members: Sequence[int]) -> list[str]:
+    return [mention(names, j) if len(members) <= _NAMED_UP_TO else label([j]) for j in members]
+
+
+def _labels(flags: Flags) -> str:
+    return listed(label([j]) for j in np.flatnonzero(flags).tolist())

@@ -1,12 +1,16 @@
 """Explaining a closed test: which intersections to show, in which order, and what to say of each."""
 
-from swcore.inference.results import ClosedTestResult
+from collections.abc import Sequence
+
+from swcore.inference.results import ClosedTestResult, IntersectionResult
 from swcore.inputs.checks import listed
-from swcore.inputs.formatting import label, mention, p_is
+from swcore.inputs.formatting import format_p, label, mention, p_is
 from swcore.inputs.types import Key
+from swcore.summaries.strategy import format_share, of_alpha
 
 WHOLE_GRAPH_UP_TO = 5
 _RUNNERS_UP = 5
+_SHARES_IN_A_BOX = 5
 
 
 def walk_order(result: ClosedTestResult, hypothesis: int) -> list[Key]:
@@ -24,18 +28,53 @@ def _decisive(result: ClosedTestResult, hypothesis: int) -> list[Key]:
     return list({(hypothesis,), tuple(range(len(result.names))), *hardest})
 
 
-def step_sentence(result: ClosedTestResult, key: Key) -> str:
-    """What the closed test finds on reaching an intersection."""
+def left_out_sentence(result: ClosedTestResult, hypothesis: int, shown: Sequence[Key]) -> str:
+    """What a picture of the decisive part for `hypothesis` does not show."""
+    total, alpha, name = 2 ** (len(result.names) - 1), result.plan.alpha, label([hypothesis])
+    worst = next(key for key in result.hardest((hypothesis,), len(shown) + 1) if key not in shown)
+    p = result.intersections[worst].pvalue
+    return (
+        f"Drawn are {len(shown)} of the {total:,} intersections that hold {name}: {name} itself, that of all "
+        f"{len(result.names)}, and those with the largest p-values. Among the {total - len(shown):,} left out, the "
+        f"largest p-value is {format_p(p, alpha)}, so {'all' if p <= alpha else 'not all'} of them are significant."
+    )
+
+
+def shares_caption(own: IntersectionResult, *, compact: bool = False) -> str:
+    """An intersection's shares of α for its box: in the order of its members or, for many, by those that have one."""
+    held = {j: format_share(share) for j, share in zip(own.members, own.weights, strict=True) if share}
+    if not held:
+        return "no share of α"
+    if len(own.members) <= _SHARES_IN_A_BOX:
+        word = "share " if len(own.members) == 1 else "" if compact else "shares "
+        return word + ", ".join(held.get(j, "0") for j in own.members)
+    if len(held) == len(own.members) and len(set(held.values())) == 1:
+        return f"shares {held[own.members[0]]} each"
+    named = [f"{label([j])}: {share}" for j, share in held.items()]
+    return ", ".join(named if len(named) < _SHARES_IN_A_BOX else [*named[: _SHARES_IN_A_BOX - 2], "…"])
+
+
+def step_sentence(result: ClosedTestResult, key: Key, shown: Sequence[Key] | None = None) -> str:
+    """What the closed test finds on reaching an intersection, in a picture of all or of those `shown`."""
     alpha, own, state = result.plan.alpha, result.intersections[key], result.state(key)
     subject = f"{_named(result, key)} has {p_is(own.pvalue, alpha)}"
+    if result.plan.graph and not any(own.weights):
+        subject = f"{_named(result, key)} gets no share of α, and so has p = 1"
+    elif len(key) == 1 and of_alpha(own.weights[0]) != "α":
+        raw, share = p_is(result.raw_pvalues[key[0]], alpha), format_share(own.weights[0])
+        subject = f"{_named(result, key)} has raw {raw} and a share of {share}, which give {p_is(own.pvalue, alpha)}"
     doubt = " α lies within the numerical error of this p-value." if own.borderline else ""
     if state == "blocked":
-        blocker = _with_p(result, result.hardest(key, 1)[0])
-        return f"{subject}, which would be significant, but it is blocked by {blocker}.{doubt}"
+        blocker = result.hardest(key, 1)[0]
+        unseen = ", which is not drawn" * (shown is not None and blocker not in shown)
+        return f"{subject}, which would be significant, but it is blocked by {_with_p(result, blocker)}{unseen}.{doubt}"
     if state == "not rejected":
         below = " That blocks everything below it." if len(key) > 1 else ""
         return f"{subject}, above α = {alpha:g}: not rejected.{below}{doubt}"
     above = "" if len(key) == len(result.names) else ", and every intersection above it is rejected"
+    total = 2 ** (len(result.names) - len(key)) - 1
+    if shown is not None and (hidden := total - sum(set(other) > set(key) for other in shown)):
+        above += f" ({total:,} in all, {hidden:,} of them not drawn)"
     return f"{subject}, at most α = {alpha:g}{above}: rejected.{doubt}"
 
 
@@ -48,6 +87,14 @@ def hypothesis_sentence(result: ClosedTestResult, j: int) -> str:
         return f"{name} is rejected, as is every intersection that holds it. Its {adjusted} is set by {source}."
     if result.state((j,)) == "blocked":
         return f"{name} is significant on its own, but blocked from above. Its {adjusted} is set by {source}."
+    share, raw = result.intersections[(j,)].weights[0], result.raw_pvalues[j]
+    if not share:
+        return f"{name} is not rejected: no α ever reaches it on this graph, so it has {adjusted}."
+    if raw <= result.plan.alpha:
+        return (
+            f"{name} is not rejected: the graph gives it at most {of_alpha(share)}, too little for its raw "
+            f"{p_is(raw, result.plan.alpha)}. Its {adjusted} is set by {source}."
+        )
     return f"{name} is not rejected, nor significant on its own. Its {adjusted} is set by {source}."
 
 

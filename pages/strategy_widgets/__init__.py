@@ -1,0 +1,1 @@
+"""The Strategy page's own widgets."""

@@ -1,0 +1,60 @@
+"""Bonferroni's shortcut on a graph, a rejection at a time (Bretz, Maurer, Brannath and Posch, 2009)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swcore.inference.results import ClosedTestResult
+from swcore.inputs.checks import listed
+from swcore.inputs.formatting import format_p, label, mention, p_is
+from swcore.inputs.graph import NOISE, without
+from swcore.inputs.types import Key
+from swcore.summaries.strategy import of_alpha
+
+
+@dataclass(frozen=True)
+class Step:
+    """The hypotheses `rejected` so far, in turn, and whether the α of the last is `moving` on in this step."""
+
+    rejected: Key
+    moving: bool
+    sentence: str
+
+
+def shortcut_steps(result: ClosedTestResult) -> list[Step]:
+    """A step for each rejection of a closed Bonferroni test on a graph, and one that says why testing stops.
+
+    The smallest p-value over its share goes first. The order does not bear on which hypotheses are rejected.
+    """
+    graph, alpha, p = result.plan.graph, result.plan.alpha, result.raw_pvalues
+    assert graph
+    steps: list[Step] = []
+    done: Key = ()
+    shares, edges = without(graph, done)
+    # The closed test says which are rejected, so the two cannot part over a p-value that equals its level.
+    while ready := np.flatnonzero(result.rejected & (shares > 0)).tolist():
+        j = min(ready, key=lambda own: p[own] / shares[own])
+        done += (j,)
+        found = _against(min(p[j], alpha * shares[j]), shares[j], alpha)
+        passed = [f"{of_alpha(shares[j] * edge)} to {label([k])}" for k, edge in enumerate(edges[j]) if edge]
+        onward = f" It passes {listed(passed)}." if passed else ""
+        if (lost := 1 - edges[j].sum()) > NOISE and len(done) < len(p):
+            onward += f" No edge takes {of_alpha(shares[j] * lost)}, which is lost."
+        steps.append(Step(done, True, f"{mention(result.names, j)} has {found}: rejected.{onward}"))
+        shares, edges = without(graph, done)
+
+    left = [j for j in range(len(p)) if j not in done]
+    reasons = [f"{label([j])} has {_against(p[j], shares[j], alpha)}." for j in left if shares[j]]
+    if waiting := [label([j]) for j in left if not shares[j]]:
+        reasons.append(f"No α has reached {listed(waiting, 'or')}.")
+    ending = " ".join(["Testing stops.", *reasons]) if left else "All hypotheses are rejected."
+    return [*steps, Step(done, False, ending)]
+
+
+def _against(p: float, share: float, alpha: float) -> str:
+    """A p-value against its level, both with enough digits to show which is the larger."""
+    level = alpha * share
+    shown = float(format_p(p, level).lstrip("<"))
+    digits = next((own for own in range(3, 17) if (shown <= float(f"{level:.{own}g}")) == (p <= level)), 17)
+    value = f"{level:.{digits}g}".replace("e-0", "e-")
+    return f"{p_is(p, level)}, {'at most' if p <= level else 'above'} {of_alpha(share)} = {value}"
