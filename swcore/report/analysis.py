@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from markupsafe import Markup
 
 from swcore.figures.closure import closure_graph
 from swcore.figures.forest import forest_plot
+from swcore.figures.graph_drawing import graph_svg
 from swcore.figures.own_units import own_units_plot
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult, simultaneous_bounds
@@ -23,6 +25,7 @@ from swcore.summaries import closed as closed_tables
 from swcore.summaries import inputs as input_tables
 from swcore.summaries.bounds import bounds_sentence, bounds_table
 from swcore.summaries.notes import cautions, descriptions
+from swcore.summaries.strategy import format_share
 from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
 from swcore.summaries.what_if import SENSITIVITY, sensitivity_table
 
@@ -65,7 +68,8 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
         "forest": forest_plot(result) if bounds is None else own_units_plot(result, bounds),
         "bounds": None if bounds is None else (bounds_table(result, bounds), bounds_sentence(result, bounds)),
         "sensitivity": sensitivity,
-        "transitions": plan.graph and input_tables.matrix_table(np.array(plan.graph.transitions)),
+        "drawing": plan.graph and Markup(graph_svg(plan.graph, estimates.names)),
+        "transitions": plan.graph and input_tables.matrix_table(np.array(plan.graph.transitions), format_share),
         "graphs": _graphs(result),
         "intersections": closed_tables.intersections_table(result),
         "unfolded": len(result.intersections) <= _OPEN_UP_TO,

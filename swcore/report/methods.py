@@ -8,6 +8,7 @@ from swcore.inputs.formatting import format_number, format_weights, label, menti
 from swcore.inputs.graph import Graph, fixed_order
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import own_margins
+from swcore.summaries.strategy import format_share
 
 
 def methods_paragraph(
@@ -68,12 +69,12 @@ def _weights_sentence(plan: Plan, count: int) -> str:
 
 def _graph_sentence(graph: Graph) -> str:
     passes = [
-        f"{label([i])} passes {listed(f'{edge:.6g} to {label([j])}' for j, edge in enumerate(row) if edge)}"
+        f"{label([i])} passes {listed(f'{format_share(edge)} to {label([j])}' for j, edge in enumerate(row) if edge)}"
         for i, row in enumerate(graph.transitions)
         if any(row)
     ]
     onward = f"Of its share, a rejected {'; '.join(passes)}." if passes else "No share is passed on."
     return (
         "Each intersection’s shares of α follow from a graph (Bretz et al., 2009), whose initial shares are "
-        f"{', '.join(f'{share:.6g}' for share in graph.weights)}. {onward}"
+        f"{', '.join(map(format_share, graph.weights))}. {onward}"
     )

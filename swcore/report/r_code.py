@@ -32,8 +32,10 @@ def r_check(result: ClosedTestResult) -> RCheck:
     alike = plan.graph and not needs_correlations(plan.with_test("min_p"), count)
     test = "bonferroni" if alike else _GRAPHICAL_TESTS.get(plan.test)
     obstacles = {
-        "no R package has a rule for an intersection whose weights are all zero": not (plan.graph or weights.all()),
-        "no R package runs this test on a graph": plan.graph and not test,
+        "we know of no R package with a rule for an intersection whose weights are all zero": not (
+            plan.graph or weights.all()
+        ),
+        "we know of no R package that runs this test on a graph": plan.graph and not test,
         "graphicalMCP takes no negative correlations": test and joint and result.correlation.min() < 0,
         f"lava’s closed_testing takes at most {_LAVA_LIMIT} hypotheses": not test and count > _LAVA_LIMIT,
         "the correlation is singular, where targeted uses a pseudo-inverse and so computes another statistic": not test

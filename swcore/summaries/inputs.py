@@ -1,6 +1,6 @@
 """Inputs as tables, for the record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -55,11 +55,11 @@ def _weights(plan: Plan, count: int) -> Column:
     return numbers("Initial share of α" if plan.graph else "Weight", plan.weights_for(count), format_number)
 
 
-def matrix_table(matrix: Floats) -> Table:
+def matrix_table(matrix: Floats, show: Callable[[float], str] = show_input) -> Table:
     """A matrix with the hypotheses' numbers as headings."""
     labels = [label([j]) for j in range(len(matrix))]
     return Table(
-        [Column("", labels), *(numbers(own, column, show_input) for own, column in zip(labels, matrix.T, strict=True))]
+        [Column("", labels), *(numbers(own, column, show) for own, column in zip(labels, matrix.T, strict=True))]
     )
 
 
