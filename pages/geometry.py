@@ -12,6 +12,8 @@ from pages.geometry_widgets.triple import triple_picture
 from swcore.editing.view import View
 
 st.html(Path(__file__).with_name("geometry_widgets") / "style.css")
+with st.container(key="fetching"):
+    controls.follow_analysis()
 controls.follow_url()
 view = controls.view()
 # On a phone, the tour's text and picture need the whole screen.

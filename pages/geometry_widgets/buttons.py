@@ -56,8 +56,8 @@ def triple_buttons() -> None:
     if len(names) == 3:
         st.button(_FROM_ANALYSIS, on_click=controls.show_hypotheses, args=((0, 1, 2),))
         return
-    # Sixteen hypotheses have 560 triples, which is too many for a menu.
-    with st.popover(_FROM_ANALYSIS):
+    # Sixteen hypotheses have 560 triples, which is too many for a menu. A new key closes it after a jump.
+    with st.popover(_FROM_ANALYSIS, key=f"triple-menu-{controls.jump()}"):
         ticked = [
             j for j in range(len(names)) if st.checkbox(text.literal(mention(names, j)), j < 3, key=f"triple-{j}")
         ]

@@ -5,13 +5,17 @@ from uuid import uuid4
 import streamlit as st
 
 from pages.components import state
+from pages.components.work import compute
+from swcore.editing.borrowing import check_own, is_example
 from swcore.editing.view import PARAMETERS, SpaceView, View, view_of
+from swcore.editing.worksheet import Worksheet
 from swcore.geometry.scene import pair_scene
 from swcore.geometry.triple import triple_of
-from swcore.inputs.checks import listed
+from swcore.inference.closure import closed_test
 from swcore.inputs.errors import InputError
-from swcore.inputs.formatting import label, mention
+from swcore.inputs.formatting import label
 from swcore.inputs.types import Key
+from swcore.summaries.origin import departures, origin_sentence
 
 LEVELS = (0.001, 0.005, 0.01, 0.0125, 0.025, 0.05, 0.1)
 
@@ -29,9 +33,12 @@ def jump() -> str:
     return str(session.get("scene-jump", ""))
 
 
-def origin() -> str:
-    """Which hypotheses of the analysis the view started from, if it did."""
-    return str(session.get("scene-origin", ""))
+def origin() -> dict[str, str]:
+    """Which hypotheses of the analysis the view started from, if it did, and how it departs from their test."""
+    sheet, source, departure = session.get("scene-origin") or (None, "", "")
+    if sheet and sheet != state.sheet():
+        source, departure = "", "Your analysis has changed since this scene was taken from it."
+    return {"origin": source, "departure": departure}
 
 
 def problem() -> str:
@@ -39,10 +46,10 @@ def problem() -> str:
     return str(session.get("scene-problem", ""))
 
 
-def show(new: View | SpaceView, origin: str = "") -> None:
+def show(new: View | SpaceView, origin: tuple[Worksheet, str, str] | None = None) -> None:
     """Jump to another view."""
     move(new)
-    session.update({"scene-jump": uuid4().hex, "scene-origin": origin, "scene-problem": ""})
+    session.update({"scene-jump": uuid4().hex, "scene-origin": origin, "scene-problem": "", "scene-wanted": ()})
 
 
 def move(new: View | SpaceView, *, held: bool = False) -> None:
@@ -76,19 +83,26 @@ def show_pair(first: int, second: int) -> None:
 
 
 def show_hypotheses(members: Key) -> None:
-    """Jump to two or three hypotheses of the current analysis, keeping the way in which they are shown."""
-    sheet, current, members = state.sheet(), view(), tuple(sorted(members))
+    """Ask for two or three hypotheses of the current analysis. The page fetches them, since it can show progress."""
+    session["scene-wanted"] = tuple(sorted(members))
+
+
+def follow_analysis() -> None:
+    """Jump to the hypotheses that were asked for, if any were, keeping the way in which they are shown."""
+    if not (members := session.get("scene-wanted")):
+        return
+    sheet, current = state.sheet(), view()
     new: View | SpaceView
     try:
+        check_own(sheet)
+        estimates, plan = sheet.estimates(), sheet.plan()
         if len(members) == 2:
-            layers = current.layers if isinstance(current, View) else ()
-            new = View(pair_scene(sheet.estimates(), sheet.plan(), *members), layers)
+            new = View(pair_scene(estimates, plan, *members), current.layers if isinstance(current, View) else ())
         else:
-            whitened = isinstance(current, SpaceView) and current.whitened
-            new = SpaceView(triple_of(sheet.estimates(), sheet.plan(), members), whitened)
+            new = SpaceView(triple_of(estimates, plan, members), isinstance(current, SpaceView) and current.whitened)
+        if result := compute("Testing your analysis", closed_test, estimates, plan):
+            source = origin_sentence(result, members, example=is_example(sheet))
+            show(new, (sheet, source, departures(result, members, new.scene if isinstance(new, View) else new.triple)))
     except InputError as fault:
-        refuse(f"{label(members)} cannot be shown. {fault}")
-        return
-    here = listed(label([j]) for j in range(len(members)))
-    there = listed(mention(sheet.names(), j) for j in members)
-    show(new, f"Here {here} are the analysis’s {there}. Playing leaves the analysis as it is.")
+        session["scene-wanted"] = ()
+        refuse(f"{label(members)} cannot be shown, so this is another scene. {fault}")

@@ -42,7 +42,7 @@ def pair_picture(view: View) -> None:
         "parts": parts_at(place),
         "adds": stop.adds if stop else "",
         "jump": controls.jump(),
-        "origin": controls.origin(),
+        **controls.origin(),
     }
     mount("pair", _HTML, data, on_hand_change=_follow_hand)
     spoken = "{verdict} Min-p gives {p_min_p}." + " {dykstra}" * ("dykstra" in view.layers)

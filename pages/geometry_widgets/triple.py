@@ -45,7 +45,7 @@ def triple_picture(view: SpaceView) -> None:
         "whitened": view.whitened,
         "serial": hand.get("serial"),
         "jump": controls.jump(),
-        "origin": controls.origin(),
+        **controls.origin(),
     }
     mount("triple", _HTML, data, on_hand_change=_follow_hand)
     speak("" if hand.get("held") else coloured(texts["answer"]))

@@ -65,7 +65,7 @@ def space_figure(triple: Triple, *, whitened: bool, steps: int) -> go.Figure:
     distance = f"distance d = {format_number(triple.distance)}"
     traces += [
         _line(np.array([weighted, projection]), COLOURS["distance"], 7, distance),
-        _dots(projection, COLOURS["distance"], 5, "projection", "x"),
+        _dots(projection, COLOURS["distance"], 6, "projection", "x"),
     ]
     if not triple.equally_weighted:
         traces += [
@@ -114,7 +114,7 @@ def _camera(triple: Triple) -> Part:
 
 def _cone(triple: Triple, sides: list[Floats], normals: Floats, half: float) -> tuple[list[Part], list[Part]]:
     """The null as a solid, with the face or edge that takes the projection picked out; and its faces' labels."""
-    traces, labels = [_dots(np.full(3, np.nan), COLOURS["Null"], 10, "null", "square")], []
+    traces, labels = [_dots(np.full(3, np.nan), COLOURS["Null"], 10, "null (cut off: it has no end)", "square")], []
     for j, side in enumerate(sides):
         if len(side) < 3:
             continue

@@ -14,7 +14,10 @@ from swcore.geometry.dykstra import DykstraPath, dykstra_path, matrix_power
 from swcore.geometry.pair import pair_correlation
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
+from swcore.inference.standardise import standardise_estimates
+from swcore.inference.statistic import mask_of
 from swcore.inference.wald_exact import A1, A2, A3, NULL, pair_regions, pair_shares
+from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import number
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
@@ -25,6 +28,7 @@ MAX_RHO = 0.99  # whitening stretches one diagonal 14 times as much as the other
 MAX_Z = 30.0  # p is about 1e-198 here, so still a number that can be shown
 # Dykstra's path is drawn until a round moves it by far less than a pixel, which at |ρ| = 0.99 takes hundreds.
 DRAWN_TOLERANCE, DRAWN_ROUNDS = 1e-4, 1000
+_SAME_DIGITS = 12  # past these, a graph's equal shares differ by rounding, and would be drawn as unequal
 REGION_NAMES = {NULL: "Null", A1: "A1", A2: "A2", A3: "A3"}
 
 
@@ -113,17 +117,26 @@ def check_ranges(values: Mapping[str, float], low: float, high: float) -> None:
             raise InputError(f"{what} is {value:.6g}, but the picture can show only {low:g} to {high:g}.")
 
 
-def intersection_inputs(estimates: Estimates, plan: Plan, members: Key) -> tuple[Floats, Floats, Floats]:
-    """The z-scores, correlations and weights with which the signed Wald test takes an intersection of an analysis."""
-    tested, own = closed_test(estimates, plan.with_test("signed_wald")), list(members)
-    return tested.z[own], tested.correlation[np.ix_(own, own)], np.array(tested.intersections[members].weights)
+def drawn_inputs(estimates: Estimates, plan: Plan, members: Key) -> tuple[Floats, Floats, Floats, float]:
+    """The z-scores, correlations, weights and part of α of the signed Wald test of an intersection of an analysis.
+
+    Unknown correlations are drawn as 0, and a member that a graph keeps out of the joint test gets weight 0.
+    `summaries.origin.departures` tells the user so.
+    """
+    z, corr = standardise_estimates(estimates, plan)
+    weighting, own = weighting_of(plan.with_test("signed_wald"), len(z)), list(members)
+    row = weighting.row_of[mask_of(members)]
+    weights, level = weighting.weights[row, own], float(f"{weighting.level[row]:.{_SAME_DIGITS}g}")
+    if not level:
+        raise InputError("The graph gives them no share of α, so their intersection has no test to draw.")
+    return z[own], np.nan_to_num(corr[np.ix_(own, own)]), (weights / weights.sum()).round(_SAME_DIGITS), level
 
 
 def pair_scene(estimates: Estimates, plan: Plan, first: int, second: int) -> Scene:
-    """Two hypotheses of an analysis, in its order, with the weights that their intersection has."""
-    z, corr, weights = intersection_inputs(estimates, plan, (first, second))
+    """Two hypotheses of an analysis, in its order, with the weights and the level that their intersection has."""
+    z, corr, weights, level = drawn_inputs(estimates, plan, (first, second))
     if corr[0, 1] > 1 - 1e-9:
         raise InputError(
             "These two have ρ = 1: they are one test statistic, and the plane collapses to a line. Choose another pair."
         )
-    return Scene(float(z[0]), float(z[1]), float(corr[0, 1]), float(weights[0]), plan.alpha)
+    return Scene(float(z[0]), float(z[1]), float(corr[0, 1]), float(weights[0]), level * plan.alpha)

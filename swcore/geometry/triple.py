@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from swcore.geometry.dykstra import DykstraPath, dykstra_path, matrix_power
-from swcore.geometry.scene import DRAWN_ROUNDS, DRAWN_TOLERANCE, MAX_RHO, MAX_Z, check_ranges, intersection_inputs
+from swcore.geometry.scene import DRAWN_ROUNDS, DRAWN_TOLERANCE, MAX_RHO, MAX_Z, check_ranges, drawn_inputs
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.standardise import standardise
@@ -178,7 +178,7 @@ class Triple:
 
 
 def triple_of(estimates: Estimates, plan: Plan, members: Key) -> Triple:
-    """Three hypotheses of an analysis, in its order, with the weights that their intersection has."""
-    z, corr, weights = intersection_inputs(estimates, plan, members)
+    """Three hypotheses of an analysis, in its order, with the weights and the level that their intersection has."""
+    z, corr, weights, level = drawn_inputs(estimates, plan, members)
     correlations = [corr[pair] for pair in CORRELATIONS.values()]
-    return Triple(*map(float, [*z, *correlations, *weights / weights.max(), plan.alpha]))
+    return Triple(*map(float, [*z, *correlations, *weights / weights.max(), level * plan.alpha]))

@@ -32,8 +32,8 @@ def _equation(left: str, right: str) -> str:
 
 
 PHRASES = {
-    "answer": "The test measures the [distance](distance) from the [estimate](estimate) to the [null](Null), "
-    "where neither effect beats its margin: here&nbsp;{d}."
+    "answer": "The test measures the [distance](distance), here&nbsp;{d}, from the [estimate](estimate) to the "
+    "[null](Null), where neither effect beats its margin."
     "<small>{example:opening}{verdict} Drag the blue point in either plane.</small>",
     "example:yes": "A made-up example. ",
     "example:no": "",

@@ -19,17 +19,21 @@ def place_name(region: Key) -> str:
 
 def triple_answer(triple: Triple, own: IntersectionResult) -> str:
     """Where the estimate projects, and what the test makes of it."""
-    counting = listed(Z_NAMES[j] for j in triple.region) if triple.region else ""
+    names = [Z_NAMES[j] for j in triple.region if triple.weights[j]]
+    counting = "all three count" if len(names) == 3 else f"{listed(names)} count" if names else ""
+    if len(names) == 1:
+        counting = f"only {names[0]} counts"
     subject = "[estimate](estimate)" if triple.equally_weighted else "[weighted estimate](estimate)"
     where = (
-        f"The {subject} lies inside it, and is no evidence.",
-        f"The {subject} is nearest to [a face](distance), so only {counting} counts.",
-        f"The {subject} is nearest to [an edge](distance), so {counting} count.",
-        f"The {subject} is nearest to [the corner](distance), so all three count.",
+        f"The {subject} lies inside it: no evidence.",
+        f"The {subject} is nearest to [a face](distance), so {counting}.",
+        f"The {subject} is nearest to [an edge](distance), so {counting}.",
+        f"The {subject} is nearest to [the corner](distance), so {counting}.",
     )[len(triple.region)]
     weight = "⅓" if triple.equally_weighted else format_number(triple.weights.max())
     return (
-        f"In space the [null](Null) is a cone. {where}<small>{'A made-up example. ' * (triple == Triple())}"
+        f"The [null](Null), where no effect beats its margin, is a cone. {where}"
+        f"<small>{'A made-up example. ' * (triple == Triple())}"
         f"Q = ({weight} · [{format_number(triple.distance)}](distance))² = {format_number(own.statistic)}, "
         f"{p_is(own.pvalue, triple.alpha)}: H1 ∩ H2 ∩ H3 is {decision(own.rejected)} at α = {triple.alpha:g}.</small>"
     )
@@ -70,9 +74,10 @@ def algorithm_sentences(triple: Triple) -> str:
     witness = f": here {surprises[0]}" if surprises else ""
     return (
         "<b>Why an algorithm?</b> Each region has its own formula for d, and the signs do not tell which applies"
-        f"{witness}. Two hypotheses have 4 regions, three have 8, and sixteen 65,536. [Dykstra’s algorithm](dykstra) "
-        "needs no region. It projects onto one hypothesis’s half-space at a time, first taking back its last move "
-        "for that one, and round by round closes in on the [projection](distance)."
+        f"{witness}. With two hypotheses one can try all 4 regions, but three have 8, and sixteen 65,536. "
+        "[Dykstra’s algorithm](dykstra) needs no region. It projects onto one hypothesis’s half-space at a time, "
+        "first taking back its last move for that one, and round by round closes in on the "
+        "[projection](distance)."
     )
 
 

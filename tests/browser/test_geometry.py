@@ -194,7 +194,7 @@ def test_links_and_a_pair_of_the_analysis(app):
     assert rest(app) == View()
     app.menu("From my analysis", "H1 (Event-free) with H2")
     expect(app.answer).to_contain_text("Q = 1.683, p = 0.0134")
-    expect(app.page.locator(".story")).to_contain_text("H1 and H2 are the analysis’s H1 (Event-free) and H2")
+    expect(app.page.locator(".story")).to_contain_text("Started from the example’s H1 (Event-free) and H2")
 
 
 @pytest.mark.parametrize("query", ["rho=0.99&z1=3.4&z2=3.4", "rho=-0.99&z1=-3.5&z2=-3.5&weight=1", "z1=0.4&z2=-4"])
@@ -240,5 +240,9 @@ def test_three_hypotheses_keep_their_camera(app, tmp_path):
 
     app.click("From my analysis")
     expect(page.locator(".side")).to_contain_text("One z-score nearly follows from the others")
+    assert eye() == pytest.approx(turned, abs=0.005)
+    assert on_screen(app, ".plot")
+    app.click("Zoom in")
+    assert eye() == pytest.approx({axis: at / 1.25 for axis, at in turned.items()}, abs=0.005)
     app.click("Two hypotheses")
     assert rest(app) == View()

@@ -59,6 +59,7 @@ def test_two_hypotheses_at_their_edges_with_every_layer(scene, region):
         (Triple(), "an edge"),
         (Triple(0, 0, 0), "lies inside"),
         (Triple(30, -30, -30, w2=0), "a face"),
+        (Triple(2, 2, 2, -0.3, -0.3, -0.3, w3=0), "the corner</span>, so z₁ and z₂ count"),
         (Triple(2, 2, 2, -0.499, -0.499, -0.499), "needle"),
         (Triple(2, 1, 3, 1, 0.5, 0.5, w1=0, w2=0, w3=0), "is constant"),
     ],
@@ -89,10 +90,17 @@ def test_any_three_of_five():
     assert next(button for button in app.button if button.label == "Tick three, not 4").disabled
     app.checkbox("triple-1").uncheck().run()
     assert press(app, "Show these three").session_state["view"].triple == Triple(1, 3, 5, 0.25, 0.0625, 0.25)
-    assert "are the analysis’s H1, H3 and H5" in sent(app)["origin"]
+    assert "the analysis’s H1, H3 and H5, here called H1, H2 and H3" in sent(app)["origin"]
 
 
 def test_three_that_cannot_be_drawn_get_a_message():
     app = press(run(SpaceView(), Estimates([1, 2, 31], np.eye(3))), "From my analysis")
-    assert "H1 ∩ H2 ∩ H3 cannot be shown. z₃ is 31" in shown(app)
+    assert "H1 ∩ H2 ∩ H3 cannot be shown, so this is another scene. z₃ is 31" in shown(app)
     assert app.session_state["view"] == SpaceView()
+
+
+def test_a_scene_says_when_the_analysis_has_moved_on():
+    app = press(run(SpaceView(), Estimates([1, 2, 3], np.eye(3))), "From my analysis")
+    assert not sent(app)["departure"]
+    app.session_state["workbook"] = OPENING
+    assert (sent(app.run())["origin"], "has changed since" in sent(app)["departure"]) == ("", True)

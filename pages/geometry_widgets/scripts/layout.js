@@ -19,7 +19,7 @@ export function fit(stage) {
   const { sizes, view, data } = stage;
   const [planes, answer, tail] = [".planes", ".answer", ".tail"].map(stage.one);
   // A phone's height changes as its address bar comes and goes.
-  const conditions = [planes.clientWidth, PHONE.matches || innerHeight, data.jump, view.layers].join();
+  const conditions = [planes.clientWidth, PHONE.matches || innerHeight, data.jump, data.departure, view.layers].join();
   if (conditions !== sizes.conditions) answer.style.minHeight = "";
   answer.style.minHeight = `${answer.getBoundingClientRect().height}px`;
 

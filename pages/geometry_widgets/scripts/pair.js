@@ -3,7 +3,7 @@
 // The hand changes `view`, and every frame is drawn from that. When the hand rests, the view goes to Python,
 // which sends it back with its own readings. Those are shown for as long as the view stays as it is.
 
-import { set } from "./controls.js";
+import { set, showOrigin } from "./controls.js";
 import { download } from "./download.js";
 import { listen, showControls } from "./hand.js";
 import { SAVED, fit, planeCount } from "./layout.js";
@@ -47,10 +47,10 @@ class Stage {
   receive(data, send) {
     const jumped = data.jump !== this.data?.jump;
     Object.assign(this, { data, send });
+    showOrigin(this.root, data);
     if (jumped) {
       const levels = [...new Set([...data.levels, data.view.alpha])].sort((a, b) => a - b);
       Object.assign(this, { view: data.view, levels, motion: null, dragged: null, whiteness: 1 });
-      this.one(".origin").textContent = data.origin;
       this.one(".refusal").textContent = "";
       if (data.adds === "whitening") playWhitening(this);
     }

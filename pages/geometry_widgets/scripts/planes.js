@@ -26,15 +26,18 @@ function wedges(rho, mapping) {
   return REGIONS.map((name, i) => ({ name, start: angles[i], turn: (angles[i + 1] - angles[i] + 2 * Math.PI) % (2 * Math.PI) }));
 }
 
+// The closed test's outcomes are shaded in the regions' colours, and would be taken for the regions.
+const hasRegions = ({ view, parts }) => parts.has("regions") && !view.layers.includes("outcomes");
+
 // The null, and the regions around it, in the plane's own coordinates.
 function regionMarks({ view, parts, colours }, mapping, limit) {
   // A layer with shading of its own would turn the regions' muddy.
-  const tint = view.layers.some((layer) => ["outcomes", "draws"].includes(layer)) ? 0 : view.layers.length ? 0.08 : 0.16;
+  const tint = view.layers.includes("draws") ? 0 : view.layers.length ? 0.08 : 0.16;
   return wedges(view.rho, mapping).flatMap(({ name, start, turn }) => {
     const rim = spaced(start, start + turn, 5).map((angle) => towards(angle, 2 * limit));
     const area = { area: [[0, 0], ...rim], colour: colours[name], opacity: name === "Null" ? 0.33 : tint };
     if (name === "Null") return [area, { line: [rim[0], [0, 0], rim[4]], colour: colours.Null, width: 2.5, role: "null" }];
-    return parts.has("regions") ? [area, { line: [[0, 0], rim[4]], colour: colours.Null, width: 1, dash: "dot" }] : [];
+    return hasRegions({ view, parts }) ? [area, { line: [[0, 0], rim[4]], colour: colours.Null, width: 1, dash: "dot" }] : [];
   });
 }
 
@@ -95,7 +98,7 @@ function labels({ view, parts, readings, colours }, { whiteness, limit, last }, 
     taken.push(plus(taken.at(-1), [-15, 0]), plus(taken.at(-1), [15, 0])); // it is wider than the others
   }
   const regions = wedges(view.rho, mapping);
-  for (const { name, start, turn } of parts.has("regions") ? regions : regions.slice(0, 1)) {
+  for (const { name, start, turn } of hasRegions({ view, parts }) ? regions : regions.slice(0, 1)) {
     written.push(label(outwards([0.5, 0.3, 0.7].map((share) => start + share * turn), [0.8, 0.6, 0.42]), name, { "font-weight": 700 }));
   }
   if (parts.has("regions")) {

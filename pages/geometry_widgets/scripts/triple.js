@@ -1,13 +1,16 @@
 // The picture of three hypotheses (triple.html). Python computes and draws all of it. This shows the figure,
 // keeps its camera, and sends a slider's values while it is held, each as soon as the one before is answered.
 
-import { set, showSlider } from "./controls.js";
+import { set, showOrigin, showSlider } from "./controls.js";
 import { PHONE } from "./layout.js";
 import { clamp } from "./numerics.js";
 
 const TURNS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowDown: [0, 1], ArrowUp: [0, -1] };
 const TURN = Math.PI / 18; // a key press
 const STEEPEST = 1.45; // radians above or below the level, short of looking straight down
+const ZOOM = 1.25; // a press. The wheel is left to scroll the page
+const [NEAREST, FURTHEST] = [0.1, 2]; // the eye's distance, in sides of Plotly's cube
+const [LEAST_HEIGHT, FOOT] = [340, 30]; // pixels: of the plot, and for the line of buttons under it
 const PATIENCE = 2000; // milliseconds after which a message counts as lost
 
 let loading;
@@ -43,7 +46,8 @@ class Space {
     for (const button of this.all("[data-whitened]")) {
       button.onclick = () => this.change({ whitened: button.dataset.whitened === "true" }, false);
     }
-    root.querySelector(".reset").onclick = () => this.look(this.figure().layout.scene.camera);
+    root.querySelector(".reset").onclick = () => this.look(this.figure().layout.scene.camera, false);
+    for (const button of this.all("[data-zoom]")) button.onclick = () => this.zoom(ZOOM ** button.dataset.zoom);
     root.querySelector(".save").onclick = () => this.save();
     this.plot.onkeydown = (event) => TURNS[event.key] && !event.altKey && this.turn(event);
     new ResizeObserver(() => this.plot.layout && this.plot.clientWidth && this.draw()).observe(this.plot);
@@ -56,13 +60,14 @@ class Space {
   async receive(data, send) {
     const jumped = data.jump !== this.data?.jump;
     Object.assign(this, { data, send });
-    if (jumped) Object.assign(this, { camera: this.figure().layout.scene.camera, unsent: false, wanted: {}, sentAt: null });
+    if (jumped) Object.assign(this, { unsent: false, wanted: {}, sentAt: null });
+    if (jumped && !this.turned) this.camera = this.figure().layout.scene.camera;
     if (data.serial === this.serial) this.sentAt = null;
     if (!this.sentAt && !this.unsent) this.wanted = {};
 
     set(this.root, { hidden: false });
     set(this.root.closest(".st-key-stage").dataset, { readings: "python" });
-    set(this.root.querySelector(".origin"), { textContent: data.origin });
+    showOrigin(this.root, data);
     for (const element of this.all("[data-text]")) set(element, { innerHTML: data.texts[element.dataset.text] });
     for (const button of this.all("[data-whitened]")) set(button, { ariaPressed: button.dataset.whitened === String(data.whitened) });
     for (const slider of this.all("[type=range]")) {
@@ -98,6 +103,9 @@ class Space {
   async draw() {
     const [{ plot }, Plotly] = [this, await loadPlotly()];
     if (!plot.isConnected) return;
+    // The plot takes what the texts above it leave of the first screen, so that its legend is in view.
+    const top = plot.getBoundingClientRect().top + (plot.closest("section")?.scrollTop ?? 0);
+    plot.style.height = PHONE.matches ? "" : `${Math.floor(Math.max(LEAST_HEIGHT, innerHeight - top - FOOT))}px`;
     const { data, layout } = this.figure();
     const { color, fontFamily: family } = getComputedStyle(plot);
     Object.assign(layout, { width: plot.clientWidth, height: plot.clientHeight, font: { ...layout.font, color, family } });
@@ -108,13 +116,20 @@ class Space {
     const first = !plot.layout;
     await Plotly.react(plot, data, layout, { displayModeBar: false, scrollZoom: false });
     // Plotly would put a new figure's camera in place of the one that the visitor has turned.
-    const keep = (changes) => (this.camera = changes["scene.camera"] ?? this.camera);
+    const keep = ({ "scene.camera": camera }) => camera && Object.assign(this, { camera, turned: true });
     if (first) for (const name of ["plotly_relayouting", "plotly_relayout"]) plot.on(name, keep);
   }
 
-  look(camera) {
-    this.camera = camera;
+  look(camera, turned = true) {
+    Object.assign(this, { camera, turned });
     this.draw();
+  }
+
+  zoom(factor) {
+    const { x, y, z } = this.camera.eye;
+    const far = Math.hypot(x, y, z);
+    const scale = clamp(far / factor, NEAREST, FURTHEST) / far;
+    this.look({ ...this.camera, eye: { x: scale * x, y: scale * y, z: scale * z } });
   }
 
   turn(event) {
