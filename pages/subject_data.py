@@ -98,4 +98,4 @@ with result_area:
         text.info("No result yet: choose the arms and complete an endpoint below, or mend what a message there names.")
 if trial and arms:
     with below_warnings if stack else choice_area:
-        offer_codes(trial, arms, tuple(name for each in choices.endpoints for name in each.columns), scope)
+        offer_codes(trial, arms, tuple(name for each in choices.endpoints for name in each.uses), scope)

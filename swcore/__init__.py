@@ -14,12 +14,18 @@ _HOMES = {
     "Analysis": "analysis",
     "Assumptions": "inputs.assumptions",
     "Design": "inputs.design",
-    "Difference": "estimation.endpoints",
+    "Difference": "estimation.estimators.difference",
     "Estimates": "inputs.estimates",
     "Graph": "inputs.graph",
+    "HazardRatio": "estimation.estimators.hazard_ratio",
     "InputError": "inputs.errors",
     "Plan": "inputs.plan",
-    "TerminalScore": "estimation.endpoints",
+    "Rate": "estimation.estimators.rate",
+    "RepeatedMeasures": "estimation.estimators.repeated_measures",
+    "RestrictedMean": "estimation.estimators.restricted_mean",
+    "Risk": "estimation.estimators.risk",
+    "RiskByTime": "estimation.estimators.risk_by_time",
+    "TerminalScore": "estimation.estimators.terminal_score",
     "TerminalTrial": "planning.terminal_trial",
     "closed_power": "planning.power",
     "closed_test": "inference.closure",
@@ -40,8 +46,14 @@ __all__ = [
     "Difference",
     "Estimates",
     "Graph",
+    "HazardRatio",
     "InputError",
     "Plan",
+    "Rate",
+    "RepeatedMeasures",
+    "RestrictedMean",
+    "Risk",
+    "RiskByTime",
     "TerminalScore",
     "TerminalTrial",
     "closed_power",
@@ -59,7 +71,14 @@ __all__ = [
 if TYPE_CHECKING:
     from swcore.analysis import Analysis
     from swcore.estimation.effects import estimate_effects
-    from swcore.estimation.endpoints import Difference, TerminalScore
+    from swcore.estimation.estimators.difference import Difference
+    from swcore.estimation.estimators.hazard_ratio import HazardRatio
+    from swcore.estimation.estimators.rate import Rate
+    from swcore.estimation.estimators.repeated_measures import RepeatedMeasures
+    from swcore.estimation.estimators.restricted_mean import RestrictedMean
+    from swcore.estimation.estimators.risk import Risk
+    from swcore.estimation.estimators.risk_by_time import RiskByTime
+    from swcore.estimation.estimators.terminal_score import TerminalScore
     from swcore.inference.closure import closed_test, intersection_test
     from swcore.inputs.assumptions import Assumptions
     from swcore.inputs.design import Design

@@ -10,15 +10,27 @@ from pages.components import state, text
 from pages.subject_data_widgets.files import pick
 from pages.subject_data_widgets.missing import declared
 from pages.subject_data_widgets.uploads import Upload
-from swcore.estimation.arms import Arms, arm_categories, likely_arm_column, likely_control, subject_column, two_arms
+from swcore.estimation.arms import (
+    Arms,
+    arm_categories,
+    compared_arms,
+    likely_arm_column,
+    likely_control,
+    subject_column,
+)
 from swcore.estimation.doubts import is_censoring
-from swcore.estimation.endpoints import Difference, Endpoint, TerminalScore
+from swcore.estimation.endpoints import Endpoint
+from swcore.estimation.estimators.difference import Difference
+from swcore.estimation.estimators.terminal_score import TerminalScore
 from swcore.inputs.numerals import parse_number
 from swcore.inputs.plan import DIRECTIONS, Direction
 from swcore.reading.columns import event_choices
 from swcore.reading.reading import Reading
 
-_KINDS = {Difference: "Difference in means or risks", TerminalScore: "Score with a terminal event: three effects"}
+_KINDS: dict[type, str] = {
+    Difference: "Difference in means or risks",
+    TerminalScore: "Score with a terminal event: three effects",
+}
 _EXAMPLE = {"event": "terminal_event", "score": "score", "penalty": "15"}
 
 
@@ -64,7 +76,7 @@ def choose_arms(upload: Upload, reading: Reading, scope: str) -> Arms | None:
             return upload.remembered(
                 "Checking the subjects",
                 inputs,
-                lambda: two_arms(table, arm, control, treated, subject or False, missing),
+                lambda: compared_arms(table, arm, control, treated, subject or False, missing),
             )
     return None
 

@@ -1,22 +1,23 @@
-"""Which rows are the subjects of the two arms that are compared."""
+"""Which rows are the subjects of the arms that are compared."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from swcore.estimation.adjustment import Covariate, covariate
 from swcore.estimation.missing_codes import without_codes
 from swcore.estimation.strays import SUMMARY, stray_warnings, summary_rows
-from swcore.inputs.checks import counted, shown, some
+from swcore.inputs.checks import counted, is_list, listed, shown, some
 from swcore.inputs.errors import InputError
-from swcore.inputs.types import Flags
+from swcore.inputs.types import Flags, Ints
 from swcore.reading.cells import cleaned
 from swcore.reading.columns import Categories, Column, categories, column, row_name
-from swcore.reading.reading import FILE_ROW
+from swcore.reading.reading import FILE_ROW, SUBJECT_ROW
 
 MAX_ARMS = 100
 
@@ -28,18 +29,32 @@ _CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
 
 @dataclass(frozen=True, eq=False)
 class Arms:
-    """The rows of the two arms, which of them are treated, the arms' labels, and the subject column if any."""
+    """The rows of the arms that are compared, and the subject column if any.
+
+    `labels` start with the control's, and `codes` give each row's place among them. `notes` call for care.
+    """
 
     table: pd.DataFrame
-    treated: Flags
-    treated_label: str
-    control_label: str
+    codes: Ints
+    labels: tuple[str, ...]
     subject: str | None
     notes: tuple[str, ...]
+    _covariates: dict[str, Covariate] = field(default_factory=dict, init=False, repr=False)
 
-    def sides(self) -> tuple[tuple[str, Flags], tuple[str, Flags]]:
-        """The label and the rows of the treated arm, then of the control arm."""
-        return (self.treated_label, self.treated), (self.control_label, ~self.treated)
+    def sides(self) -> list[tuple[str, Flags]]:
+        """The label and the rows of each treated arm, then of the control arm."""
+        return [(self.labels[code], self.codes == code) for code in (*range(1, len(self.labels)), 0)]
+
+    def column(self, name: object) -> Column:
+        """One column of the table."""
+        return column(self.table, name)
+
+    def covariates(self, names: Sequence[str]) -> list[Covariate]:
+        """These columns as covariates. Each is examined once, however many endpoints use it."""
+        for name in names:
+            if name not in self._covariates:
+                self._covariates[name] = covariate(self.column(name))
+        return [self._covariates[name] for name in names]
 
     def with_categories(self, names: Iterable[str]) -> Self:
         """The same, with the numbers in these columns standing for categories."""
@@ -47,7 +62,7 @@ class Arms:
 
     def counts(self, rows: Flags) -> str:
         """How many of `rows` each arm has, for a sentence."""
-        return " and ".join(f"{int((rows & side).sum()):,} in arm {shown(label)}" for label, side in self.sides())
+        return listed(f"{int((rows & side).sum()):,} in arm {shown(label)}" for label, side in self.sides())
 
 
 def arm_categories(table: pd.DataFrame, arm: object) -> Categories:
@@ -89,7 +104,7 @@ def _likeliest(names: list[str], patterns: tuple[str, ...]) -> str | None:
     return None
 
 
-def two_arms(
+def compared_arms(
     table: pd.DataFrame,
     arm: object,
     control: object,
@@ -97,8 +112,8 @@ def two_arms(
     subject: str | Literal[False] | None,
     missing: Mapping[str, object] | None = None,
 ) -> Arms:
-    """The subjects of the control arm and the treated arm, each with one row, and with the `missing` codes emptied."""
-    if table.index.name != FILE_ROW:
+    """The subjects of the control arm and the treated arms, each with one row, with the `missing` codes emptied."""
+    if table.index.name not in (FILE_ROW, SUBJECT_ROW):
         table = table.reset_index(drop=True)
     table, notes = (table, []) if missing is None else without_codes(table, missing)
     name = None if subject is False else subject_column(table) if subject is None else subject
@@ -111,9 +126,10 @@ def two_arms(
         )
         table = table[~summaries]
     found = arm_categories(table, arm)
-    low, high = _chosen(found, arm, control, treated)
-    kept = (found.codes == low) | (found.codes == high)
-    others = [label for code, label in enumerate(found.labels) if code not in (low, high)]
+    chosen = _chosen(found, arm, control, treated)
+    places = pd.Index(chosen).get_indexer(pd.Index(found.codes))
+    kept = places >= 0
+    others = [label for code, label in enumerate(found.labels) if code not in chosen]
     if found.merged:
         notes.append(f"Labels in {shown(arm)} that differ only in letter case or spacing count as the same arm.")
     if armless := int((found.codes < 0).sum()):
@@ -121,7 +137,6 @@ def two_arms(
     if others:
         notes.append(f"Left out: {counted(int((~kept).sum()) - armless, 'row')} of other arms ({some(others)}).")
     rows = table if kept.all() else table[kept]
-    is_treated = found.codes[kept] == high
     if name is not None:
         refuse_repeats(ids := column(rows, name))
         if (nameless := ids.isna().to_numpy()).any():
@@ -129,11 +144,13 @@ def two_arms(
                 f"Counted as subjects: {counted(int(nameless.sum()), 'row')} with no id in {shown(name)}, first "
                 f"{row_name(ids, int(nameless.argmax()))}. Delete any that is a mean, a total or a further visit."
             )
-    notes += stray_warnings(rows, is_treated, None if name is None else ids.name)
-    return Arms(rows, is_treated, found.labels[high], found.labels[low], name, tuple(notes))
+    notes += stray_warnings(rows, places[kept], None if name is None else ids.name)
+    return Arms(rows, places[kept], tuple(found.labels[code] for code in chosen), name, tuple(notes))
 
 
-def _chosen(found: Categories, arm: object, control: object, treated: object) -> tuple[int, int]:
+def _chosen(found: Categories, arm: object, control: object, treated: object) -> list[int]:
+    """The categories of the control and of each treated arm."""
+
     def code(value: object, role: str) -> int:
         if (result := found.code_of(value)) is None:
             raise InputError(
@@ -145,12 +162,16 @@ def _chosen(found: Categories, arm: object, control: object, treated: object) ->
     if treated is None and len(found.labels) > 2:
         raise InputError(
             f"Column {shown(arm)} holds {len(found.labels)} arms: {some(found.labels)}. "
-            "Name the treated arm as well as the control, or correct labels that mean the same arm."
+            "Name the treated arm or arms as well as the control, or correct labels that mean the same arm."
         )
-    high = 1 - low if treated is None else code(treated, "treated")
-    if high == low:
+    if treated is None:
+        return [low, 1 - low]
+    highs = [code(each, "treated") for each in (treated if is_list(treated) else [treated])]  # type: ignore[attr-defined]
+    if low in highs:
         raise InputError(f"The treated arm and the control are both {shown(control)}. Choose two different arms.")
-    return low, high
+    if not highs or len(set(highs)) < len(highs):
+        raise InputError(f"The treated arms are {some([found.labels[high] for high in highs])}. Name each arm once.")
+    return [low, *highs]
 
 
 def subject_ids(cells: Column) -> Column:

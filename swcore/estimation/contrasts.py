@@ -1,17 +1,18 @@
-"""Each endpoint's estimate, its influence function and what the user must know about it."""
+"""The subjects that an endpoint uses, and the contrasts that it makes of them, with what the user must know."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.estimation.adjustment import Covariate, adjusted_residuals
+from swcore.estimation.adjustment import THE_ARM, Covariate, all_terms
 from swcore.estimation.arms import Arms
-from swcore.estimation.doubts import event_doubts, number_doubts, outcome_doubts
-from swcore.estimation.endpoints import Difference, TerminalScore
+from swcore.estimation.models.newton import NoFitError
+from swcore.estimation.models.terms import Terms, independent
 from swcore.inputs.checks import counted, listed, shown
 from swcore.inputs.errors import InputError
-from swcore.inputs.types import Flags, Floats
-from swcore.reading.columns import blank_means_no, column, event_choices, events, is_wordy, numbers
+from swcore.inputs.types import Flags, Floats, Ints
 
 FEW_SUBJECTS = 30
 FEW_EVENTS = 10
@@ -20,7 +21,7 @@ SUBJECTS_PER_TERM = 10
 
 @dataclass(frozen=True)
 class ArmSummary:
-    """One endpoint in one arm. `left_out` counts missing values; `events` is None unless the endpoint is a risk."""
+    """One endpoint in one arm: a mean, risk or rate, or NaN if it has none. `left_out` counts missing values."""
 
     arm: str
     subjects: int
@@ -34,7 +35,8 @@ class ArmSummary:
 class Contrast:
     """An estimate whose error is about the mean of `influence` over all subjects, with 0 for those not `used`.
 
-    `notes` say how it was estimated, and `warnings` why it may mislead.
+    `summaries` are those of its treated arm and of the control. `notes` say how it was estimated, and `warnings` why it
+    may mislead. A `ratio` is on the log scale. A least-squares fit can give the `leverage` of each subject used.
     """
 
     name: str
@@ -44,116 +46,193 @@ class Contrast:
     summaries: tuple[ArmSummary, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    ratio: bool = False
+    leverage: Callable[[], Floats] | None = None
 
 
-def difference(endpoint: Difference, arms: Arms, covariates: list[Covariate]) -> list[Contrast]:
-    """The difference in means or risks, adjusted for the endpoint's `covariates`."""
-    cells = column(arms.table, endpoint.column)
-    wordy = is_wordy(cells)
-    if endpoint.event is not None or (wordy and event_choices(cells)) or blank_means_no(cells):
-        outcome = events(cells, endpoint.event)
-        doubts = event_doubts(cells, endpoint.event)
-    else:
-        outcome = numbers(cells, " To compare a risk, recode the column to exactly two values." if wordy else "")
-        doubts = outcome_doubts(cells, outcome)
-    return [_warned(_contrast(endpoint.names[0], outcome, arms, covariates), doubts)]
+class Sample:
+    """The subjects who have all of an effect's `values` and `covariates`. Only the `eligible` can count as missing.
 
+    An estimator takes its data from here, and hands its fit to `contrasts`. Its methods take values of the subjects
+    `used`, whose arms are `arm`. What they find on the way joins the `warnings`.
+    """
 
-def terminal_score(endpoint: TerminalScore, arms: Arms) -> list[Contrast]:
-    """The paper's θ₁, θ₂ and θ₃."""
-    event_cells, score_cells = column(arms.table, endpoint.event), column(arms.table, endpoint.score)
-    event, score = events(event_cells, endpoint.event_value), numbers(score_cells)
-    if not (event == 1).any():
-        raise InputError(
-            f"No subject has a terminal event in {shown(endpoint.event)}, so its risk is constant. "
-            f"Check the column, or compare {shown(endpoint.score)} as a plain difference."
-        )
-    names = endpoint.names
-    alive_score = np.where(event == 0, score, np.nan)
-    free = _contrast(names[0], 1 - event, arms, [])
-    alive = _contrast(names[1], alive_score, arms, [], eligible=event != 1)
-    composite = _contrast(names[2], np.where(event == 1, endpoint.penalty, alive_score), arms, [])
-    if ignored := int(((event == 1) & ~np.isnan(score)).sum()):
-        note = f"Not used: {counted(ignored, 'value')} of {shown(endpoint.score)} recorded despite a terminal event."
-        alive = replace(alive, notes=(*alive.notes, note))
-    if (unscored := (event == 0) & np.isnan(score)).any():
-        warning = (
-            f"Subjects with no terminal event and no score ({arms.counts(unscored)}) are not counted as events. "
-            f"Leaving them out of {shown(names[2])} gives the events too much weight in it, even if scores are "
-            "missing by chance. If they are many, supply an estimator that allows for them."
-        )
-        composite = replace(composite, warnings=(*composite.warnings, warning))
-    free = _warned(free, event_doubts(event_cells, endpoint.event_value))
-    return [free, _warned(alive, number_doubts(score_cells, alive_score)), composite]
+    def __init__(
+        self,
+        name: str,
+        arms: Arms,
+        *values: Floats,
+        covariates: Sequence[Covariate] = (),
+        eligible: Flags | None = None,
+    ) -> None:
+        self.name, self.arms, self.covariates = name, arms, list(covariates)
+        self.used: Flags = ~np.any([np.isnan(each) for each in (*values, *(own.values for own in covariates))], axis=0)
+        self.left_out = ~self.used if eligible is None else ~self.used & eligible
+        self.arm: Ints = arms.codes[self.used]
+        self.effects = len(arms.labels) - 1
+        self.sides = [self.arm == code for code in range(len(arms.labels))]
+        self.warnings = [warning for each in covariates for warning in each.warnings]
+        self._redundant: list[str] = []
+        self._terms, self._is_risk = 0, False
+        self.require(np.ones(len(self.arm), dtype=bool), "complete values")
 
+    def require(self, present: Flags, what: str) -> None:
+        """Refuse an arm in which fewer than two subjects have `what` is `present`."""
+        for label, side in zip(self.arms.labels, self.sides, strict=True):
+            if (count := int((present & side).sum())) < 2:
+                raise InputError(
+                    f"{shown(self.name)} has {what} for {counted(count, 'subject')} in arm {shown(label)}, "
+                    "and a variance needs at least 2. Check its columns, or remove the endpoint."
+                )
 
-def _warned(contrast: Contrast, doubts: list[str]) -> Contrast:
-    """`contrast` with the doubts about its column first among its warnings, since they may reverse it."""
-    return replace(contrast, warnings=(*doubts, *contrast.warnings))
-
-
-def _contrast(
-    name: str, outcome: Floats, arms: Arms, covariates: list[Covariate], eligible: Flags | None = None
-) -> Contrast:
-    """The arm's coefficient in a least-squares fit, which without covariates is the difference in means."""
-    used = ~np.isnan(outcome)
-    for each in covariates:
-        used &= ~np.isnan(each.values)
-    left_out = ~used if eligible is None else ~used & eligible
-    summaries = _summaries(name, outcome, arms, used, left_out)
-    if covariates:
-        arm, centred, terms = adjusted_residuals(outcome, arms.treated, covariates, used, name)
-    else:
-        arm, centred, terms = arms.treated[used] - arms.treated[used].mean(), outcome[used] - outcome[used].mean(), 2
-    estimate = float(arm @ centred / (arm @ arm))
-    errors = centred - estimate * arm
-    if np.abs(errors).max() <= 1e-12 * np.abs(outcome[used]).max():
-        cause = "follows exactly from the arm and its covariates" if covariates else "is constant within each arm"
-        raise InputError(
-            f"{shown(name)} {cause}, so it has no variance to test against. Remove or change the endpoint."
-        )
-    influence = np.zeros(len(outcome))
-    influence[used] = len(outcome) * arm * errors / (arm @ arm)
-    notes = []
-    if covariates:
-        notes.append(f"{shown(name)} is adjusted for {listed(each.described(used) for each in covariates)}.")
-    warnings = [*(warning for each in covariates for warning in each.warnings), *_too_few(name, summaries, terms)]
-    warnings += [
-        f"The covariate {shown(each.name)} has {counted(lone, 'subject')} alone in a category. "
-        "Such a subject adds nothing to the adjusted effect: check the spelling, or pool categories."
-        for each in covariates
-        if (lone := each.lone_categories(used))
-    ]
-    if left_out.any():
-        warnings.append(f"Left out of {shown(name)} for a missing value: {arms.counts(left_out)}.")
-    return Contrast(name, estimate, influence, used, summaries, tuple(notes), tuple(warnings))
-
-
-def _summaries(name: str, outcome: Floats, arms: Arms, used: Flags, left_out: Flags) -> tuple[ArmSummary, ...]:
-    is_risk = bool(((outcome == 0) | (outcome == 1) | ~used).all())
-    summaries = []
-    for label, side in arms.sides():
-        values = outcome[used & side]
-        if len(values) < 2:
+    def terms(self, *, strata: Ints | None = None, with_arm: bool = True) -> Terms:
+        """The terms of a model, less those that follow from the others or from `strata`, as the intercept does."""
+        terms = all_terms(self.covariates, self.used, self.arm, self.name)
+        kept = independent(terms.matrix, strata)
+        if not kept[-self.effects :].all():
+            names = [shown(each.name) for each in self.covariates]
+            causes = [f"covariates ({listed(names)})"] if names else []
+            causes += ["strata"] if strata is not None and strata.any() else []
             raise InputError(
-                f"{shown(name)} has complete values for {counted(len(values), 'subject')} in arm {shown(label)}, "
-                "and a variance needs at least 2. Check its columns, or remove the endpoint."
+                f"The {listed(causes)} of {shown(self.name)} are collinear with the arm: they tell exactly who was "
+                "treated. Remove the one that repeats the arm."
             )
-        mean, sd, count = float(values.mean()), float(values.std(ddof=1)), int(values.sum()) if is_risk else None
-        summaries.append(ArmSummary(label, len(values), int((left_out & side).sum()), mean, sd, count))
-    return tuple(summaries)
+        self._redundant = [owner for owner, stays in zip(terms.owners, kept, strict=True) if owner and not stays]
+        self._terms = int(kept.sum())
+        return terms.only(kept if with_arm else kept & (np.array(terms.owners) != THE_ARM))
+
+    def require_events(self, events: Flags, instead: str, lack: str = "no events") -> None:
+        """Refuse an arm, or a covariate's category, without `events`, since its coefficient would be infinite."""
+        for label, side in zip(self.arms.labels, self.sides, strict=True):
+            if not events[side].any():
+                raise InputError(
+                    f"{shown(self.name)} has {lack} in arm {shown(label)}, so its model has no finite estimate. "
+                    f"Try {instead}."
+                )
+        for each in (own for own in self.covariates if own.categorical):
+            codes = each.values[self.used].astype(int)
+            if len(empty := np.setdiff1d(codes, codes[events])):
+                raise InputError(
+                    f"{shown(self.name)} has {lack} where {shown(each.name)} is {shown(each.labels[empty[0]])}. That "
+                    f"is separation: the coefficient would be infinite. Pool categories, remove the covariate, or try "
+                    f"{instead}."
+                )
+
+    @contextmanager
+    def fitting(self, instead: str) -> Iterator[None]:
+        """Refuse a fit in this block that does not converge, and suggest something `instead`."""
+        try:
+            yield
+        except NoFitError as cause:
+            fewer = "fewer covariates, or " if self.covariates else ""
+            raise InputError(
+                f"The fit of {shown(self.name)} does not converge: {cause}. Try {fewer}{instead}."
+            ) from None
+
+    def summaries(
+        self, means: Sequence[float] | Floats, *, events: Flags | Floats | None = None, sds: Sequence[float] = ()
+    ) -> list[ArmSummary]:
+        """A summary of each arm, control first, from its value among `means` and the subjects' `events`."""
+        return [
+            ArmSummary(
+                self.arms.labels[code],
+                int(side.sum()),
+                int((self.left_out & (self.arms.codes == code)).sum()),
+                float(means[code]),
+                float(sds[code]) if sds else np.nan,
+                None if events is None else int(events[side].sum()),
+            )
+            for code, side in enumerate(self.sides)
+        ]
+
+    def observed(self, outcome: Floats) -> list[ArmSummary]:
+        """The same from the values of `outcome` that are not NaN. An outcome of 0 and 1 is a risk."""
+        present = ~np.isnan(outcome)
+        own = [outcome[side & present] for side in self.sides]
+        if not ((outcome == 0) | (outcome == 1)).all():
+            return self.summaries([each.mean() for each in own], sds=[each.std(ddof=1) for each in own])
+        self._is_risk = True
+        return self.summaries([each.mean() for each in own], events=outcome)
+
+    def against_control(self, by_arm: Sequence[tuple[float, Floats]]) -> tuple[Floats, Floats]:
+        """The differences from the control, and their dfbeta, of each arm's estimate and dfbeta."""
+        values, dfbeta = np.array([value for value, _ in by_arm]), np.column_stack([own for _, own in by_arm])
+        return values[1:] - values[0], dfbeta[:, 1:] - dfbeta[:, :1]
+
+    def in_each_arm(self, estimate: Callable[[Flags], tuple[float, Floats]]) -> list[tuple[float, Floats]]:
+        """An `estimate` from each arm's rows alone, with a dfbeta of 0 for the other subjects."""
+        found = []
+        for side in self.sides:
+            dfbeta = np.zeros(len(side))
+            value, dfbeta[side] = estimate(side)
+            found.append((value, dfbeta))
+        return found
+
+    def contrasts(
+        self,
+        fit: tuple[Floats, Floats],
+        summaries: Sequence[ArmSummary],
+        estimand: str,
+        doubts: Sequence[str] = (),
+        *,
+        ratio: bool = False,
+        leverage: Callable[[], Floats] | None = None,
+    ) -> list[Contrast]:
+        """A contrast for each treated arm, from a `fit`: the effects and their dfbeta.
+
+        `estimand` ends the sentence “It estimates …”. `doubts` about its columns come first: they may reverse it.
+        """
+        name, (effects, dfbeta) = shown(self.name), fit
+        notes = [f"{name} estimates {estimand}."]
+        if self.covariates:
+            notes.append(f"{name} is adjusted for {listed(each.described(self.used) for each in self.covariates)}.")
+        if self._redundant:
+            notes[-1] += (
+                f" Dropped as redundant: {counted(len(self._redundant), 'term')} of "
+                f"{listed(dict.fromkeys(self._redundant))}, which the rest determine. The estimate is the same."
+            )
+        warnings = (*doubts, *self.warnings, *self._size_warnings(summaries))
+        contrasts = []
+        for code, label in enumerate(self.arms.labels[1:], start=1):
+            if not dfbeta[:, code - 1].any():
+                raise InputError(
+                    f"{name} is constant in arm {shown(label)} and in the control, so it has no variance to test "
+                    "against. Remove or change the endpoint."
+                )
+            influence = np.zeros(len(self.used))
+            influence[self.used] = len(self.used) * dfbeta[:, code - 1]
+            own_name, pair = arm_name(self.name, label, self.effects), (summaries[code], summaries[0])
+            estimate = float(effects[code - 1])
+            contrasts.append(
+                Contrast(own_name, estimate, influence, self.used, pair, tuple(notes), warnings, ratio, leverage)
+            )
+        return contrasts
+
+    def _size_warnings(self, summaries: Sequence[ArmSummary]) -> list[str]:
+        faults = []
+        for each in (*summaries[1:], summaries[0]):
+            if each.subjects < FEW_SUBJECTS:
+                faults.append(f"only {each.subjects} subjects in arm {shown(each.arm)}")
+            events = FEW_EVENTS if each.events is None else each.events
+            if self._is_risk and (rarer := min(events, each.subjects - events)) < FEW_EVENTS:
+                faults.append(f"{counted(rarer, 'subject')} with the rarer outcome in arm {shown(each.arm)}")
+            elif events < FEW_EVENTS:
+                faults.append(f"{counted(events, 'event')} in arm {shown(each.arm)}")
+        if self.covariates and len(self.arm) < SUBJECTS_PER_TERM * self._terms:
+            faults.append(f"{self._terms} terms for {len(self.arm)} subjects")
+        verdict = "too few for a large-sample test, whose p-values may be too small"
+        warnings = [f"{shown(self.name)} has {listed(faults)}: {verdict}."] if faults else []
+        warnings += [
+            f"The covariate {shown(each.name)} has {counted(lone, 'subject')} alone in a category. "
+            "Such a subject adds nothing to the adjusted effect: check the spelling, or pool categories."
+            for each in self.covariates
+            if (lone := each.lone_categories(self.used))
+        ]
+        if self.left_out.any():
+            warnings.append(f"Left out of {shown(self.name)} for a missing value: {self.arms.counts(self.left_out)}.")
+        return warnings
 
 
-def _too_few(name: str, summaries: tuple[ArmSummary, ...], terms: int) -> list[str]:
-    faults = []
-    for each in summaries:
-        rarer = each.subjects if each.events is None else min(each.events, each.subjects - each.events)
-        if each.subjects < FEW_SUBJECTS:
-            faults.append(f"only {each.subjects} subjects in arm {shown(each.arm)}")
-        if each.events is not None and rarer < FEW_EVENTS:
-            faults.append(f"{counted(rarer, 'subject')} with the rarer outcome in arm {shown(each.arm)}")
-    if terms > 2 and (total := sum(each.subjects for each in summaries)) < SUBJECTS_PER_TERM * terms:
-        faults.append(f"{terms} terms for {total} subjects")
-    if not faults:
-        return []
-    return [f"{shown(name)} has {listed(faults)}: too few for a large-sample test, whose p-values may be too small."]
+def arm_name(name: str, arm: str, treated_arms: int) -> str:
+    """A hypothesis's name in one treated arm."""
+    return name if treated_arms == 1 else f"{name}, {arm}"

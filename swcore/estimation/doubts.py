@@ -1,16 +1,36 @@
-"""Ways in which a column may not mean what an estimator takes it to mean. Each is told, and none is acted on."""
+"""Ways in which a column may not mean what an estimator takes it to mean. None is acted on in silence."""
 
 import re
 
 import numpy as np
+import pandas as pd
 
 from swcore.estimation.missing_codes import code_warnings
-from swcore.inputs.checks import counted, shown, some
-from swcore.inputs.types import Floats
-from swcore.reading.columns import Categories, Column, blank_means_no, is_coded, is_percent, stored_values
-from swcore.reading.reading import COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABELS
+from swcore.inputs.checks import counted, listed, shown, some
+from swcore.inputs.errors import InputError
+from swcore.inputs.types import Flags, Floats
+from swcore.reading.columns import (
+    Categories,
+    Column,
+    blank_means_no,
+    is_coded,
+    is_percent,
+    own_name,
+    row_name,
+    stored_values,
+)
+from swcore.reading.reading import CENSORED_COLUMNS, COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABELS
 
 _CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
+_EVENT = re.compile(
+    r"event|status|death|dead|died|fustat|relapse|progress|(?<![a-z])(evt?|delta)(?![a-z])", re.IGNORECASE
+)
+# A word for a time that ends the name, or is followed by “to” or a unit. “week4” and “day_28_score” are measurements.
+_TIME = re.compile(
+    r"(.*[\W_])?((fu|surv|event|follow.?up|os|pfs|[a-z])?.?time|days|weeks|months|years|tte|t2e?|os|pfs|dfs|efs|"
+    r"surv(ival)?|follow.?up|duration)([\W_]*(to.*|[\W_](?!.*\d).*))?|tt[a-z]{1,2}",
+    re.IGNORECASE,
+)
 _PLACES = re.compile(
     r"(study|trial|pooled)?(site|cent(er|re|ro)|zentrum|hospital|clinic|region|country|stratum|strata|race)"
     r"(id|no|nr|num|number|code|cd|n|gr\dn?)?"
@@ -18,13 +38,61 @@ _PLACES = re.compile(
 _MEASUREMENT = re.compile(
     r"[<>≤≥~$€£]? ?[-+−]?\d[\d.,]* ?(?:[^\W\d]|[%°/²$€£ ])*|[\d/.-]{8,10}[ T]?[\d:.]*|.*\d:\d\d.*"
 )
+_ROWS_NAMED = 3
+_MOST_STATUSES = 5
 _MANY_CATEGORIES = 10  # Doses and stages, which also look like numbers with units, come in fewer.
 
 
 def is_censoring(cells: Column) -> bool:
     """Whether the column's name or label says that it marks censoring, the opposite of an event."""
     label = cells.attrs.get(VARIABLE_LABELS, {}).get(cells.name, "")
-    return bool(_CENSORING.search(str(cells.name)) or _CENSORING.match(label))
+    return bool(_CENSORING.search(own_name(cells)) or _CENSORING.match(label))
+
+
+def is_adam_censoring(cells: Column) -> bool:
+    """Whether the column is ADaM's CNSR, in which the standard makes 0 the event."""
+    return own_name(cells).strip().upper() == "CNSR"
+
+
+def names_events(cells: Column) -> bool:
+    """Whether the column's name says that it marks events."""
+    return bool(_EVENT.search(own_name(cells))) and not is_censoring(cells)
+
+
+def refuse_values(cells: Column, faults: Flags, rule: str) -> None:
+    """Refuse the cells that break a `rule`, and name the first few."""
+    if len(places := np.flatnonzero(faults)):
+        named = [f"{str(cells.iloc[j]).removesuffix('.0')} in {row_name(cells, j)}" for j in places[:_ROWS_NAMED]]
+        named += [f"{len(places) - _ROWS_NAMED:,} more like them"] if len(places) > _ROWS_NAMED else []
+        raise InputError(
+            f"{rule}, but column {shown(cells.name)} holds {listed(named)}. Correct such values or, if they stand for "
+            "a missing value, declare them as missing."
+        )
+
+
+def censored_time_doubts(cells: Column, values: Floats, table: pd.DataFrame) -> list[str]:
+    """A warning if a column whose mean is compared is a time with a censoring column beside it."""
+    status = cells.attrs.get(CENSORED_COLUMNS, {}).get(cells.name)
+    label = cells.attrs.get(VARIABLE_LABELS, {}).get(cells.name, "")
+    is_time = bool(_TIME.fullmatch(own_name(cells)) or label.lower().startswith("time to"))
+    if status is None and (is_time or str(cells.name).upper() == "AVAL") and not (values < 0).any():
+        for name, other in table.items():
+            marks = is_censoring(other) or (is_time and names_events(other))
+            if (
+                marks
+                and name != cells.name
+                and other.nunique() + other.hasnans > 1
+                and other.nunique() <= _MOST_STATUSES
+            ):
+                status = name
+                break
+    if status is None or np.isin(values[~np.isnan(values)], (0, 1)).all():
+        return []
+    return [
+        f"{shown(cells.name)} seems to be a time that is censored, as {shown(status)} beside it shows. Its mean treats "
+        "a censored time as the time of an event, which is wrong. Use a hazard ratio (HazardRatio), the risk by a time "
+        "(RiskByTime) or the restricted mean (RestrictedMean)."
+    ]
 
 
 def number_doubts(cells: Column, values: Floats) -> list[str]:
@@ -70,7 +138,7 @@ def event_doubts(cells: Column, event: object) -> list[str]:
             f"{name} holds only {shown(event)} and blanks, so its blanks count as no event. "
             "If some were not assessed, write the “no” out and leave only those blank."
         ]
-    return []
+    return list(filter(None, [cells.attrs.get(COLUMN_WARNINGS, {}).get(cells.name)]))
 
 
 def line_doubts(cells: Column, values: Floats) -> list[str]:
@@ -108,4 +176,4 @@ def category_doubts(cells: Column, found: Categories, *, chosen: bool) -> list[s
 
 
 def _names_places(cells: Column) -> bool:
-    return bool(_PLACES.fullmatch(re.sub(r"[\W_]", "", str(cells.name).lower())))
+    return bool(_PLACES.fullmatch(re.sub(r"[\W_]", "", own_name(cells).lower())))

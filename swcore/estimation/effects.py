@@ -1,21 +1,20 @@
 """From one row a subject to estimates and their joint covariance, by stacking influence functions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from swcore.estimation.adjustment import covariate
-from swcore.estimation.arms import Arms, two_arms
-from swcore.estimation.contrasts import Contrast, difference, terminal_score
-from swcore.estimation.endpoints import Difference, Endpoint, Label, TerminalScore
-from swcore.inputs.checks import hypothesis_names, is_list
+from swcore.estimation.arms import Arms, compared_arms
+from swcore.estimation.contrasts import Contrast, arm_name
+from swcore.estimation.endpoints import Endpoint, Label
+from swcore.estimation.estimators import ESTIMATORS
+from swcore.estimation.small_sample import corrected
+from swcore.inputs.checks import hypothesis_names, is_list, listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
-from swcore.reading.columns import column
 from swcore.reading.reading import READING_WARNINGS
 
 MISSING_ASSUMPTION = (
@@ -40,9 +39,10 @@ def estimate_effects(
     arm: str,
     control: Label,
     endpoints: Sequence[Endpoint],
-    treated: Label | None = None,
+    treated: Label | Sequence[Label] | None = None,
     subject: str | Literal[False] | None = None,
     missing: Mapping[str, Label | Sequence[Label]] | None = None,
+    small_sample: bool = False,
 ) -> Estimates:
     """The effects of the `endpoints`, treated minus `control`, from a table with one row a subject.
 
@@ -55,62 +55,84 @@ def estimate_effects(
         As `read_table` returns it, or any other.
     arm, control : str, label
         The column of arms, and the control's label in it.
-    endpoints : sequence of Difference or TerminalScore
-    treated : label, optional
-        The arm to compare, where there are more than two.
+    endpoints : sequence of endpoints
+        `Difference`, `RepeatedMeasures`, `Risk`, `Rate`, `HazardRatio`, `RiskByTime`, `RestrictedMean` or
+        `TerminalScore`.
+    treated : label or sequence of labels, optional
+        The arm or arms to compare with the control, where there are more than two. The estimates are ordered by
+        endpoint and then by arm, and a regression is one model on all these arms.
     subject : str or False, optional
         The column of ids, in which a repeat is refused. By default it is looked for by its name (subject, USUBJID, id
         and the like), and False says that there is none. Any other column that looks like a repeated id gets a warning.
     missing : mapping, optional
         For a column, the code or codes that stand for a missing value, as in ``{"score": [98, 99]}``.
+    small_sample : bool
+        Whether to enlarge the variances and give degrees of freedom, as is advisable below 50 subjects an arm.
+        An unadjusted difference then has Welch's test.
 
     Returns
     -------
     Estimates
-        Its `notes` say who was left out and what may mislead, and its `n` counts both arms.
+        Its `notes` say who was left out and what may mislead, and its `n` counts all arms compared. A ratio's
+        `theta` is its logarithm.
 
     Examples
     --------
+    >>> from swcore import Difference
     >>> table = pd.DataFrame({"arm": ["drug", "drug", "placebo", "placebo"], "y": [3, 5, 1, 2]})
     >>> estimate_effects(table, arm="arm", control="placebo", endpoints=[Difference("y")]).theta
     array([2.5])
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The table is a {type(table).__name__}. Give a pandas DataFrame, as read_table returns.")
-    arms = two_arms(table, arm, control, treated, subject, missing)
-    return stacked(contrasts_of(endpoints, arms), arms).estimates
+    if not isinstance(small_sample, bool | np.bool_):
+        raise InputError(f"small_sample is {shown(small_sample)}. Give True or False.")
+    arms = compared_arms(table, arm, control, treated, subject, missing)
+    return stacked(contrasts_of(endpoints, arms), arms, small_sample=small_sample).estimates
+
+
+def named_apart(endpoints: Sequence[Endpoint], arms: Arms) -> list[Endpoint]:
+    """The checked `endpoints`. One whose default name is taken by a different endpoint gets a number added."""
+    given: list[Any] = list(endpoints) if is_list(endpoints) else [endpoints]
+    if not all(isinstance(each, Endpoint) for each in given):
+        kinds = listed((each.endpoint.__name__ for each in ESTIMATORS.values()), "or")
+        raise InputError(f'Each endpoint must be a {kinds}, as in [Difference("score")].')
+    named: list[Endpoint] = []
+    for place, each in enumerate(given):
+        taken = {name for other in named for name in other.names}
+        clashes = not each.name and each not in given[:place] and taken.intersection(each.names)
+        named.append(replace(each, name=f"{each.default_name} ({place + 1})") if clashes else each)
+    treated = arms.labels[1:]
+    if names := [arm_name(name, label, len(treated)) for each in named for name in each.names for label in treated]:
+        hypothesis_names(names, len(names))
+    return named
 
 
 def contrasts_of(endpoints: Sequence[Endpoint], arms: Arms) -> list[Contrast]:
     """The contrasts of all `endpoints`, in order."""
-    given = list(endpoints) if is_list(endpoints) else [endpoints]
-    checked = [each for each in given if isinstance(each, Difference | TerminalScore)]
-    if len(checked) != len(given):
-        raise InputError('Each endpoint must be a Difference or a TerminalScore, as in [Difference("score")].')
-    names = [name for each in checked for name in each.names]
-    if names:
-        hypothesis_names(names, len(names))
-    named = cache(lambda name: covariate(column(arms.table, name)))
-    contrasts = []
-    for each in checked:
-        if isinstance(each, Difference):
-            contrasts += difference(each, arms, [named(name) for name in each.adjust])
-        else:
-            contrasts += terminal_score(each, arms)
-    return contrasts
+    return [each for endpoint in named_apart(endpoints, arms) for each in endpoint.contrasts(arms)]
 
 
-def stacked(contrasts: Sequence[Contrast], arms: Arms | None) -> Stack:
+def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: bool = False) -> Stack:
     """Contrasts on the same subjects as joint estimates: Σ̂ is the mean of φφᵀ."""
     if not contrasts:
         raise InputError("There is no endpoint. Add at least one.")
-    influence = np.array([each.influence for each in contrasts]).T
-    joint = Estimates.from_influence([each.estimate for each in contrasts], influence, [c.name for c in contrasts])
+    df = None
+    if small_sample and arms:
+        contrasts, df = zip(*(corrected(each, arms) for each in contrasts), strict=True)
+    influence = np.array([each.influence for each in contrasts])
+    subjects = influence.shape[1]
+    joint = Estimates(
+        [each.estimate for each in contrasts],
+        influence @ influence.T / subjects**2,
+        [each.name for each in contrasts],
+        ratio=[each.ratio for each in contrasts],
+    )
     warnings = [*arms.table.attrs.get(READING_WARNINGS, ()), *arms.notes] if arms else []
     warnings += [*joint.notes, *(warning for each in contrasts for warning in each.warnings)]
     if any(summary.left_out for each in contrasts for summary in each.summaries):
         warnings.append(MISSING_ASSUMPTION)
     warnings = list(dict.fromkeys(warnings))
     notes = [*warnings, *(note for each in contrasts for note in each.notes)]
-    estimates = Estimates(joint.theta, joint.vcov, joint.names, notes=notes, n=joint.n)
+    estimates = Estimates(joint.theta, joint.vcov, joint.names, notes=notes, n=subjects, ratio=joint.ratio, df=df)
     return Stack(estimates, tuple(contrasts), arms, tuple(warnings))

@@ -1,96 +1,118 @@
-"""The endpoints that `estimate_effects` can estimate from one row a subject."""
+"""What an estimator must provide: an endpoint that computes its contrasts, and the fields that the page asks for."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from swcore.inputs.checks import is_list, number, shown
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import Contrast
+from swcore.estimation.pictures import Picture
+from swcore.inputs.checks import is_list, shown
 from swcore.inputs.errors import InputError
+from swcore.inputs.plan import Direction
 
 Label = str | int | float | bool
 """A value in a column, such as an arm or an event."""
 
 
-@dataclass(frozen=True, init=False)
-class Difference:
-    """The difference in the mean of `column`, treated minus control; for a two-valued column, in its risk.
+class Endpoint(ABC):
+    """A frozen dataclass whose fields name columns and say what to estimate from them."""
 
-    `adjust` names baseline covariates for a least-squares adjustment, with a robust (HC0) covariance.
-    A column of numbers enters as a straight line; text and pandas categoricals enter as categories.
-    `event` is the value whose risk is compared, which two-valued text needs. `name` names the hypothesis.
-
-    >>> Difference("response", adjust=["age", "site"], event="yes").names
-    ('response = yes (adjusted)',)
-    """
-
-    column: str
-    adjust: tuple[str, ...]
-    event: Label | None
     name: str | None
 
-    def __init__(
-        self, column: str, adjust: str | Sequence[str] = (), *, event: Label | None = None, name: str | None = None
-    ) -> None:
-        covariates = tuple(_column_name(each) for each in (adjust if is_list(adjust) else [adjust]))
-        if _column_name(column) in covariates:
-            raise InputError(f"The endpoint {shown(column)} is among its own covariates. Remove it from them.")
-        object.__setattr__(self, "column", column)
-        object.__setattr__(self, "adjust", covariates)
-        object.__setattr__(self, "event", event)
-        object.__setattr__(self, "name", name)
+    @property
+    @abstractmethod
+    def uses(self) -> tuple[str, ...]:
+        """The columns that it uses."""
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns that it uses."""
-        return self.column, *self.adjust
+    @abstractmethod
+    def default_name(self) -> str:
+        """What it is called without a `name`."""
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The name of its one hypothesis."""
-        event = "" if self.event is None else f" = {self.event}"
-        return (self.name or f"{self.column}{event}{' (adjusted)' if self.adjust else ''}",)
+        """The names of its hypotheses. With several treated arms, each has the arm's label added."""
+        return (self.name or self.default_name,)
+
+    @property
+    def benefits(self) -> tuple[Direction | None, ...]:
+        """For each hypothesis, the direction of benefit if its definition fixes one."""
+        return (None,) * len(self.names)
+
+    @abstractmethod
+    def contrasts(self, arms: Arms) -> list[Contrast]:
+        """A contrast for each of its hypotheses and, within those, for each treated arm."""
+
+    @abstractmethod
+    def picture(self, arms: Arms) -> Picture:
+        """The data behind it, arm by arm and without any model."""
+
+    def _settle(self, *outcomes: object, lists: Sequence[str] = ("adjust",)) -> None:
+        """Check the columns' names, and store as tuples the fields that hold `lists` of them."""
+        outcomes = tuple(column_name(each) for each in outcomes)
+        for place, each in enumerate(outcomes):
+            if each in outcomes[:place]:
+                raise InputError(f"{type(self).__name__} is given {shown(each)} twice. Choose different columns.")
+        for field in lists:
+            names = column_names(getattr(self, field))
+            if own := [each for each in outcomes if each in names]:
+                raise InputError(f"The endpoint {shown(own[0])} is among its own covariates. Remove it from them.")
+            object.__setattr__(self, field, names)
 
 
-@dataclass(frozen=True, init=False)
-class TerminalScore:
-    """The paper's three effects of a `score` that a terminal `event` may cut short, treated minus control.
+@dataclass(frozen=True)
+class Field:
+    """One `argument` of an endpoint, as the page asks for it.
 
-    They are the differences in the probability of no event, in the mean score of those without one, and in
-    the mean score with `penalty` in its place after an event. The event column holds 1 or TRUE for an event
-    and 0 or FALSE for none; for any other two values, `event_value` says which is the event.
-
-    >>> TerminalScore("death", "eGFR", 15).names
-    ('No death', 'eGFR if no death', 'eGFR with penalty 15')
+    Its `kind` is one "column", several "columns" in order, "covariates", a "number", one of some "options", or a value
+    of the column in the argument `of`: the "event" of two values, the "events" of a status, or one "cause" among those.
+    `adam` has ADaM's usual columns for it, the likeliest first. Fields with other `rows` may come from another file.
+    A field that `needs` another argument is asked for only once that is given.
     """
 
-    event: str
-    score: str
-    penalty: float
-    event_value: Label | None
-
-    def __init__(self, event: str, score: str, penalty: float, *, event_value: Label | None = None) -> None:
-        if _column_name(event) == _column_name(score):
-            raise InputError(f"The terminal event and the score are both {shown(event)}. Choose two different columns.")
-        object.__setattr__(self, "event", event)
-        object.__setattr__(self, "score", score)
-        object.__setattr__(self, "penalty", number(penalty, "The penalty"))
-        object.__setattr__(self, "event_value", event_value)
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns that it uses."""
-        return self.event, self.score
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The names of its three hypotheses."""
-        event = self.event if self.event_value is None else f"{self.event} = {self.event_value}"
-        return f"No {event}", f"{self.score} if no {event}", f"{self.score} with penalty {self.penalty:g}"
+    argument: str
+    label: str
+    kind: Literal["column", "columns", "covariates", "number", "options", "event", "events", "cause"] = "column"
+    help: str | None = None
+    optional: bool = False
+    of: str = ""
+    options: tuple[str, ...] = ()
+    adam: tuple[str, ...] = ()
+    rows: str = ""
+    needs: str = ""
 
 
-Endpoint = Difference | TerminalScore
+@dataclass(frozen=True)
+class Estimator:
+    """A kind of endpoint: its `title` on the page, its class and its fields. `better` asks for its direction."""
+
+    title: str
+    endpoint: type[Endpoint]
+    fields: tuple[Field, ...]
+    better: str = "Better is"
 
 
-def _column_name(name: object) -> object:
+def adjust_field(*adam: str, rows: str = "") -> Field:
+    """The field for baseline covariates."""
+    return Field("adjust", "Adjust for", "covariates", "Baseline covariates only.", optional=True, adam=adam, rows=rows)
+
+
+def column_name(name: object) -> object:
+    """`name`, if it can be a column's."""
     if not isinstance(name, str | int):
-        raise InputError(f"A column is given as {type(name).__name__}. Give the name of the column.")
+        given = "is not named" if name is None else f"is given as {type(name).__name__}"
+        raise InputError(f"A column {given}. Give the name of the column.")
     return name
+
+
+def column_names(names: object) -> tuple[object, ...]:
+    """One column's name or several, as a tuple."""
+    return tuple(column_name(each) for each in (names if is_list(names) else [names]))  # type: ignore[attr-defined]
+
+
+def qualified(name: str, **remarks: object) -> str:
+    """`name`, followed in brackets by those of the `remarks` that hold."""
+    holding = [remark for remark, holds in remarks.items() if holds]
+    return f"{name} ({', '.join(holding)})" if holding else name

@@ -49,16 +49,16 @@ def summary_rows(ids: Column) -> Flags:
     return found & (numbered and len(others) > found.sum() and others.is_unique)
 
 
-def stray_warnings(table: pd.DataFrame, treated: Flags, subject: object) -> list[str]:
+def stray_warnings(table: pd.DataFrame, arm: Ints, subject: object) -> list[str]:
     """Warnings about rows that count as subjects but may be none. `subject` names the checked ids, if any."""
     table = table.copy(deep=False)
     table.attrs = {}  # pandas would copy all the file's labels with each column that is looked at.
-    return _repeat_warnings(table, treated, subject) + _summary_warnings(table, treated)
+    return _repeat_warnings(table, arm > 0, subject) + _summary_warnings(table, arm)
 
 
-def _summary_warnings(table: pd.DataFrame, treated: Flags) -> list[str]:
+def _summary_warnings(table: pd.DataFrame, arm: Ints) -> list[str]:
     """A warning if some rows hold the means or totals of others: the last of each arm, or those labelled so."""
-    sides = [np.flatnonzero(treated), np.flatnonzero(~treated)]
+    sides = [np.flatnonzero(arm == code) for code in range(arm.max() + 1)]
     # Each candidate is a list of groups of rows, in which the last would sum up the others.
     candidates = [sides] if min(map(len, sides)) > _FEWEST_SUMMED else []
     for _, cells in table.select_dtypes(exclude=["number", "bool", "datetime"]).items():

@@ -7,6 +7,7 @@ from swcore.estimation.arms import Arms, refuse_repeats, subject_column, subject
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
 from swcore.inputs.checks import counted, hypothesis_names, shown
 from swcore.inputs.errors import InputError
+from swcore.inputs.estimates import Estimates
 from swcore.inputs.types import Flags, Floats, Ints
 from swcore.reading.columns import Column, column, numbers, row_name
 
@@ -51,12 +52,13 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
         note = f"{shown(name)} is supplied with its influence function for {counted(len(ids), 'subject')}."
         estimate = float(values[is_estimate][0])
         warnings = _doubts(name, estimate, influence, used, arms)
-        contrasts.append(Contrast(name, estimate, influence, used, (), (note,), warnings))
+        contrasts.append(Contrast(name, estimate, influence, used, notes=(note,), warnings=warnings))
     return contrasts
 
 
 def _doubts(name: str, estimate: float, influence: Floats, used: Flags, arms: Arms | None) -> tuple[str, ...]:
-    warnings = []
+    # Estimates checks that influence values average to 0.
+    warnings = list(Estimates.from_influence([estimate], influence, [name]).notes)
     if arms and not used.all():
         warnings.append(f"Left out of {shown(name)}, whose file lacks them: {arms.counts(~used)}.")
     if used.sum() < 2 * FEW_SUBJECTS:
@@ -82,7 +84,7 @@ def _places(ids: Column, arms: Arms) -> Ints:
     if (found < 0).any():
         place = int((found < 0).argmax())
         raise InputError(
-            f"Subject {shown(ids.iloc[place])} in {row_name(ids, place)} of influence values is not in the two arms "
+            f"Subject {shown(ids.iloc[place])} in {row_name(ids, place)} of influence values is not in the arms "
             f"compared (column {shown(arms.subject)}). Supply influence values for these subjects only."
         )
     refuse_repeats(wanted)

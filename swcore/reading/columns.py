@@ -17,7 +17,7 @@ from swcore.inputs.errors import InputError
 from swcore.inputs.numerals import canonical, marks
 from swcore.inputs.types import Floats, Ints
 from swcore.reading.cells import Numerals, cleaned, matching, trimmed
-from swcore.reading.reading import FILE_ROW, TEXT_COLUMNS, VALUE_LABELS
+from swcore.reading.reading import FILE_ROW, JOINED_COLUMNS, SUBJECT_ROW, TEXT_COLUMNS, VALUE_LABELS
 
 Column: TypeAlias = "pd.Series[Any]"
 
@@ -41,9 +41,16 @@ def column(table: pd.DataFrame, name: object) -> Column:
 
 
 def row_name(cells: Column, place: int) -> str:
-    """How messages refer to a row. The index holds rows of the file, or else positions counted from 0."""
+    """How messages refer to a row. The index holds rows of the file, ids, or else positions counted from 0."""
     label = cells.index[place]
+    if cells.index.name == SUBJECT_ROW:
+        return f"the row of subject {shown(str(label))}"
     return f"row {label} of the file" if cells.index.name == FILE_ROW else f"data row {label + 1}"
+
+
+def own_name(cells: Column) -> str:
+    """The column's name in the file that it came from."""
+    return str(cells.attrs.get(JOINED_COLUMNS, {}).get(cells.name, [cells.name])[0])
 
 
 def is_declared_text(cells: Column) -> bool:

@@ -11,6 +11,8 @@ from swcore.inputs.numerals import Mark
 
 FILE_ROW = "Row of the file"
 """The name of an index that holds the rows' numbers in the file that they came from."""
+SUBJECT_ROW = "Subject"
+"""The name of an index that holds the subjects' ids, in a table that was joined from several files."""
 
 
 # What `read_table` leaves in a table's `attrs`, as plain lists and dictionaries so that pandas can save them.
@@ -24,6 +26,10 @@ VARIABLE_LABELS = "swcore_variable_labels"
 """For a column, the file's description of it."""
 VALUE_LABELS = "swcore_value_labels"
 """For a column, the value that the file stores for each of its labels."""
+JOINED_COLUMNS = "swcore_joined_columns"
+"""For a column that was joined from another table, its name there and a phrase for the rows that it came from."""
+CENSORED_COLUMNS = "swcore_censored_columns"
+"""For a joined column of times, the censoring column that stood beside it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ _LABEL_ROWS = 2000
 def effects_sentences(stack: Stack) -> tuple[str, str]:
     """The estimates in a sentence, and their strongest correlation in another."""
     theta, arms = stack.estimates.theta, stack.arms
-    which = f" of arm {shown(arms.treated_label)} minus arm {shown(arms.control_label)}" if arms else ""
+    which = f" of arm {shown(arms.labels[1])} minus arm {shown(arms.labels[0])}" if arms else ""
     source = f"From {counted(len(stack.contrasts[0].influence), 'subject')}"
     if len(theta) == 1:
         error = format_number(stack.estimates.standard_errors[0])

@@ -8,6 +8,7 @@ import pytest
 
 from swcore import Difference, InputError, TerminalScore, estimate_effects, read_table
 from swcore.estimation.missing_codes import suspected_codes
+from swcore.summaries.notes import cautions
 
 N = 200
 Y = Difference("y")
@@ -37,7 +38,7 @@ def effects(table, *endpoints, **options):
 
 
 def said(table, *endpoints, **options):
-    return " ".join(note for note in effects(table, *endpoints, **options).notes if "is adjusted for" not in note)
+    return " ".join(cautions(effects(table, *endpoints, **options).notes))
 
 
 @pytest.mark.parametrize(
@@ -187,10 +188,10 @@ def test_numbered_sites_that_enter_as_a_line(trial):
 )
 def test_letter_case_in_a_covariate_is_told(trial, labels, count):
     table = trial.assign(x=labels * 50)
-    warning, note = effects(table, Difference("y", "x")).notes
+    warning, _, note = effects(table, Difference("y", "x")).notes
     assert "letter case" in warning
     assert f"({count} categories)" in note
-    assert f"({len(set(labels))} categories)" in effects(table.astype({"x": "category"}), Difference("y", "x")).notes[1]
+    assert f"({len(set(labels))} categories)" in effects(table.astype({"x": "category"}), Difference("y", "x")).notes[2]
 
 
 @pytest.mark.parametrize("separator", ",\t")

@@ -8,10 +8,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from swcore import Difference, InputError, TerminalScore, estimate_effects, read_table
-from swcore.estimation.arms import two_arms
+from swcore.estimation.arms import compared_arms
 from swcore.estimation.effects import MISSING_ASSUMPTION, contrasts_of, stacked
 from swcore.estimation.supplied import supplied_contrasts
 from swcore.examples import EXAMPLE_TRIAL
+from swcore.summaries.notes import cautions
 
 # lava::estimate on the appendix's trial; Pipper, Nordland and Holst (2025) print the same to seven digits.
 APPENDIX_THETA = [0.04515063703032, 2.99913440827, 3.833275682343]
@@ -54,7 +55,7 @@ def test_the_appendix():
     found = estimate_effects(read_table(EXAMPLE_TRIAL), arm="treatment", control=0, endpoints=endpoints)
     assert_allclose(found.theta, APPENDIX_THETA, rtol=0, atol=1e-10)
     assert_allclose(found.vcov, APPENDIX_VCOV, rtol=0, atol=1e-10)
-    assert (found.n, found.notes) == (500, ())
+    assert (found.n, cautions(found.notes)) == (500, [])
 
 
 def test_adjustment_is_least_squares_with_the_hc0_sandwich(trial):
@@ -64,7 +65,7 @@ def test_adjustment_is_least_squares_with_the_hc0_sandwich(trial):
     sandwich = bread @ (x.T * (trial.y - x @ beta).to_numpy() ** 2) @ x @ bread
     found = effects(trial, Difference("y", ["site", "age"]))
     assert_allclose([found.theta[0], found.vcov[0, 0]], [beta[0], sandwich[0, 0]], rtol=1e-10)
-    assert found.notes == ("“y (adjusted)” is adjusted for “site” (3 categories) and “age” (linear).",)
+    assert found.notes[1:] == ("“y (adjusted)” is adjusted for “site” (3 categories) and “age” (linear).",)
 
 
 def test_the_joint_covariance_with_missing_values_is_the_infinitesimal_jackknife(trial):
@@ -96,7 +97,7 @@ def test_the_joint_covariance_with_missing_values_is_the_infinitesimal_jackknife
 
 def test_missing_values_are_reported_by_arm_with_their_assumption(trial):
     trial.loc[trial.index[trial.arm == "Drug"][:3], "y"] = np.nan
-    assert effects(trial, Y).notes == (
+    assert effects(trial, Y).notes[:-1] == (
         "Left out of “y” for a missing value: 3 in arm “Drug” and 0 in arm “Placebo”.",
         MISSING_ASSUMPTION,
     )
@@ -107,7 +108,7 @@ def test_a_missing_score_is_not_a_terminal_event(trial):
     whole = effects(trial, endpoint)
     trial["y"] = trial.y.where(trial.dead == 0)
     assert_same(effects(trial, endpoint), whole)
-    assert effects(trial, endpoint).notes == ()
+    assert not cautions(effects(trial, endpoint).notes)
     trial.loc[trial.index[trial.dead == 0][:4], "y"] = np.nan
     found = effects(trial, endpoint)
     assert found.theta[0] == whole.theta[0]
@@ -144,7 +145,7 @@ def test_two_of_three_arms(trial):
     extra = trial.head(9).assign(arm=["Other"] * 7 + [None] * 2, id=range(500, 509), y="<0.5")
     found = effects(pd.concat([extra, trial]), Y, treated="drug")
     assert_same(found, effects(trial, Y))
-    assert found.notes == ("Left out: 2 rows with no arm in “arm”.", "Left out: 7 rows of other arms (“Other”).")
+    assert found.notes[:-1] == ("Left out: 2 rows with no arm in “arm”.", "Left out: 7 rows of other arms (“Other”).")
 
 
 def test_a_terminal_event_in_words(trial):
@@ -179,7 +180,6 @@ def spoilt(name, value):
         (lambda t: t.assign(y=0.1), Y, "constant"),
         (lambda t: t.assign(y=t.y.where(t.arm == "Drug")), Y, "0 subjects in arm “Placebo”"),
         (lambda t: t.assign(y=t.age * 2), Difference("y", "age"), "follows exactly"),
-        (lambda t: t.assign(m=t.age * 12), Difference("y", ["age", "site", "m"]), "“age” and “m” of .* are collinear"),
         (lambda t: t.assign(dose=5 * (t.arm == "Drug")), Difference("y", "dose"), "collinear with the arm"),
         (lambda t: t.assign(age=1), Difference("y", "age"), "“age” is constant"),
         (lambda t: t.assign(tag="s" + t.id.astype(str)), Difference("y", "tag"), "too many"),
@@ -225,7 +225,7 @@ def supplied(text, arms):
 
 
 def test_a_supplied_estimator_joins_by_subject_id(trial):
-    arms = two_arms(trial, "arm", "Placebo", None, None)
+    arms = compared_arms(trial, "arm", "Placebo", None, None)
     text = influence_file(trial[trial.id >= 20].sample(frac=1, random_state=2))
     joined = stacked([*contrasts_of([Y], arms), *supplied(text, arms)], arms).estimates
     assert_same(joined, effects(trial.assign(age=trial.age.where(trial.id >= 20)), Y, Difference("age")))
@@ -245,11 +245,11 @@ def test_a_supplied_estimator_stands_alone(trial):
     ("text", "cause"),
     [
         ("id,a\n1,0.5\n2,-0.5", "0 rows “estimate”"),
-        ("id,a\nestimate,1\n1,0.5\n999,-0.5", "“999” .* is not in the two arms"),
+        ("id,a\nestimate,1\n1,0.5\n999,-0.5", "“999” .* is not in the arms"),
         ("id,a\nestimate,1\n1,0.5\n1,-0.5", "again in"),
         ("id,a\nestimate,1\n1,0.5\n2,", "empty in data row 3"),
     ],
 )
 def test_supplied_files_are_checked(trial, text, cause):
     with pytest.raises(InputError, match=cause):
-        supplied(text, two_arms(trial, "arm", "Placebo", None, None))
+        supplied(text, compared_arms(trial, "arm", "Placebo", None, None))

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import pytest
 
 from swcore import Difference, TerminalScore, read_table
-from swcore.estimation.arms import two_arms
+from swcore.estimation.arms import compared_arms
 from swcore.estimation.effects import contrasts_of, stacked
 from swcore.examples import EXAMPLE_TRIAL
 from swcore.figures import influence
@@ -18,7 +18,7 @@ SIGMA_23 = 500 * 1.83003132  # the paper's appendix
 
 
 def stack_of(table, endpoint):
-    arms = two_arms(table, "treatment", 0, None, False)
+    arms = compared_arms(table, "treatment", 0, None, False)
     return stacked(contrasts_of([endpoint], arms), arms)
 
 

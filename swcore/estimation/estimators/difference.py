@@ -1,0 +1,109 @@
+"""The difference in means or risks, by least squares."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+
+import numpy as np
+
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import Contrast, Sample
+from swcore.estimation.doubts import censored_time_doubts, event_doubts, outcome_doubts
+from swcore.estimation.endpoints import Endpoint, Estimator, Field, Label, adjust_field, qualified
+from swcore.estimation.models.least_squares import least_squares, leverages
+from swcore.estimation.pictures import Picture, means_by_visit
+from swcore.inputs.checks import shown
+from swcore.inputs.errors import InputError
+from swcore.inputs.types import Floats
+from swcore.reading.columns import blank_means_no, event_choices, events, is_wordy, numbers
+
+COMPLETE_CASES = "each value is fully observed or else missing by chance within its arm"
+
+_ROUNDING = 1e-12  # residuals this small beside the outcome are no variation
+
+
+@dataclass(frozen=True)
+class Difference(Endpoint):
+    """The difference in the mean of `column`, treated minus control; for a two-valued column, in its risk.
+
+    Parameters
+    ----------
+    column : str
+    adjust : str or sequence of str
+        Baseline covariates for a least-squares adjustment, with a robust (HC0) covariance. A column of numbers enters
+        as a straight line; text and pandas categoricals enter as categories.
+    event : label, optional
+        The value whose risk is compared, which two-valued text needs.
+    name : str, optional
+        The hypothesis's name.
+
+    Examples
+    --------
+    >>> Difference("response", adjust=["age", "site"], event="yes").names
+    ('response = yes (adjusted)',)
+    """
+
+    column: str
+    adjust: Sequence[str] = ()
+    _: KW_ONLY
+    event: Label | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        self._settle(self.column)
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.column, *self.adjust
+
+    @property
+    def default_name(self) -> str:
+        return qualified(f"{self.column}{'' if self.event is None else f' = {self.event}'}", adjusted=self.adjust)
+
+    def contrasts(self, arms: Arms) -> list[Contrast]:
+        outcome, doubts = self._outcome(arms)
+        sample = Sample(self.names[0], arms, outcome, covariates=arms.covariates(self.adjust))
+        what = (
+            f"mean of {shown(self.column)}" if self.event is None else f"risk that {shown(self.column)} is {self.event}"
+        )
+        estimand = f"the difference in the {what}, by least squares, assuming that {COMPLETE_CASES}"
+        return mean_differences(sample, outcome, estimand, doubts)
+
+    def picture(self, arms: Arms) -> Picture:
+        title = "Observed mean" if self.event is None else "Observed risk"
+        return means_by_visit(title, [self.column], self._outcome(arms)[0][:, None], arms)
+
+    def _outcome(self, arms: Arms) -> tuple[Floats, list[str]]:
+        cells = arms.column(self.column)
+        wordy = is_wordy(cells)
+        if self.event is not None or (wordy and event_choices(cells)) or blank_means_no(cells):
+            return events(cells, self.event), event_doubts(cells, self.event)
+        outcome = numbers(cells, " To compare a risk, recode the column to exactly two values." if wordy else "")
+        return outcome, censored_time_doubts(cells, outcome, arms.table) + outcome_doubts(cells, outcome)
+
+
+def mean_differences(sample: Sample, outcome: Floats, estimand: str, doubts: Sequence[str] = ()) -> list[Contrast]:
+    """The arms' coefficients in a least-squares fit, which without covariates are the differences in means."""
+    outcome, matrix = outcome[sample.used], sample.terms().matrix
+    fit = least_squares(matrix, outcome, sample.effects)
+    dfbeta = fit.weights * fit.residuals[:, None]
+    if (np.abs(dfbeta).max(axis=0) <= _ROUNDING * np.abs(outcome).max() * np.abs(fit.weights).max(axis=0)).any():
+        cause = (
+            "follows exactly from the arm and its covariates" if sample.covariates else "is constant within each arm"
+        )
+        raise InputError(
+            f"{shown(sample.name)} {cause}, so it has no variance to test against. Remove or change the endpoint."
+        )
+    leverage = cache(lambda: leverages(matrix))
+    return sample.contrasts((fit.effects, dfbeta), sample.observed(outcome), estimand, doubts, leverage=leverage)
+
+
+ESTIMATOR = Estimator(
+    "Difference in means or risks",
+    Difference,
+    (
+        Field("column", "Outcome column", adam=("CHG", "AVAL")),
+        Field("event", "Value that is the event", "event", optional=True, of="column"),
+        adjust_field("BASE"),
+    ),
+)

@@ -1,0 +1,127 @@
+"""The difference in means at the last visit, by a mixed model for repeated measures."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast, Sample
+from swcore.estimation.doubts import number_doubts
+from swcore.estimation.endpoints import Endpoint, Estimator, Field, adjust_field, column_names, qualified
+from swcore.estimation.models.mixed import repeated_measures
+from swcore.estimation.models.terms import independent
+from swcore.estimation.pictures import Picture, means_by_visit
+from swcore.inputs.checks import counted, listed, shown
+from swcore.inputs.errors import InputError
+from swcore.reading.columns import numbers, own_name
+
+MAX_VISITS = 30
+MAX_COEFFICIENTS = 2_000
+
+_INSTEAD = "fewer visits, or the difference in means at the last visit (Difference)"
+
+
+@dataclass(frozen=True)
+class RepeatedMeasures(Endpoint):
+    """The difference in means at the last of several visits, treated minus control, by a mixed model (MMRM).
+
+    Each visit has its own intercept, arm effects and slopes. One unstructured covariance is fitted by REML, and the
+    variance is the cluster sandwich CR0. Every subject with at least one visit is used. Visits must be missing at
+    random, given the subject's other visits, its arm and its covariates.
+
+    Parameters
+    ----------
+    columns : sequence of str
+        A column for each visit after baseline. The effect is that of the last.
+    adjust : str or sequence of str
+        Baseline covariates, as for `Difference`, such as the baseline value.
+    name : str, optional
+
+    References
+    ----------
+    Mallinckrodt, Lane, Schnell, Peng and Mancuso (2008), Drug Information Journal 42, 303–319.
+
+    Examples
+    --------
+    >>> RepeatedMeasures(["week4", "week12"], adjust="baseline").names
+    ('week12 (MMRM, adjusted)',)
+    """
+
+    columns: Sequence[str]
+    adjust: Sequence[str] = ()
+    _: KW_ONLY
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", column_names(self.columns))
+        if not 1 <= len(self.columns) <= MAX_VISITS:
+            raise InputError(
+                f"RepeatedMeasures is given {counted(len(self.columns), 'visit')}. Give 1 to {MAX_VISITS}."
+            )
+        self._settle(*self.columns)
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return *self.columns, *self.adjust
+
+    @property
+    def default_name(self) -> str:
+        return qualified(str(self.columns[-1]), MMRM=True, adjusted=self.adjust)
+
+    def contrasts(self, arms: Arms) -> list[Contrast]:
+        visits = [arms.column(name) for name in self.columns]
+        values = np.column_stack([numbers(cells) for cells in visits])
+        doubts = [doubt for cells, own in zip(visits, values.T, strict=True) for doubt in number_doubts(cells, own)]
+        any_visit = np.where(np.isnan(values).all(axis=1), np.nan, 0)
+        sample = Sample(self.names[0], arms, any_visit, covariates=arms.covariates(self.adjust))
+        values, terms, last = values[sample.used], sample.terms(), shown(self.columns[-1])
+        seen = ~np.isnan(values)
+        sample.require(seen[:, -1], f"a value of {last}")
+        if len(visits) * len(terms.owners) > MAX_COEFFICIENTS:
+            raise InputError(
+                f"{shown(sample.name)} has {len(terms.owners)} terms at each of {len(visits)} visits, above the limit "
+                f"of {MAX_COEFFICIENTS:,} in all. Pool the covariates’ categories, or try {_INSTEAD}."
+            )
+        # A site whose subjects all miss a visit has no coefficient there.
+        kept = np.array([independent(terms.rows(rows).matrix) for rows in seen.T])
+        for name, own, rows, count in zip(self.columns, values.T, seen.T, kept.sum(axis=1), strict=True):
+            if rows.sum() <= count or np.ptp(own[rows]) == 0:
+                fault = f"has only {counted(int(rows.sum()), 'subject')}" if rows.sum() <= count else "is constant"
+                raise InputError(
+                    f"The visit {shown(name)} of {shown(sample.name)} {fault}, so it has no variance. Leave it out; "
+                    "a baseline value belongs among the covariates."
+                )
+        if not kept[-1, -sample.effects :].all():
+            raise InputError(
+                f"Among the subjects with {last}, the covariates of {shown(sample.name)} are collinear with the arm. "
+                "Remove some, or pool their categories."
+            )
+        with sample.fitting(_INSTEAD):
+            fit = repeated_measures(terms.matrix, values, kept, sample.effects)
+
+        at_last = np.zeros(len(sample.used), dtype=bool)
+        at_last[sample.used] = seen[:, -1]
+        if np.bincount(arms.codes[at_last]).min() < FEW_SUBJECTS <= np.bincount(sample.arm).min():
+            doubts.append(f"Few subjects have {last} ({arms.counts(at_last)}), so its p-values may be too small.")
+        estimand = (
+            f"the difference in the mean of {last}, by a mixed model with an unstructured covariance over "
+            f"{listed(map(shown, self.columns))}, assuming that missed visits are missing at random given the other "
+            f"visits. Subjects with the last visit: {arms.counts(at_last)}"
+        )
+        return sample.contrasts(fit, sample.observed(values[:, -1]), estimand, doubts)
+
+    def picture(self, arms: Arms) -> Picture:
+        visits = [arms.column(name) for name in self.columns]
+        values = np.column_stack([numbers(cells) for cells in visits])
+        return means_by_visit("Observed mean", [own_name(cells) for cells in visits], values, arms)
+
+
+ESTIMATOR = Estimator(
+    "Repeated measures: the last visit’s difference (MMRM)",
+    RepeatedMeasures,
+    (
+        Field("columns", "Visits, ending with the one to compare", "columns", "Those after baseline."),
+        adjust_field("BASE"),
+    ),
+)

@@ -1,0 +1,122 @@
+"""A risk difference, risk ratio or odds ratio, by standardisation over a logistic model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from scipy.special import expit, logit
+
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import Contrast, Sample
+from swcore.estimation.doubts import event_doubts
+from swcore.estimation.endpoints import Endpoint, Estimator, Field, Label, adjust_field, qualified
+from swcore.estimation.estimators.difference import COMPLETE_CASES
+from swcore.estimation.models.glm import logistic
+from swcore.estimation.pictures import Picture, means_by_visit
+from swcore.inputs.checks import option, shown
+from swcore.reading.columns import events
+
+Scale = Literal["difference", "ratio", "odds ratio"]
+
+_SCALES: dict[Scale, tuple[str, Callable[[float], float], Callable[[float], float]]] = {
+    # the effect's name, the function of a risk that is compared, and its derivative
+    "difference": ("risk difference", lambda risk: risk, lambda _: 1),
+    "ratio": ("risk ratio", np.log, lambda risk: 1 / risk),
+    "odds ratio": ("odds ratio", logit, lambda risk: 1 / (risk * (1 - risk))),
+}
+_INSTEAD = "a plain difference in risks (Difference)"
+
+
+@dataclass(frozen=True)
+class Risk(Endpoint):
+    """The marginal effect on the risk of a two-valued outcome, by standardisation.
+
+    One logistic model has main effects of the arms and covariates. An arm's risk is the mean prediction over all
+    subjects used, as if they had been in that arm. In a randomised trial it is consistent even if the model is wrong.
+    The odds ratio is that of these risks, not the model's conditional one.
+
+    Parameters
+    ----------
+    column : str
+        Holds 1 or TRUE for an event and 0 or FALSE for none, or any two values if `event` is given.
+    adjust : str or sequence of str
+        Baseline covariates, as for `Difference`.
+    scale : "difference", "ratio" or "odds ratio"
+    event : label, optional
+        The value whose risk is compared.
+    name : str, optional
+
+    References
+    ----------
+    Moore and van der Laan (2009), Statistics in Medicine 28, 39–64.
+
+    Examples
+    --------
+    >>> Risk("response", adjust="age", scale="ratio").names
+    ('Risk ratio of response (adjusted)',)
+    """
+
+    column: str
+    adjust: Sequence[str] = ()
+    scale: Scale = "difference"
+    _: KW_ONLY
+    event: Label | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        self._settle(self.column)
+        option(self.scale, "The scale", get_args(Scale))
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.column, *self.adjust
+
+    @property
+    def default_name(self) -> str:
+        event = "" if self.event is None else f" = {self.event}"
+        return qualified(f"{_SCALES[self.scale][0].capitalize()} of {self.column}{event}", adjusted=self.adjust)
+
+    def contrasts(self, arms: Arms) -> list[Contrast]:
+        cells = arms.column(self.column)
+        outcome = events(cells, self.event)
+        sample = Sample(self.names[0], arms, outcome, covariates=arms.covariates(self.adjust))
+        outcome, terms = outcome[sample.used], sample.terms()
+        sample.require_events(outcome == 1, _INSTEAD)
+        sample.require_events(outcome == 0, _INSTEAD, "only events")
+        with sample.fitting(_INSTEAD):
+            beta = logistic(terms, outcome)
+
+        effect, transform, slope = _SCALES[self.scale]
+        shifts = np.r_[0, beta[-sample.effects :]]
+        as_control = terms.matrix @ beta - shifts[sample.arm]
+        by_arm = []
+        for shift, side in zip(shifts, sample.sides, strict=True):
+            predicted = expit(as_control + shift)
+            risk = predicted.mean()
+            influence = side / side.mean() * (outcome - predicted) + predicted - risk
+            by_arm.append((transform(risk), slope(risk) * influence / len(outcome)))
+        estimand = (
+            f"the marginal {effect} of {shown(cells.name)} being {1 if self.event is None else self.event}, by "
+            f"standardisation over a logistic model, assuming that {COMPLETE_CASES}"
+        )
+        fit, doubts = sample.against_control(by_arm), event_doubts(cells, self.event)
+        return sample.contrasts(fit, sample.observed(outcome), estimand, doubts, ratio=self.scale != "difference")
+
+    def picture(self, arms: Arms) -> Picture:
+        return means_by_visit(
+            "Observed risk", [self.column], events(arms.column(self.column), self.event)[:, None], arms
+        )
+
+
+ESTIMATOR = Estimator(
+    "Risk by a logistic model: difference, ratio or odds ratio",
+    Risk,
+    (
+        Field("column", "Outcome column", adam=("CRIT1FL", "AVALC", "AVAL")),
+        Field("event", "Value that is the event", "event", optional=True, of="column"),
+        Field("scale", "Scale", "options", options=get_args(Scale)),
+        adjust_field(),
+    ),
+    "Better risk is",
+)

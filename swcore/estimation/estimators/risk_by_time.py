@@ -1,0 +1,93 @@
+"""The difference in the risk of an event by a landmark time, with competing risks."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from swcore.estimation.arms import Arms
+from swcore.estimation.contrasts import Contrast, Sample
+from swcore.estimation.endpoints import Estimator, Field, Label
+from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
+from swcore.estimation.models.kaplan_meier import KaplanMeier
+from swcore.estimation.pictures import Picture
+from swcore.inputs.checks import positive, shown
+
+
+@dataclass(frozen=True)
+class RiskByTime(TimedEndpoint):
+    """The difference in the risk of an event by the time `at`, treated minus control.
+
+    Each arm's risk is 1 − Kaplan–Meier, or with a `cause` the Aalen–Johansen estimate, and its influence values are
+    the infinitesimal jackknife. Censoring must be independent of the events within an arm.
+
+    Parameters
+    ----------
+    time, event, censored, event_value, name
+        As for `HazardRatio`.
+    at : float
+        The landmark, within every arm's follow-up. An event at that time counts.
+    cause : label, optional
+        The one status whose risk is compared. The other events compete with it.
+
+    References
+    ----------
+    Aalen and Johansen (1978), Scandinavian Journal of Statistics 5, 141–150.
+
+    Examples
+    --------
+    >>> RiskByTime("days", "status", at=365, cause=1).names
+    ('Risk of status = 1 by days 365',)
+    """
+
+    time: str
+    event: str | None = None
+    _: KW_ONLY
+    at: float
+    cause: Label | None = None
+    censored: str | None = None
+    event_value: Label | Sequence[Label] | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        self._settle_status(self.cause)
+        self._settle(self.time, self.status, lists=())
+        object.__setattr__(self, "at", positive(self.at, "The landmark time"))
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.time, self.status
+
+    @property
+    def default_name(self) -> str:
+        return f"Risk{'' if self.cause is None else f' of {self.event} = {self.cause}'} by {self.time} {self.at:g}"
+
+    def contrasts(self, arms: Arms) -> list[Contrast]:
+        follow_up = self.follow_up(arms, self.cause)
+        sample = Sample(self.names[0], arms, follow_up.time)
+        at = follow_up.landmark(self.at, sample)
+        time, event = follow_up.time[sample.used], follow_up.any_event[sample.used]
+        of_cause = follow_up.of_cause[sample.used]
+        risks = sample.in_each_arm(lambda side: KaplanMeier(time[side], event[side]).risk(of_cause[side], at))
+        method = "Kaplan–Meier" if (event == of_cause).all() else "Aalen–Johansen with the other events competing"
+        estimand = (
+            f"the difference in the risk, by {shown(self.time)} = {self.at:g}, of the event that {follow_up.meaning}, "
+            f"by {method}, assuming that {CENSORING_ASSUMPTION}"
+        )
+        summaries = sample.summaries([risk for risk, _ in risks], events=of_cause & (time <= at))
+        return sample.contrasts(sample.against_control(risks), summaries, estimand, follow_up.doubts)
+
+    def picture(self, arms: Arms) -> Picture:
+        return self.follow_up(arms, self.cause).curves(arms, self.at, incidence=True)
+
+
+ESTIMATOR = Estimator(
+    "Risk by a time, with competing risks",
+    RiskByTime,
+    (
+        *TIME_FIELDS,
+        Field(
+            "cause", "Event of interest", "cause", "The other events compete with it.", optional=True, of="event_value"
+        ),
+        Field("at", "By time", "number", "In the unit of the time column. An event at that time counts."),
+    ),
+    "Better risk is",
+)

@@ -1,0 +1,51 @@
+"""Kaplan–Meier and Aalen–Johansen estimates in one arm, with their infinitesimal jackknife.
+
+Both are functions of the hazards h = events / at risk. A subject's dfbeta is the sum over times of the estimate's
+derivative in h, times (its own event − h, while it is at risk) / at risk. Running sums give that for all subjects.
+"""
+
+import numpy as np
+
+from swcore.inputs.types import Flags, Floats
+
+
+class KaplanMeier:
+    """The `survival` just after each of the distinct `times`, at which `at_risk` subjects are still followed."""
+
+    def __init__(self, time: Floats, event: Flags) -> None:
+        self.times, self._place, leaving = np.unique(time, return_inverse=True, return_counts=True)
+        self.at_risk = np.cumsum(leaving[::-1])[::-1]
+        self._event = event
+        self.survival: Floats = np.cumprod(1 - self._hazard(event), dtype=np.float64)
+        self._before = np.r_[1, self.survival[:-1]]
+
+    def incidence(self, of_cause: Flags) -> Floats:
+        """The risk of the events that are `of_cause` by each of `times`. Of all events, it is 1 − survival."""
+        return np.cumsum(self._before * self._hazard(of_cause))
+
+    def risk(self, of_cause: Flags, at: float) -> tuple[float, Floats]:
+        """That risk by the time `at`, inclusive, and its dfbeta."""
+        within = self.times <= at
+        so_far = self.incidence(of_cause & within[self._place])
+        direct = self._dfbeta(self._before * within, of_cause)
+        return float(so_far[-1]), direct - self._through_survival(so_far[-1] - so_far)
+
+    def restricted_mean(self, until: float) -> tuple[float, Floats]:
+        """The area under the survival curve up to `until`, and its dfbeta."""
+        areas = self.survival * np.diff(np.minimum(self.times, until), append=until)
+        later = np.cumsum(areas[::-1])[::-1]
+        return float(min(self.times[0], until) + later[0]), -self._through_survival(later)
+
+    def _through_survival(self, later: Floats) -> Floats:
+        """How much an estimate loses, if its part `later` than each time is proportional to 1 − h at that time."""
+        surviving = 1 - self._hazard(self._event)
+        return self._dfbeta(np.divide(later, surviving, out=np.zeros(len(later)), where=surviving > 0), self._event)
+
+    def _dfbeta(self, derivative: Floats, event: Flags) -> Floats:
+        share = derivative / self.at_risk
+        values: Floats = event * share[self._place] - np.cumsum(share * self._hazard(event))[self._place]
+        return values
+
+    def _hazard(self, event: Flags) -> Floats:
+        hazard: Floats = np.bincount(self._place, event) / self.at_risk
+        return hazard

@@ -1,0 +1,56 @@
+"""Maximising a concave log-likelihood, and finding out when it has no maximum."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg
+
+from swcore.estimation.models.terms import Terms
+from swcore.inputs.types import Floats
+
+# Near a maximum the steps shrink quadratically, within about ten. Where the likelihood only levels off, as under
+# separation, they keep their size; beyond thirty such steps, probabilities round to 0 and 1 and hide it.
+_MOST_STEPS = 30
+_MOST_HALVINGS = 30
+_SETTLED = 1e-7  # in terms that are indicators or standardised. The error after such a step is about its square
+_ROUNDING = 1e-12  # of a log-likelihood
+
+Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
+"""From coefficients to the log-likelihood, the score and the information."""
+
+
+class NoFitError(ArithmeticError):
+    """A fit does not converge. Its text is the cause, as a clause that the estimator puts into its refusal."""
+
+
+def maximum(likelihood: Likelihood, terms: Terms, start: Floats | None = None) -> tuple[Floats, Floats]:
+    """The coefficients at the maximum, and the inverse of the information there."""
+    beta = np.zeros(len(terms.owners)) if start is None else start
+    step = np.zeros(len(beta))
+    with np.errstate(all="ignore"):  # A step that overflows is halved.
+        value, score, information = likelihood(beta)
+        for _ in range(_MOST_STEPS):
+            try:
+                step = linalg.cho_solve(linalg.cho_factor(information), score)
+            except ValueError:  # singular, or not finite
+                break
+            for halvings in range(_MOST_HALVINGS):
+                new = likelihood(trial := beta + step / 2**halvings)
+                if np.isfinite(new[0]) and new[0] >= value - _ROUNDING * abs(value):
+                    break
+            beta, (value, score, information) = trial, new
+            if np.abs(step).max() < _SETTLED and _is_informative(information):
+                return beta, np.linalg.inv(information).astype(float)
+    if not step.any():
+        raise NoFitError("the subjects at risk at its events cannot tell its terms apart")
+    moving = np.abs(step) * [owner != "" for owner in terms.owners]
+    raise NoFitError(
+        f"the coefficient of {terms.owners[int(moving.argmax())]} grows without limit, since it separates the subjects "
+        "with events from the others"
+    )
+
+
+def _is_informative(information: Floats) -> bool:
+    """Whether no direction is flat. Under separation the score can round to 0, which would pass for a maximum."""
+    values = np.linalg.eigvalsh(information)
+    return bool(values[0] > _ROUNDING * max(values[-1], 1))
