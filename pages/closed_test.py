@@ -3,13 +3,14 @@
 import time
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
-from pages.geometry_widgets.controls import show_pair
+from pages.geometry_widgets.controls import show_hypotheses
 from swcore.editing.borrowing import example_note
 from swcore.figures.closure import closure_graph
 from swcore.inference.results import ClosedTestResult
@@ -18,6 +19,7 @@ from swcore.inference.statistic import members_of
 from swcore.inputs.estimates import has_correlations
 from swcore.inputs.formatting import label, numbered
 from swcore.inputs.graph import fixed_order
+from swcore.inputs.types import Key
 from swcore.summaries.closed import intersections_table, node_table, rivals_table
 from swcore.summaries.notes import cautions
 from swcore.summaries.strategy import EXTENSION
@@ -74,6 +76,19 @@ def all_intersections(result: ClosedTestResult) -> None:
         text.fine("The largest p-value comes first. To sort them in another way, take the CSV file.")
     st.dataframe(shown, hide_index=True, height=min(400, 40 + 35 * len(result.intersections)))
     text.csv_button(table, "intersections")
+
+
+def geometry_link(result: ClosedTestResult, node: Key) -> None:
+    """Geometry shows the paper's test, which on a graph is an intersection's own only if it splits all α evenly."""
+    if not has_correlations(result.estimates):
+        return
+    same_test = not result.plan.graph or np.allclose(result.intersections[node].weights, 1 / len(node), 1e-9, 0)
+    if len(node) in (2, 3) and same_test:
+        if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
+            show_hypotheses(node)
+            st.switch_page("geometry.py")
+    elif len(result.names) > 1 and not result.plan.graph:
+        text.fine("Click a box of two or three hypotheses for a link to its geometry.")
 
 
 with st.container():
@@ -147,12 +162,7 @@ with side:
     text.table(node_table(result, node))
     text.table(rivals_table(rivals, node, result.plan.test))
     text.fine(RULES[result.plan.test].meaning)
-    if len(node) == 2 and has_correlations(result.estimates):
-        if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
-            show_pair(*node)
-            st.switch_page("geometry.py")
-    elif count > 1 and has_correlations(result.estimates):
-        text.fine("Click a box of two hypotheses for a link to its geometry.")
+    geometry_link(result, node)
 with (everything := st.expander("All intersections", key="all-intersections", on_change="rerun")):
     if everything.open:
         all_intersections(result)

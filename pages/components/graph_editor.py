@@ -26,7 +26,7 @@ from swcore.inputs.formatting import label, numbered
 from swcore.inputs.graph import Graph, fixed_order, in_order
 
 _TABS = ["Shares and edges", "Ready-made graphs", "Put in order", "Paste a matrix"]
-_ROOMY_UP_TO = 4  # hypotheses, whose columns fit half a laptop at their natural widths
+_ROOMY_UP_TO = 4  # hypotheses, whose columns leave room for long names in half a laptop
 _HOLM, _ORDER, _FALLBACK, _GATE, _DOSES = _KINDS = (
     "Holm",
     "Fixed order",
@@ -66,7 +66,10 @@ def graph_picture(
 ) -> None:
     """The graph as circles and arrows, after any rejections. A second picture on a page needs a `key` of its own."""
     picture = st.components.v2.component(
-        "graph_picture", html='<div style="overflow-x: auto"></div>', css=_PICTURE_CSS, js=_PICTURE_JS
+        "graph_picture",
+        html='<div style="overflow-x: auto; contain: inline-size"></div>',
+        css=_PICTURE_CSS,
+        js=_PICTURE_JS,
     )
     picture(data={"svg": graph_svg(graph, names, rejected, moving=moving)}, key=f"{key}-picture")
 
@@ -105,14 +108,12 @@ def _grid(name: SheetName) -> None:
     frame = pd.DataFrame({"number": labels, "name": sheet.typed_names, "share": map(part_text, cells.shares)})
     config: dict[str, Any] = {
         "number": st.column_config.TextColumn(" ", disabled=True, pinned=True, width=36 if len(labels) < 10 else 44),
-        "name": st.column_config.TextColumn("Name", width=None if len(labels) <= _ROOMY_UP_TO else 110),
+        "name": st.column_config.TextColumn("Name", width=150 if len(labels) <= _ROOMY_UP_TO else 110),
         "share": st.column_config.TextColumn("Share of α", alignment="right", help="What it starts with."),
     }
     for j, own in enumerate(labels):
         frame[own] = [part_text(line[j]) for line in cells.edges]
-        config[own] = st.column_config.TextColumn(
-            f"→ {own}", alignment="right", width=None if len(labels) <= _ROOMY_UP_TO else 56
-        )
+        config[own] = st.column_config.TextColumn(f"→ {own}", alignment="right", width=58 if j < 9 else 66)
 
     def changed(sheet: Worksheet, edits: Edits) -> Worksheet:
         shares = {i: typed for (i, column), typed in edits.items() if column == "share"}
@@ -175,7 +176,7 @@ def _order_list(name: SheetName, current: Sequence[int]) -> None:
 
     with st.container(gap=None):
         for place, j in enumerate(order):
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 for word, icon, to in (("Earlier", "upward", place - 1), ("Later", "downward", place + 1)):
                     others = [k for k in order if k != j]
                     st.button(
@@ -187,7 +188,8 @@ def _order_list(name: SheetName, current: Sequence[int]) -> None:
                         on_click=use,
                         args=([*others[:to], j, *others[to:]],),
                     )
-                text.plain(f"{place + 1}. {titles[j]}")
+                with st.container():
+                    text.plain(f"{place + 1}. {titles[j]}")
     text.fine(_ABOUT[_ORDER] + " Moving one replaces the graph with this order." * (not current))
     if not current:
         st.button("Test in this order", type="primary", key=f"{name}-order-use", on_click=use, args=(order,))

@@ -15,12 +15,16 @@ from swcore.editing.ready_graphs import with_shown_graph
 from swcore.inference.closure import closed_test
 from swcore.inference.standardise import obstacle
 from swcore.inputs.errors import InputError
-from swcore.inputs.estimates import Estimates
+from swcore.inputs.estimates import Estimates, has_correlations
 from swcore.inputs.graph import Graph, fixed_order
 from swcore.inputs.plan import TEST_NAMES, TESTS, Plan
 from swcore.summaries.notes import cautions
 from swcore.summaries.strategy import EXTENSION, comparison_sentence, comparison_table, graph_sentence
 
+_NO_CORRELATIONS = (
+    "Signed Wald and min-p need the correlations. Enter them on the Estimates page, which can also show what these "
+    "two tests would give over a range of correlations."
+)
 _IN_ORDER = "In a fixed order all four tests agree, since each intersection has all its α on one hypothesis."
 
 
@@ -59,8 +63,10 @@ def show_comparison(estimates: Estimates, plan: Plan, answer_area: DeltaGenerato
     if not results:
         return
     text.table(comparison_table(results, plan.test if adopted else None), "tests-on-the-graph" if adopted else None)
-    if obstacles and plan.test not in obstacles:
-        text.fine(next(iter(obstacles.values())).partition(" Give them")[0])
+    if obstacles and not has_correlations(estimates):
+        text.fine(_NO_CORRELATIONS)
+    elif obstacles and plan.test not in obstacles:
+        text.fine(" ".join(obstacles.values()))
     # The editor has the graph's own notes, and a test that does not decide gets small print.
     warnings = cautions(results[plan.test].notes if plan.test in results else estimates.notes)
     text.warnings(note for note in warnings if note not in plan.graph.notes)

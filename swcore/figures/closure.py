@@ -39,7 +39,7 @@ def closure_graph(
     sizes = sorted({len(key) for key in keys})
     layers = [[key for key in keys if len(key) == size] for size in sizes]
     widest = max(map(len, layers))
-    usual = min(max(0.92 / widest, 0.14), 0.3)
+    usual = min(max(0.92 / widest, 0.26 if result.plan.graph else 0.14), 0.3)
     width = {key: min(0.92 / len(layer), usual) for layer in layers for key in layer}
     place = {key: ((i + 0.5) / len(layer), y) for y, layer in enumerate(layers) for i, key in enumerate(layer)}
     lit = {key for key in keys if hypothesis is None or hypothesis in key}

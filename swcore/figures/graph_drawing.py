@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from html import escape
+from itertools import islice
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _MOST_ARROWS = 36  # no reader follows more, so the lightest edges beyond these 
 _NAME_WIDTH, _NAME_LINES = 15, 3  # what a circle holds; a longer name is given in full below the picture
 _LONGEST_WORD = 19  # a word up to this long, such as “Hospitalisation(s)”, is not cut in two
 _SPREADS = (1, 1.35)  # of the circles, once rejections have added edges
+_COMPACT = 3  # the first arrangements, which fit a page
 _LINE = 14
 _MARGIN = 8
 _NARROWEST_KEY = 460
@@ -123,7 +125,8 @@ def drawing_of(graph: Graph, radius: float, rejected: tuple[int, ...] = (), movi
         initial = drawing_of(graph, radius, (), False).shapes
         placings = ([replace(shape, centre=room * shape.centre) for shape in initial] for room in _SPREADS)
     tried = []
-    for shapes in placings:
+    # Where edges must be listed in any case, a few more arrows are not worth a picture too large to read.
+    for shapes in islice(placings, _COMPACT if len(labels) > _MOST_ARROWS else None):
         tried.append(Drawing(units, shapes, labels | flows, routed(shapes, flows | heaviest), frozenset(flows)))
         if len(tried[-1].arrows) == len(flows | heaviest):
             break
@@ -210,7 +213,7 @@ def _arrow(arrow: Arrow, text: str, *, dashed: bool, flowing: bool) -> str:
     tip = arrow.points[-1]
     back = HEAD * (arrow.head[0] - tip) / abs(arrow.head[0] - tip)
     shaft = arrow.points[np.abs(arrow.points - tip) > HEAD / 2]
-    gap = np.flatnonzero(arrow.label.distance(shaft) < 1)
+    gap = np.flatnonzero(arrow.label.distance(shaft) < (4 if flowing else 1))
     path = f"M{_listed(shaft[: max(gap[0], 1)])} M{_listed(shaft[gap[-1] + 1 :])}"
     dashes = ' stroke-dasharray="4 3"' * bool(dashed)
     head = _listed(tip + back * np.array([0, 1 + 0.38j, 1 - 0.38j]))

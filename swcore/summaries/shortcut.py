@@ -8,7 +8,7 @@ from swcore.inference.results import ClosedTestResult
 from swcore.inputs.checks import listed
 from swcore.inputs.formatting import format_p, label, mention, p_is
 from swcore.inputs.graph import NOISE, without
-from swcore.inputs.types import Key
+from swcore.inputs.types import Floats, Key
 from swcore.summaries.strategy import of_alpha
 
 
@@ -35,9 +35,8 @@ def shortcut_steps(result: ClosedTestResult) -> list[Step]:
     while ready := np.flatnonzero(result.rejected & (shares > 0)).tolist():
         j = min(ready, key=lambda own: p[own] / shares[own])
         done += (j,)
-        found = _against(min(p[j], alpha * shares[j]), shares[j], alpha)
-        passed = [f"{of_alpha(shares[j] * edge)} to {label([k])}" for k, edge in enumerate(edges[j]) if edge]
-        onward = f" It passes {listed(passed)}." if passed else ""
+        found = _against(min(p[j], alpha * shares[j]), shares[j], alpha)  # a tie may be above by rounding
+        onward = _passed(shares[j] * edges[j])
         if (lost := 1 - edges[j].sum()) > NOISE and len(done) < len(p):
             onward += f" No edge takes {of_alpha(shares[j] * lost)}, which is lost."
         steps.append(Step(done, True, f"{mention(result.names, j)} has {found}: rejected.{onward}"))
@@ -49,6 +48,14 @@ def shortcut_steps(result: ClosedTestResult) -> list[Step]:
         reasons.append(f"No α has reached {listed(waiting, 'or')}.")
     ending = " ".join(["Testing stops.", *reasons]) if left else "All hypotheses are rejected."
     return [*steps, Step(done, False, ending)]
+
+
+def _passed(amounts: Floats) -> str:
+    """Where these shares of α go, if anywhere."""
+    to = {label([k]): of_alpha(amount) for k, amount in enumerate(amounts) if amount}
+    if len(set(to.values())) == 1 < len(to):
+        return f" It passes {next(iter(to.values()))} each to {listed(to)}."
+    return f" It passes {listed(f'{amount} to {name}' for name, amount in to.items())}." if to else ""
 
 
 def _against(p: float, share: float, alpha: float) -> str:

@@ -6,14 +6,14 @@ import numpy as np
 from playwright.sync_api import expect
 
 from swcore import Estimates, Plan
+from swcore.editing.converting import sheet_of_estimates
 from swcore.editing.links import to_link
 from swcore.editing.workbook import OPENING
-from swcore.editing.worksheet import Worksheet
 from swcore.examples import APPENDIX, NON_CONSONANT
 
 
 def link(estimates, plan):
-    return "/closed-test?work=" + to_link(replace(OPENING, analysis=Worksheet.of_estimates(estimates, plan)))
+    return "/closed-test?work=" + to_link(replace(OPENING, analysis=sheet_of_estimates(estimates, plan)))
 
 
 def test_walk_click_and_light_up(app):
