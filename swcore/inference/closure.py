@@ -1,17 +1,21 @@
 """The test of one intersection, and the closed test of all of them."""
 
-from dataclasses import replace
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from swcore.inference.pvalues import TOLERANCE, PValues
-from swcore.inference.results import ClosedTestResult, IntersectionResult, is_borderline
+from swcore.inference.on_demand import OnDemand
+from swcore.inference.pvalues import TOLERANCE, PValues, is_borderline
+from swcore.inference.results import ClosedTestResult, IntersectionResult
 from swcore.inference.standardise import plan_notes, standardise_estimates
-from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import instance, listed, read_only, shown
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
+from swcore.inputs.types import Floats
+
+# The numbers behind the results that someone still holds, by plan, z-scores and correlations. It keeps none alive.
+_EXISTING: WeakValueDictionary[tuple[Plan, bytes, bytes], OnDemand] = WeakValueDictionary()
 
 
 def intersection_test(
@@ -41,8 +45,24 @@ def intersection_test(
     >>> round(result.statistic, 2), round(result.pvalue, 4)
     (1.62, 0.0152)
     """
-    tested = _test(estimates, plan, progress, closed=False)
-    return replace(tested.intersections[tuple(range(len(tested.names)))], notes=tested.notes)
+    z, corr = _standardised(estimates, plan)
+    table = PValues(plan, z, corr)
+    table.find_overall(part(progress))
+
+    row = table.weighting.row_of[-1:]
+    notes = [*estimates.notes, *plan_notes(plan, corr, estimates.names, estimates.ratio)]
+    if is_borderline(table.p[row], table.error[row], plan.alpha):
+        notes.append("α lies within the numerical error of the p-value, so the decision could go either way.")
+    return IntersectionResult(
+        tuple(range(len(z))),
+        estimates.names,
+        tuple(table.weighting.shares[row[0]].tolist()),
+        plan,
+        table.weighting.statistics(table.evidence[row], row).item(),
+        table.p[row].item(),
+        table.error[row].item(),
+        tuple(dict.fromkeys([*notes, *_precision_notes(table)])),
+    )
 
 
 def closed_test(
@@ -63,7 +83,8 @@ def closed_test(
     Returns
     -------
     A result with `.rejected`, `.adjusted_pvalues`, the simultaneous `.bounds`, the unadjusted `.intervals`, every one
-    of the `.intersections`, and `.notes` that must be read.
+    of the `.intersections`, and `.notes` that must be read. Adjusted p-values are good to 1% or better. The bounds,
+    and the p-values that the adjusted ones do not need, are computed when first asked for.
 
     References
     ----------
@@ -75,45 +96,46 @@ def closed_test(
     >>> closed_test(Estimates([2.6, 1.5], [[1, 0], [0, 1]])).rejected
     array([ True, False])
     """
-    return _test(estimates, plan, progress, closed=True)
+    z, corr = _standardised(estimates, plan)
+    table = PValues(plan, z, corr)
+    table.find_adjusted(part(progress))
+    numbers = OnDemand(table)
+    _EXISTING.setdefault((plan, z.tobytes(), corr.tobytes()), numbers)
+    return _result(estimates, plan, numbers)
 
 
-def _test(estimates: Estimates, plan: Plan, progress: Progress | None, *, closed: bool) -> ClosedTestResult:
+def reused_closed_test(estimates: Estimates, plan: Plan, *, progress: Progress | None = None) -> ClosedTestResult:
+    """`closed_test`, from the work already done for a result with the same numbers, if anyone still holds one."""
+    z, corr = _standardised(estimates, plan)
+    if numbers := _EXISTING.get((plan, z.tobytes(), corr.tobytes())):
+        part(progress)(1)
+        return _result(estimates, plan, numbers)
+    return closed_test(estimates, plan, progress=progress)
+
+
+def _standardised(estimates: Estimates, plan: Plan) -> tuple[Floats, Floats]:
     instance(estimates, Estimates, "The first argument")
     instance(plan, Plan, "The plan")
     z, corr = standardise_estimates(estimates, plan)
-    weighting = weighting_of(plan, len(z))
-    masks = np.arange(1, 2 ** len(z))
-    tables = PValues(weighting, z, corr, plan.alpha, masks if closed else masks[-1:])
-    tables.compute(part(progress))
-
-    rows = weighting.row_of
-    statistics = np.append(0, weighting.statistics(tables.evidence[rows[masks]], rows[masks]))
-    notes = (
-        *estimates.notes,
-        *plan_notes(plan, corr, estimates.names, estimates.ratio),
-        *_numerical_notes(tables, estimates.names, plan.alpha, closed=closed),
-    )
-    pvalues = np.append(0, tables.p[rows[masks]])  # the empty intersection stands in no one's way
-    frozen = (read_only(array) for array in (statistics, pvalues, tables.error[rows]))
-    return ClosedTestResult(estimates, plan, read_only(z), read_only(corr), tuple(dict.fromkeys(notes)), *frozen)
+    return read_only(z), read_only(corr)
 
 
-def _numerical_notes(tables: PValues, names: tuple[str, ...], alpha: float, *, closed: bool) -> tuple[str, ...]:
-    notes = []
-    borderline = is_borderline(tables.p, tables.error, alpha)
-    if borderline.any() and not closed:
-        notes.append("α lies within the numerical error of the p-value, so the decision could go either way.")
-    elif borderline.any():
-        settled = tables.adjusted(np.where(borderline, 0, tables.p)) > alpha
-        open_ones = (tables.adjusted(borderline.astype(float)) > 0) & ~settled
-        doubtful = [shown(name) for name, is_open in zip(names, open_ones, strict=True) if is_open]
-        effect = "No decision on a single hypothesis depends on that."
-        if doubtful:
-            effect = f"The decision on {listed(doubtful)} could go either way."
-        notes.append(
-            f"α lies within the numerical error of the p-value for {borderline.sum():,} of the intersections. {effect}"
-        )
-    if tables.imprecise():
-        notes.append(f"The numerical error could not be brought below {TOLERANCE:.0%}: see the error of each p-value.")
-    return tuple(notes)
+def _result(estimates: Estimates, plan: Plan, numbers: OnDemand) -> ClosedTestResult:
+    table = numbers.table
+    notes = [*estimates.notes, *plan_notes(plan, table.corr, estimates.names, estimates.ratio)]
+    borderline = is_borderline(table.p, table.error, plan.alpha)
+    if borderline.any():
+        certain = table.adjusted(np.where(borderline, 0, table.p)) > plan.alpha
+        doubtful = np.flatnonzero(table.weighting.bears[borderline].any(axis=0) & ~certain)
+        if doubtful.size:
+            notes.append(
+                "α lies within the numerical error of an intersection’s p-value. "
+                f"The decision on {listed(shown(estimates.names[j]) for j in doubtful)} could go either way."
+            )
+    unique = tuple(dict.fromkeys([*notes, *_precision_notes(table)]))
+    return ClosedTestResult(estimates, plan, table.z, table.corr, unique, numbers)
+
+
+def _precision_notes(table: PValues) -> list[str]:
+    note = f"The numerical error could not be brought below {TOLERANCE:.0%}: see the error of each p-value."
+    return [note] if table.imprecise() else []

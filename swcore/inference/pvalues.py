@@ -1,158 +1,195 @@
-"""The p-values of all intersections: exact where small, else screened and then refined where it matters."""
+"""The p-values that a closed test's adjusted p-values need, and no others.
+
+An adjusted p-value is the largest among the intersections that hold its hypothesis. So:
+
+1. Pass over the intersections that are bounded by another one (`dominance.py`).
+2. Compute the rest: exactly where they are small, and else from a few sampled points.
+3. Give more points to those whose error still reaches an adjusted p-value, or α where that could change a decision.
+"""
+
+from copy import copy
+from typing import Self
 
 import numpy as np
 from scipy.special import ndtr
 
+from swcore.inference.dominance import Bound, ceilings, idle_members, unbounded, weaker_twins
 from swcore.inference.null_law import NullLaw
 from swcore.inference.points import MAX_POINTS
-from swcore.inference.statistic import membership
-from swcore.inference.weighting import Weighting
+from swcore.inference.weighting import Weighting, weighting_of
 from swcore.inputs.formatting import SMALLEST_P
+from swcore.inputs.plan import Plan
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Flags, Floats, Ints
 
 TOLERANCE = 0.01
-"""The relative error to which adjusted p-values are refined."""
+"""The relative error to which adjusted p-values, and the p-value of an opened intersection, are refined."""
 
-_SCREEN_BUDGET = 1 << 16
-_DECISIVE_BUDGET = 1 << 24  # points for intersections that bear on an adjusted p-value or a decision
-_SIDE_BUDGET = 1 << 17  # points for the others that have α within their error
+# The first points are shared out among a family's sampled intersections, within these limits for each.
+_FIRST_BUDGET = 131_072
+_FEWEST_POINTS = 128  # 8 in each replicate, below which their spread says too little about the error
+_MOST_FIRST_POINTS = 32_768  # about 0.1% for four hypotheses
+
+_DECISIVE_BUDGET = 16_777_216  # points for all refining, some ten seconds of work. A note says if they run out
+_CONVERGENCE = 2 / 3  # the error falls about as points^(−2/3): between Monte Carlo's 1/2 and Sobol's ideal 1
+_MOST_GROWTH = 16  # in points at one step, since a rough error says only roughly how many are needed
+
+_ROUNDING = 1e-13  # the relative error of a closed form
 _TIE = 1e-10  # a p-value this close to α, relatively, is α: floating-point noise never decides
 
 
 class PValues:
-    """The `evidence`, the p-value `p` and its `error` for each row of a weighting that a `wanted` intersection has."""
+    """A table with an entry for each row of a plan's weighting, which is filled as far as it is needed.
 
-    def __init__(self, weighting: Weighting, z: Floats, corr: Floats, alpha: float, wanted: Ints) -> None:
-        self._weighting, self._z, self._alpha = weighting, z, alpha
-        self._law = NullLaw(weighting.rule, corr, tie_breakers=(z, -weighting.shares[weighting.row_of[-1]]))
-        self._wanted = np.unique(weighting.row_of[wanted])
-        self._size = weighting.members.sum(axis=1)
-        self._weighted = np.count_nonzero(weighting.weights, axis=1)
-        self._points = np.zeros(len(self._size), dtype=np.int64)  # stays 0 where the value is exact
+    `evidence` is there from the start. `p` and its `error` are 0 until the row is `known`, and `points` counts what
+    was sampled for them: 0 where the value is exact.
+    """
+
+    def __init__(self, plan: Plan, z: Floats, corr: Floats) -> None:
+        self.plan, self.z, self.corr = plan, z, corr
+        self._law = self._new_law()
+        weighting = self.weighting
         self.evidence = weighting.evidence(z[:, None], corr)[:, 0]
-        self.p, self.error = np.zeros((2, len(self._size)))
-        # At [row, j]: whether the row serves an intersection that holds j, and so bears on j's adjusted p-value.
-        self._bears = np.zeros(weighting.members.shape, dtype=bool)
-        masks, held = np.nonzero(membership(len(z)))
-        self._bears[weighting.row_of[masks], held] = True
+        self.p, self.error = np.zeros((2, len(self.evidence)))
+        self.known = np.zeros(len(self.evidence), dtype=bool)
+        self.points = np.zeros(len(self.evidence), dtype=np.int64)
 
-    def compute(self, progress: Progress) -> None:
-        """Fill the tables."""
-        rest = self._closed_forms(self._wanted)
-        sampled = self._law.is_sampled(self._size[rest])
-        effort = np.clip(_SCREEN_BUDGET >> int(sampled.sum()).bit_length() << 1, 128, 32768)
-        self._evaluate(rest, sampled * effort, part(progress, 0, 0.7))
-        if sampled.any():
-            self._refine(part(progress, 0.7, 1))
-        self.p = untied(self.p, self._alpha)
-        self.error[self._wanted] += 1e-13 * self.p[self._wanted] + SMALLEST_P * (self.p[self._wanted] < SMALLEST_P)
-        progress(1.0)
+        # One weighted member has its own p-value, and an estimate inside the null has p = 1.
+        inside_null = (self.evidence == 0) & (weighting.sizes != 1)
+        rows = np.flatnonzero(inside_null | ((weighting.weights > 0).sum(axis=1) == 1))
+        p = np.where(inside_null, 1, ndtr(-z[weighting.weights.argmax(axis=1)]))
+        self._record(rows, p[rows], np.zeros(len(rows)))
+        self.sampled = self._law.is_sampled(weighting.sizes) & ~self.known
+
+    @property
+    def weighting(self) -> Weighting:
+        """Looked up rather than held, since a result may be kept for long and a weighting can be large."""
+        return weighting_of(self.plan, len(self.z))
+
+    def copy(self) -> Self:
+        """A table to fill further while this one stays as it is. It holds none of the sampler's large tables."""
+        other = copy(self)
+        other.p, other.error, other.known = self.p.copy(), self.error.copy(), self.known.copy()
+        other.points, other._law = self.points.copy(), self._new_law()
+        return other
+
+    def _new_law(self) -> NullLaw:
+        weighting = self.weighting
+        return NullLaw(weighting.rule, self.corr, tie_breakers=(self.z, -weighting.shares[weighting.row_of[-1]]))
+
+    def find_adjusted(self, progress: Progress) -> None:
+        """Fill in every row that could set an adjusted p-value."""
+        if not self.sampled.any():
+            self.screen(~self.known, progress)
+            return
+        bounds = self.bounds()
+        self.screen(unbounded(self.weighting.bears, bounds), part(progress, 0, 0.5))
+        self.refine(part(progress, 0.5, 1))
+        # A small intersection is computed exactly if it comes near, so that it never yields to a sampled value.
+        near = ceilings(self.p + self.error, self.known, bounds) >= self.lowest(self.adjusted(self.p))
+        self.screen(near & ~self.sampled)
+        progress(1)
+
+    def find_overall(self, progress: Progress) -> None:
+        """Fill in the intersection of all hypotheses alone."""
+        wanted = np.arange(len(self.p)) == self.weighting.row_of[-1]
+        self.known &= wanted
+        self.p, self.error, self.sampled = self.p * wanted, self.error * wanted, self.sampled & wanted
+        self.screen(wanted, part(progress, 0, 0.5))
+        self.refine(part(progress, 0.5, 1))
+        progress(1)
+
+    def bounds(self) -> list[Bound]:
+        """The rows whose p-values are known to be at most those of others."""
+        return idle_members(self.weighting, self.evidence) + weaker_twins(self.weighting, self.z, self.corr)
 
     def adjusted(self, values: Floats) -> Floats:
-        """For each hypothesis, the largest of `values` among the intersections that hold it."""
-        return np.array([values[column].max() for column in self._bears.T])
+        """For each hypothesis, the largest of `values` among the rows that bear on it."""
+        largest: Floats = np.where(self.weighting.bears[self.known], values[self.known, None], 0).max(axis=0)
+        return largest
+
+    def lowest(self, per_hypothesis: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """For each row, the lowest value among the hypotheses that it bears on."""
+        lowest: Floats = np.where(self.weighting.bears[rows], per_hypothesis, np.inf).min(axis=1)
+        return lowest
+
+    def screen(self, wanted: Flags, progress: Progress | None = None) -> None:
+        """Give the wanted rows a first value, unless they have one."""
+        rows = np.flatnonzero(wanted & ~self.known)
+        share = 2 ** int(np.log2(_FIRST_BUDGET / (self.sampled.sum() + 1)))  # Sobol' points come in powers of 2
+        self._evaluate(rows, self.sampled[rows] * min(max(share, _FEWEST_POINTS), _MOST_FIRST_POINTS), progress)
+        part(progress)(1)
+
+    def refine(self, progress: Progress) -> None:
+        """Sample until the adjusted p-values are within the tolerance, and α is outside every error that matters."""
+        rows, budget, done = np.flatnonzero(self.points), _DECISIVE_BUDGET, 0.0
+        while rows.size:
+            undecided = self.lowest(self.adjusted(self.p - self.error), rows) <= self.plan.alpha
+            allowed = np.minimum(self._allowed(rows), np.where(undecided, self.gap_to_alpha(rows), np.inf))
+            # Nobody knows how many rounds there will be, so each takes a quarter of what is left of the bar.
+            spent = self.improve(rows, allowed, budget, part(progress, done, done := done + (1 - done) / 4))
+            if not spent:
+                break
+            budget -= spent
 
     def imprecise(self) -> bool:
         """Whether the effort ran out before all adjusted p-values reached the tolerance."""
-        return bool(self._points.any() and self._contenders(self._dominators() == 0)[0].any())
+        rows = np.flatnonzero(self.points)
+        return bool(rows.size and (self.error[rows] > self._allowed(rows)).any())
 
-    def _record(self, rows: Ints, joint: Floats, error: Floats) -> None:
-        """Turn the p-values of the joint tests into the intersections', as the weighting prescribes."""
-        level, apart = self._weighting.level[rows], self._weighting.apart[rows]
-        ceiling = np.divide(ndtr(-self._z), apart, out=np.ones(apart.shape), where=apart > 0).min(axis=1, initial=1)
-        p, spread = (np.divide(own, level, out=np.ones(len(rows)), where=level > 0) for own in (joint, error))
-        self.p[rows] = np.minimum(p, ceiling)
-        self.error[rows] = np.clip(spread - (p - self.p[rows]), 0, 1) * (level > 0)
+    def _allowed(self, rows: Ints) -> Floats:
+        """The largest error with which each row cannot move an adjusted p-value by more than the tolerance."""
+        room = self.lowest(self.adjusted(self.p), rows) * (1 + TOLERANCE) - self.p[rows]
+        return np.maximum(room, self.tolerated(rows))
 
-    def _closed_forms(self, rows: Ints) -> Ints:
-        """Settle the rows that need no integration, and return the others."""
-        inside_null = (self.evidence[rows] == 0) & (self._size[rows] != 1)
-        settled = inside_null | (self._weighted[rows] == 1)
-        heaviest = self._weighting.weights[rows].argmax(axis=1)
-        p = np.where(inside_null, 1, ndtr(-self._z[heaviest]))
-        self._record(rows[settled], p[settled], np.zeros(settled.sum()))
-        rest: Ints = rows[~settled]
-        return rest
+    def tolerated(self, rows: Ints) -> Floats:
+        """The error at which a p-value counts as refined. Below the smallest that is shown, none needs refining."""
+        return np.maximum(TOLERANCE * self.p[rows], 10 * SMALLEST_P)
 
-    def _evaluate(self, rows: Ints, points: Ints, progress: Progress) -> None:
+    def gap_to_alpha(self, rows: Ints) -> Floats:
+        """The largest error that leaves a row's own decision certain."""
+        return np.abs(self.p[rows] - self.plan.alpha)
+
+    def improve(self, rows: Ints, allowed: Floats, budget: int, progress: Progress | None = None) -> int:
+        """Sample anew the rows with more than their `allowed` error, within `budget`. Returns the points used."""
+        too_wide = (self.error[rows] > allowed) & (self.points[rows] > 0) & (self.points[rows] < MAX_POINTS)
+        rows, allowed = rows[too_wide], allowed[too_wide]
+        with np.errstate(divide="ignore", over="ignore"):
+            growth = np.minimum((self.error[rows] / allowed) ** (1 / _CONVERGENCE), _MOST_GROWTH)
+        points = np.minimum(self.points[rows] * 2 ** np.ceil(np.log2(growth)), MAX_POINTS).astype(np.int64)
+        cheapest = np.argsort(points, kind="stable")
+        paid = cheapest[points[cheapest].cumsum() <= budget]
+        self._evaluate(rows[paid], points[paid], progress)
+        return int(points[paid].sum())
+
+    def _evaluate(self, rows: Ints, points: Ints, progress: Progress | None) -> None:
         total, done = max(points.sum(), 1), 0
-        for effort in np.unique(points).tolist():
-            for group, members, weights in self._weighting.stacks(rows[points == effort]):
-                share = part(progress, done / total, (done := done + len(group) * effort) / total)
-                self._record(group, *self._law.tail(members, weights, self.evidence[group], effort, share))
-                self._points[group] = effort
+        for effort in sorted(set(points.tolist())):
+            for stack, members, weights in self.weighting.stacks(rows[points == effort]):
+                step = part(progress, done / total, (done := done + len(stack) * effort) / total)
+                self._record(stack, *self._law.tail(members, weights, self.evidence[stack], effort, step))
+                self.points[stack] = effort
 
-    def _dominators(self) -> Ints:
-        """For each intersection, a larger one with the same evidence, or 0.
-
-        Under one weight vector, the larger one has more evidence at every other point too, so its p-value is at
-        least as large. On a graph the weights change with the intersection, and nothing of the kind holds.
-        """
-        masks = np.arange(len(self.p))
-        found = np.zeros_like(masks)
-        if (common := self._weighting.common) is None:
-            return found
-        has_weight = self._weighting.members @ common > 0
-        for j in range(len(self._z)):
-            larger = masks | 1 << j
-            same = (larger != masks) & (has_weight[larger] == has_weight) & (self.evidence[larger] == self.evidence)
-            found[same] = larger[same]
-        return found
-
-    def _lowest(self, per_hypothesis: Floats) -> Floats:
-        """For each row, the lowest value among the hypotheses that it bears on."""
-        lowest: Floats = np.where(self._bears, per_hypothesis, np.inf).min(axis=1)
-        return lowest
-
-    def _contenders(self, free: Flags) -> tuple[Flags, Floats]:
-        """The rows that could move an adjusted p-value by more than the tolerance, and the error allowed."""
-        allowed = self._lowest(self.adjusted(self.p * (free | (self._points == 0)))) * (1 + TOLERANCE) - self.p
-        allowed = np.maximum(allowed, np.maximum(TOLERANCE * self.p, 10 * SMALLEST_P))
-        return free & (self._points > 0) & (self.error > allowed), allowed
-
-    def _refine(self, progress: Progress) -> None:
-        dominators = self._dominators()
-        free = dominators == 0
-        decisive_left, side_left, done = _DECISIVE_BUDGET, _SIDE_BUDGET, 0.0
-        while True:
-            contender, allowed = self._contenders(free)
-            gap = np.abs(self.p - self._alpha)
-            borderline = (self._points > 0) & (gap <= self.error)
-            undecided = self._lowest(self.adjusted(self.p - self.error)) <= self._alpha
-            allowed = np.where(borderline, np.where(contender, np.minimum(gap, allowed), gap), allowed)
-            # The error falls about as points^(−2/3). Grow by 16 at most, since the target itself is rough.
-            excess = np.minimum(self.error, 10 * allowed + 1e-300) / (allowed + 1e-301)
-            growth = np.clip(np.ceil(1.5 * np.log2(np.maximum(excess, 1))), 1, 4).astype(np.int64)
-            points = np.minimum(self._points << growth, MAX_POINTS)
-            decisive = contender | (borderline & undecided & free)
-            first = _affordable(decisive & (points > self._points), points, decisive_left)
-            second = _affordable(borderline & ~decisive & (points > self._points), points, side_left)
-            if not first.size + second.size:
-                break
-            decisive_left -= points[first].sum()
-            side_left -= points[second].sum()
-            rows = np.concatenate([first, second])
-            self._evaluate(rows, points[rows], part(progress, done, done := done + (1 - done) / 4))
-        self._respect(dominators)
-
-    def _respect(self, dominators: Ints) -> None:
-        """Lower a rough p-value that came out above one that is known to be at least as large."""
-        for size in range(len(self._z) - 1, 0, -1):
-            masks = np.flatnonzero((self._size == size) & (self._points > 0) & (dominators > 0))
-            masks = masks[self.p[masks] > self.p[dominators[masks]]]
-            ceiling, ceiling_error = self.p[dominators[masks]], self.error[dominators[masks]]
-            self.error[masks] = np.maximum(ceiling_error * 1.001, self.error[masks] - (self.p[masks] - ceiling))
-            self.p[masks] = ceiling
-
-
-def _affordable(wanted: Flags, points: Ints, budget: int) -> Ints:
-    """The cheapest of the wanted intersections that the budget pays for."""
-    masks = np.flatnonzero(wanted)
-    masks = masks[np.argsort(points[masks], kind="stable")]
-    return masks[points[masks].cumsum() <= budget]
+    def _record(self, rows: Ints, joint: Floats, joint_error: Floats) -> None:
+        """Turn the p-values of the joint tests into the intersections', as the weighting prescribes."""
+        weighting = self.weighting
+        p, error = joint, joint_error
+        if weighting.common is None:  # on a graph, the joint test has a part of α, and some members are tested apart
+            level, apart = weighting.level[rows], weighting.apart[rows]
+            alone = np.divide(ndtr(-self.z), apart, out=np.ones(apart.shape), where=apart > 0).min(axis=1, initial=1)
+            joint, joint_error = np.divide([joint, joint_error], level, out=np.ones((2, len(rows))), where=level > 0)
+            p = np.minimum(joint, alone)
+            error = np.clip(joint_error - (joint - p), 0, 1) * (level > 0)
+        self.p[rows] = untied(p, self.plan.alpha)
+        self.error[rows] = error + _ROUNDING * p + SMALLEST_P * (p < SMALLEST_P)
+        self.known[rows] = True
 
 
 def untied(p: Floats, alpha: float) -> Floats:
     """P-values, with α itself in place of those that differ from it by floating-point noise."""
     return np.where(np.abs(p - alpha) <= _TIE * alpha, alpha, p)
+
+
+def is_borderline(p: Floats, error: Floats, alpha: float) -> Flags:
+    """Whether α lies within the error. A p-value that equals α to floating-point accuracy is simply rejected."""
+    return (np.abs(p - alpha) <= error) & (error > 10 * _TIE * alpha)

@@ -1,6 +1,6 @@
 """What the tests return."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from swcore.inference.bounds import needed_scores
 from swcore.inference.null_law import NullLaw
-from swcore.inference.pvalues import untied
+from swcore.inference.on_demand import OnDemand
+from swcore.inference.pvalues import is_borderline, untied
 from swcore.inference.rules import RULES
-from swcore.inference.statistic import blocks, mask_of, max_over_subsets, members_of, membership, subsets
+from swcore.inference.statistic import blocks, mask_of, members_of, membership, subsets
 from swcore.inference.weighting import weighting_of
 from swcore.inputs.checks import listed, read_only
 from swcore.inputs.estimates import Estimates
@@ -28,6 +28,7 @@ State = Literal["rejected", "blocked", "not rejected"]
 """In a closed test. Blocked means significant itself, but inside an intersection that is not."""
 
 _CRITICAL_POINTS = 65536  # for one intersection, where time is no object
+_ALL_OPENED_UP_TO = 10  # hypotheses, whose 1,023 intersections take some ten seconds to refine
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,10 +84,10 @@ class ClosedTestResult(Value):
     z: Floats
     correlation: Floats
     notes: tuple[str, ...]
-    # By bit mask.
-    _statistics: Floats = field(repr=False)
-    _pvalues: Floats = field(repr=False)
-    _errors: Floats = field(repr=False)
+    _rest: OnDemand = field(repr=False)
+
+    def _content(self) -> tuple[object, ...]:
+        return self.estimates, self.plan  # all else follows from these
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -95,7 +96,10 @@ class ClosedTestResult(Value):
 
     @property
     def intersections(self) -> Mapping[Key, IntersectionResult]:
-        """Every intersection's own test, the smallest intersections first."""
+        """Every intersection's own test, the smallest intersections first. Each is refined to 1% when it is opened.
+
+        With more than ten hypotheses, `.values()` and `.items()` give the rougher p-values of `intersections_frame`.
+        """
         return _Intersections(self)
 
     @cached_property
@@ -103,14 +107,9 @@ class ClosedTestResult(Value):
         return np.concatenate([subsets(len(self.z), size)[1] for size in range(1, len(self.z) + 1)])
 
     @cached_property
-    def _closed_pvalues(self) -> Floats:
-        # Reversing a table by mask takes complements, which turns supersets into subsets.
-        return max_over_subsets(self._pvalues[::-1].copy())[::-1]
-
-    @cached_property
     def blocking(self) -> tuple[Key, ...]:
         """For each hypothesis, the intersection with the largest p-value among those that hold it."""
-        return tuple(self.hardest((j,), 1)[0] for j in range(len(self.z)))
+        return tuple(members_of(self._rest.blocking(j)) for j in range(len(self.z)))
 
     @property
     def raw_pvalues(self) -> Floats:
@@ -120,7 +119,7 @@ class ClosedTestResult(Value):
     @property
     def adjusted_pvalues(self) -> Floats:
         """The smallest α at which the closed test rejects each hypothesis."""
-        return read_only(self._closed_pvalues[subsets(len(self.z), 1)[1]])
+        return read_only(self._rest.adjusted)
 
     @property
     def rejected(self) -> Flags:
@@ -133,18 +132,18 @@ class ClosedTestResult(Value):
         A tie goes to the most precise p-value, and then to the smallest intersection.
         """
         above = self._masks[self._masks & mask_of(key) == mask_of(key)]
-        return [members_of(mask) for mask in above[np.lexsort([self._errors[above], -self._pvalues[above]])[:count]]]
+        return [members_of(mask) for mask in self._rest.hardest(above, count)]
 
     def state(self, key: Key) -> State:
         """What the closed test concludes about an intersection."""
-        if self._closed_pvalues[mask_of(key)] <= self.plan.alpha:
-            return "rejected"
-        return "blocked" if self._pvalues[mask_of(key)] <= self.plan.alpha else "not rejected"
+        if self._rest.opened(mask_of(key))[0] > self.plan.alpha:
+            return "not rejected"
+        return "rejected" if self._rest.closed_rejections()[mask_of(key)] else "blocked"
 
     def non_consonant(self) -> list[Key]:
         """The intersections that the closed test rejects without rejecting any of their members."""
         without_rejected = self._masks & mask_of(tuple(np.flatnonzero(self.rejected))) == 0
-        closed = self._closed_pvalues[self._masks] <= self.plan.alpha
+        closed = self._rest.closed_rejections()[self._masks]
         return [members_of(mask) for mask in self._masks[without_rejected & closed]]
 
     def critical_value(self, key: Key) -> float:
@@ -192,19 +191,27 @@ class ClosedTestResult(Value):
         }
         return pd.DataFrame(columns, index=pd.Index(self.names, name="hypothesis"))
 
-    def intersections_frame(self) -> pd.DataFrame:
-        """A row for each intersection, in the order of `intersections`."""
-        p, error, alpha = self._pvalues[self._masks], self._errors[self._masks], self.plan.alpha
-        closed = self._closed_pvalues[self._masks] <= alpha
+    def intersections_frame(self, *, progress: Progress | None = None) -> pd.DataFrame:
+        """A row for each intersection, in the order of `intersections`. It is computed when first asked for.
+
+        With more than six hypotheses, a p-value that sets no adjusted p-value may be rough, as its `pvalue_error`
+        says. `intersections[key]` refines it.
+        """
+        p, error = (column[self._masks] for column in self._rest.survey(progress))
+        closed, alpha = self._rest.closed_rejections()[self._masks], self.plan.alpha
         columns = {
             "size": membership(len(self.z))[self._masks].sum(axis=1),
-            "statistic": self._statistics[self._masks],
+            "statistic": self._statistics(self._masks),
             "pvalue": p,
             "pvalue_error": error,
-            "state": np.where(closed, "rejected", np.where(p <= alpha, "blocked", "not rejected")),
+            "state": np.where(p > alpha, "not rejected", np.where(closed, "rejected", "blocked")),
             "borderline": is_borderline(p, error, alpha),
         }
         return pd.DataFrame(columns, index=pd.Index([label(key) for key in self.intersections], name="intersection"))
+
+    def _statistics(self, masks: Ints) -> Floats:
+        weighting = self._rest.table.weighting
+        return weighting.statistics(self._rest.table.evidence[weighting.row_of[masks]], weighting.row_of[masks])
 
     def conclusion(self) -> str:
         """The answer in a sentence."""
@@ -231,24 +238,38 @@ class ClosedTestResult(Value):
 class _Intersections(Printable, Mapping[Key, IntersectionResult]):
     """Builds results on demand, since 16 hypotheses have 65,535 intersections."""
 
-    def __init__(self, closed: ClosedTestResult) -> None:
-        self._closed = closed
+    def __init__(self, closed: ClosedTestResult, *, rough: bool = False) -> None:
+        self._closed, self._rough = closed, rough
 
     def __getitem__(self, key: Key) -> IntersectionResult:
         closed, count = self._closed, len(self._closed.names)
-        members = tuple(j for j in range(count) if isinstance(key, tuple) and j in key)
-        if not members or len(members) != len(key):
+        if key not in self:
             raise KeyError(f"{key!r} is no intersection: give a tuple of distinct numbers from 0 to {count - 1}")
+        members = tuple(j for j in range(count) if j in key)
         weighting, mask = weighting_of(closed.plan, count), mask_of(members)
+        p, error = (column[mask] for column in closed._rest.survey()) if self._rough else closed._rest.opened(mask)
         return IntersectionResult(
             members,
             tuple(closed.names[j] for j in members),
             tuple(weighting.shares[weighting.row_of[mask], members].tolist()),
             closed.plan,
-            float(closed._statistics[mask]),
-            float(closed._pvalues[mask]),
-            float(closed._errors[mask]),
+            float(closed._statistics(np.array([mask]))[0]),
+            float(p),
+            float(error),
         )
+
+    def __contains__(self, key: object) -> bool:
+        count = len(self._closed.names)
+        return isinstance(key, tuple) and 0 < len(key) == sum(j in key for j in range(count))
+
+    def values(self) -> ValuesView[IntersectionResult]:
+        return ValuesView(self._all_at_once())
+
+    def items(self) -> ItemsView[Key, IntersectionResult]:
+        return ItemsView(self._all_at_once())
+
+    def _all_at_once(self) -> "_Intersections":
+        return _Intersections(self._closed, rough=len(self._closed.names) > _ALL_OPENED_UP_TO)
 
     def __iter__(self) -> Iterator[Key]:
         count = len(self._closed.names)
@@ -264,7 +285,7 @@ class _Intersections(Printable, Mapping[Key, IntersectionResult]):
 def simultaneous_bounds(result: ClosedTestResult, *, progress: Progress | None = None) -> Floats:
     """`result.bounds`, with progress."""
     estimates, plan, count = result.estimates, result.plan, len(result.z)
-    needed = needed_scores(result.z, result.correlation, plan, result._pvalues <= plan.alpha, progress)
+    needed = result._rest.needed_scores(progress)
     reach = plan.signs_for(count) * z_to_t(needed, estimates.df) * estimates.standard_errors
     margins = own_margins(plan.margins_for(count), estimates.ratio)
     return read_only(np.where(needed == result.z, margins, own_scale(estimates.theta - reach, estimates.ratio)))
@@ -278,8 +299,3 @@ def weights_word(plan: Plan) -> str:
 def decision(rejected: bool) -> str:
     """A decision in words."""
     return "rejected" if rejected else "not rejected"
-
-
-def is_borderline(p: Floats, error: Floats, alpha: float) -> Flags:
-    """Whether α lies within the error. A p-value that equals α to floating-point accuracy is simply rejected."""
-    return (np.abs(p - alpha) <= error) & (error > 1e-9 * alpha)

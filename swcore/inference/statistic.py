@@ -8,6 +8,7 @@ dividing by the square of their sum inside an intersection gives the reported Q.
 
 from functools import cache
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from swcore.inputs.types import Flags, Floats, Ints, Key
 BLOCK_TRIES = 8
 MAX_TRIES = 400
 _RIDGE = 1e-11  # lets a singular face be solved; Q itself is then right to second order
+
+_Table = TypeVar("_Table", Floats, Flags)
 
 
 def mask_of(members: Key) -> int:
@@ -38,9 +41,10 @@ def subsets(count: int, size: int) -> tuple[Ints, Ints]:
     return read_only(members), read_only((1 << members).sum(axis=1))
 
 
+@cache
 def membership(count: int) -> Flags:
     """Whether mask m holds hypothesis j, at [m, j]."""
-    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool)
+    return read_only((np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool))
 
 
 def blocks(corr: Floats, members: Ints) -> Floats:
@@ -58,12 +62,18 @@ def regular(corr: Floats, floor: float = 1e-12) -> Floats:
     return result
 
 
-def max_over_subsets(table: Floats) -> Floats:
+def max_over_subsets(table: _Table) -> _Table:
     """Replace each mask's entry by the largest among its subsets, in place."""
     for j in range(len(table).bit_length() - 1):
         halves = table.reshape(-1, 2, 1 << j, *table.shape[1:])
         np.maximum(halves[:, 1], halves[:, 0], out=halves[:, 1])
     return table
+
+
+def max_over_supersets(table: Flags) -> Flags:
+    """Whether each mask, or any that holds it, is flagged."""
+    # Reversing a table by mask takes complements, which turns supersets into subsets.
+    return max_over_subsets(table[::-1].copy())[::-1]
 
 
 def statistics(x: Floats, corr: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -37,11 +37,27 @@ class Weighting:
     common: Floats | None
     """The plan's one weight vector, if it has no graph. A row is then a mask, and `weights` are not rescaled in it."""
 
+    @cached_property
+    def sizes(self) -> Ints:
+        """How many members each row tests jointly."""
+        sizes: Ints = self.members.sum(axis=1)
+        return sizes
+
+    @cached_property
+    def bears(self) -> Flags:
+        """At [row, j]: whether the row serves an intersection that holds j, and so bears on j's adjusted p-value."""
+        if self.common is not None:
+            return self.members
+        bears = np.zeros(self.members.shape, dtype=bool)
+        masks, held = np.nonzero(membership(self.members.shape[1]))
+        bears[self.row_of[masks], held] = True
+        return bears
+
     def stacks(self, rows: Ints | None = None) -> Iterator[tuple[Ints, Ints, Floats]]:
         """These rows, or all, in stacks of one size: their numbers, their members and the members' weights."""
         rows = np.arange(len(self.level)) if rows is None else rows
-        sizes = self.members[rows].sum(axis=1)
-        for size in np.unique(sizes[sizes > 0]):
+        sizes = self.sizes[rows]
+        for size in sorted(set(sizes.tolist()) - {0}):
             own = rows[sizes == size]
             members = np.nonzero(self.members[own])[1].reshape(-1, size)
             yield own, members, self.weights[own[:, None], members]
@@ -80,6 +96,7 @@ class Weighting:
         return pairs
 
 
+@lru_cache(maxsize=4)  # as below; this spares the many look-ups of one computation from checking the plan
 def weighting_of(plan: Plan, count: int) -> Weighting:
     """The weighting of a plan with `count` hypotheses."""
     weights = plan.weights_for(count)
