@@ -10,9 +10,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
-from scipy.special import gammaln, log_ndtr, logsumexp, ndtr
+from scipy.special import gammaln, log_ndtr, ndtr
 
+from swcore.inputs.checks import MAX_HYPOTHESES
 from swcore.inputs.types import Floats
 
 _STEP = 0.02
@@ -21,7 +21,12 @@ FARTHEST = 59.0
 """The largest radius that needs telling from infinity: every χ² tail has underflowed there."""
 
 _ANCHORED = 0.25  # the anchors' share of the draws
-_WIDENING = 1.25
+_WIDENING = 1.25  # of the bulk's variances: a law that is too narrow costs far more than one that is too wide
+_LEAST_VARIANCE = 0.3  # likewise, along any axis
+_PRIOR_POINTS = 4  # for each dimension: what the old covariance counts for in a new fit. The old mean counts for 1
+_NEGLIGIBLE = -60  # on the log scale; anything less would be slow to compute in single precision
+_FORWARD_FROM = -2  # the recurrence for a ray's mass is stable upwards from here on, and downwards before
+_DOWNWARD_START = 60  # far enough above any size for the error of its start to have died out
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,9 @@ class DirectionLaw:
         old_mean = (self.axes @ (self.scale * self.centre)[..., None])[..., 0]
         old_covariance = (self.axes * self.scale[:, None] ** 2) @ self.axes.mT
         mean += (old_mean - mean) * size / (size + effective)
-        covariance += (old_covariance - covariance) * (4 * size / (4 * size + effective))[..., None]
+        covariance += (old_covariance - covariance) * (_PRIOR_POINTS * size / (_PRIOR_POINTS * size + effective))[
+            ..., None
+        ]
         axes, scale, centre = _bulk(mean, covariance)
         return replace(self, axes=axes, scale=scale, centre=centre)
 
@@ -66,17 +73,17 @@ class DirectionLaw:
         size = directions.shape[2]
         white = directions @ (self.axes / self.scale[:, None])
         length = np.sqrt(dot(white, white))
-        bulk = _look_up(_log_ray_mass(size), (white @ self.centre[..., None])[..., 0] / length)
+        bulk = _look_up(_log_ray_masses()[size - 1], (white @ self.centre[..., None])[..., 0] / length)
         offset = np.log(1 - _ANCHORED) - dot(self.centre, self.centre) / 2 - np.log(self.scale).sum(axis=1)
         bulk += offset[:, None] - size * np.log(length)
 
         # Single precision halves the cost of this, the largest array, and is good to 1e-4 in the worst case.
         along = self.anchors.astype(np.float32) @ directions.mT.astype(np.float32)
-        parts = _look_up(_log_ray_mass(size).astype(np.float32), along)
+        parts = _look_up(_log_ray_masses()[size - 1].astype(np.float32), along)
         parts += (np.log(_ANCHORED * self.anchor_shares + 1e-300) - dot(self.anchors, self.anchors) / 2)[..., None]
         top = np.maximum(parts.max(axis=1), bulk.astype(np.float32))
         parts -= top[:, None]
-        total = np.exp(np.maximum(parts, -60, out=parts), out=parts).sum(axis=1) + np.exp(bulk - top)
+        total = np.exp(np.maximum(parts, _NEGLIGIBLE, out=parts), out=parts).sum(axis=1) + np.exp(bulk - top)
         result: Floats = top + np.log(total)
         return result
 
@@ -106,7 +113,7 @@ def _moments(points: Floats, shares: Floats) -> tuple[Floats, Floats]:
 def _bulk(mean: Floats, covariance: Floats) -> tuple[Floats, Floats, Floats]:
     variance, axes = np.linalg.eigh(covariance)
     # The widest axes come first, where quasi-random points are most even.
-    scale, axes = np.sqrt(_WIDENING * np.maximum(variance[:, ::-1], 0.3)), axes[..., ::-1].copy()
+    scale, axes = np.sqrt(_WIDENING * np.maximum(variance[:, ::-1], _LEAST_VARIANCE)), axes[..., ::-1].copy()
     return axes, scale, (mean[:, None] @ axes)[:, 0] / scale
 
 
@@ -125,24 +132,30 @@ def _look_up(table: NDArray[Any], at: NDArray[Any]) -> Floats:
 def _log_chi_tail(size: int) -> Floats:
     """log P(χ² ≥ r²) on the grid, by its finite series, which does not underflow."""
     r = np.maximum(_GRID, 1e-100)
-    powers = np.arange(size % 2, size - 1, 2)[:, None]
-    terms = powers * np.log(r / np.sqrt(2)) - gammaln(powers / 2 + 1) - r**2 / 2
-    odd = [np.log(2) + log_ndtr(-r)] if size % 2 else []
-    result: Floats = logsumexp(np.vstack([terms, *odd]), axis=0)
+    if size <= 2:
+        start: Floats = np.log(2) + log_ndtr(-r) if size == 1 else -(r**2) / 2
+        return start
+    last_term = (size - 2) * np.log(r / np.sqrt(2)) - gammaln(size / 2) - r**2 / 2
+    result: Floats = np.logaddexp(_log_chi_tail(size - 2), last_term)
     return result
 
 
 @cache
-def _log_ray_mass(size: int) -> Floats:
-    """log ∫ r^(size−1) exp(rm − r²/2) dr over r > 0 for m on the grid, less its value at m = 0."""
-    m = np.arange(-60, 60.1, 0.25)[:, None]
-    # The trapezoid rule in log r, centred on the integrand's peak and scaled to its width.
-    peak = (m + np.sqrt(m**2 + 4 * size)) / 2
-    width = 1 / np.sqrt(size + peak**2)
-    offsets = width * np.arange(-12, 7, 0.5)
-    r, height = peak * np.exp(offsets), peak * m - peak**2 / 2
-    mass = np.log(np.exp(size * offsets + r * m - r**2 / 2 - height).sum(axis=1))
-    mass += (size * np.log(peak) + height + np.log(width))[:, 0]
-    smooth = CubicSpline(m[:, 0], mass)
-    result: Floats = smooth(_GRID) - smooth(0)
+def _log_ray_masses() -> Floats:
+    """At [k − 1, m on the grid]: log M_k, less its value at m = 0, where M_k = ∫ r^(k−1) exp(rm − r²/2) dr over r > 0.
+
+    M_1 is Φ(m)/φ(m). Integration by parts gives the ratios ρ_k = M_(k+1)/M_k: ρ_1 = m + 1/M_1, and ρ_(k+1) = m + k/ρ_k.
+    """
+    log_first = log_ndtr(_GRID) + _GRID**2 / 2 + np.log(2 * np.pi) / 2
+    split = np.searchsorted(_GRID, _FORWARD_FROM)
+    low, high = _GRID[:split], _GRID[split:]
+    upwards = [high + np.exp(-log_first[split:])]
+    for k in range(1, MAX_HYPOTHESES - 1):
+        upwards.append(high + k / upwards[-1])
+    downwards = [(low + np.sqrt(low**2 + 4 * _DOWNWARD_START)) / 2]  # where the recurrence would stand still
+    for k in range(_DOWNWARD_START - 1, 0, -1):
+        downwards.append(k / (downwards[-1] - low))
+    ratios = np.hstack([downwards[::-1][: len(upwards)], upwards])
+    masses = np.vstack([log_first, np.log(ratios)]).cumsum(axis=0)
+    result: Floats = masses - masses[:, np.abs(_GRID).argmin(), None]
     return result

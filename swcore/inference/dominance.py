@@ -71,7 +71,7 @@ def unbounded(holds: Flags, bounds: list[Bound]) -> Flags:
     free = holds.copy()
     for bound in bounds:
         free[bound.masks] &= np.arange(holds.shape[1]) == bound.lost
-    return free.sum(axis=1) > 0
+    return free @ np.ones(holds.shape[1], dtype=bool)
 
 
 def ceilings(values: Floats, known: Flags, bounds: list[Bound]) -> Floats:

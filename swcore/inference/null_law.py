@@ -42,9 +42,19 @@ class NullLaw:
         return np.greater(sizes, EXACT_UP_TO) & isinstance(self.rule, JointRule)
 
     def tail(
-        self, members: Ints, weights: Floats, evidence: Floats, points: int, progress: Progress | None = None
+        self,
+        members: Ints,
+        weights: Floats,
+        evidence: Floats,
+        points: int,
+        progress: Progress | None = None,
+        *,
+        large: bool = False,
     ) -> tuple[Floats, Floats]:
-        """P-values and their errors. `points` is the sampling effort for intersections that need any."""
+        """P-values and their errors. `points` is the sampling effort for intersections that need any.
+
+        `large` says that only p-values from about 0.1 up matter, which lets a sampler take a quicker way.
+        """
         if not self.is_sampled(members.shape[1]):
             return exact_tails(self.rule, blocks(self.corr, members), weights, evidence)
         ranks = np.argsort(self._order)[members]
@@ -52,9 +62,16 @@ class NullLaw:
         # Exchangeable hypotheses give the same problem many times over.
         own_corr = blocks(self.corr, self._order[members]).reshape(len(members), -1)
         first, copies = distinct_rows(np.column_stack([own_corr, weights, np.log(evidence)]).round(11))
-        sampler = self._sampler
+        if len(members) == 1 and members.size < len(self.corr) and isinstance(self.rule, JointRule):
+            # A sampler's tables double with each hypothesis, so one intersection gets its own.
+            sampler = self.rule.sampler(own_corr.reshape(members.size, -1))
+            members = np.arange(members.size)[None]
+        else:
+            sampler = self._sampler
         batches = np.array_split(first, min(len(first), -(-len(first) * points // _POINTS_AT_ONCE)))
-        value, error = _in_batches(lambda i: sampler(members[i], weights[i], evidence[i], points), batches, progress)
+        value, error = _in_batches(
+            lambda i: sampler(members[i], weights[i], evidence[i], points, large), batches, progress
+        )
         return np.minimum(value, 1)[copies], error[copies]
 
     def critical(

@@ -4,36 +4,37 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
-from scipy.stats import qmc
 
+from swcore.inference.sobol import BITS, sobol_points
 from swcore.inputs.checks import MAX_HYPOTHESES, read_only
-from swcore.inputs.types import Floats
+from swcore.inputs.types import Floats, Ints
 
 REPLICATES = 16
-MAX_POINTS = 1 << 21
+MAX_POINTS = 2**21
 COVERAGE_FACTOR = 4.0
 """Standard errors in a stated error. Student's t on 15 degrees of freedom exceeds it once in 860."""
 
-_BLOCK = 4096
+_BLOCK = 4096  # points that are worked on at once
 _ROWS = _BLOCK // REPLICATES
-_BITS = 30
+_SEED = 2025
+_FIRST_BLOCKS = 32  # most work needs no more, so the rest of the sequence is made only on demand
 _WIDTHS = (3, 11, MAX_HYPOTHESES + 1)  # points are made in a few widths, so that small problems start quickly
 
 
 @cache
-def _sobol(length: int, width: int) -> NDArray[np.uint32]:
-    return np.ldexp(qmc.Sobol(width, bits=_BITS, rng=2025).random(length), _BITS).astype(np.uint32)
+def _sobol(length: int, width: int) -> Ints:
+    return sobol_points(length, width, _SEED)
 
 
 @lru_cache(maxsize=96)
-def _block(index: int, width: int, stream: int) -> Floats:
+def _block(index: int, rows: int, width: int, stream: int) -> Floats:
     # Each replicate is the same Sobol' sequence under its own random digital shift.
-    shifts = np.random.default_rng(stream).integers(1 << _BITS, size=(REPLICATES, width), dtype=np.uint32)
-    sequence = _sobol(32 * _ROWS if index < 32 else MAX_POINTS // REPLICATES, width)
-    shifted = sequence[index * _ROWS : (index + 1) * _ROWS, None] ^ shifts
-    return read_only(ndtri((shifted.reshape(_BLOCK, width) + 0.5) / (1 << _BITS)))
+    shifts = np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
+    sequence = _sobol(_FIRST_BLOCKS * _ROWS if index < _FIRST_BLOCKS else MAX_POINTS // REPLICATES, width)
+    shifted = sequence[index * _ROWS : index * _ROWS + rows, None] ^ shifts
+    normals: Floats = ndtri((shifted.reshape(-1, width) + 0.5) / 2**BITS)
+    return read_only(normals)
 
 
 def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floats]:
@@ -43,7 +44,7 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
     """
     width = next(width for width in _WIDTHS if width >= dimensions)
     for index in range(-(-count // _BLOCK)):
-        yield _block(index, width, stream)[:count, :dimensions]
+        yield _block(index, min(-(-count // REPLICATES), _ROWS), width, stream)[:count, :dimensions]
 
 
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:

@@ -30,6 +30,8 @@ _FIRST_BUDGET = 131_072
 _FEWEST_POINTS = 128  # 8 in each replicate, below which their spread says too little about the error
 _MOST_FIRST_POINTS = 32_768  # about 0.1% for four hypotheses
 
+_LARGE_P = 0.1  # from here up, uniform directions give more for the time than fitted ones
+
 _DECISIVE_BUDGET = 16_777_216  # points for all refining, some ten seconds of work. A note says if they run out
 _CONVERGENCE = 2 / 3  # the error falls about as points^(−2/3): between Monte Carlo's 1/2 and Sobol's ideal 1
 _MOST_GROWTH = 16  # in points at one step, since a rough error says only roughly how many are needed
@@ -83,7 +85,11 @@ class PValues:
             self.screen(~self.known, progress)
             return
         bounds = self.bounds()
-        self.screen(unbounded(self.weighting.bears, bounds), part(progress, 0, 0.5))
+        candidates = unbounded(self.weighting.bears, bounds)
+        self.screen(candidates & ~self.sampled)
+        # The exact ones already tell the least that a sampled p-value must reach to matter.
+        large = self.lowest(self.adjusted(self.p)) >= _LARGE_P
+        self.screen(candidates, part(progress, 0, 0.5), large=large & (self._first_points() == _FEWEST_POINTS))
         self.refine(part(progress, 0.5, 1))
         # A small intersection is computed exactly if it comes near, so that it never yields to a sampled value.
         near = ceilings(self.p + self.error, self.known, bounds) >= self.lowest(self.adjusted(self.p))
@@ -113,12 +119,16 @@ class PValues:
         lowest: Floats = np.where(self.weighting.bears[rows], per_hypothesis, np.inf).min(axis=1)
         return lowest
 
-    def screen(self, wanted: Flags, progress: Progress | None = None) -> None:
-        """Give the wanted rows a first value, unless they have one."""
+    def screen(self, wanted: Flags, progress: Progress | None = None, *, large: Flags | None = None) -> None:
+        """Give the wanted rows a first value, unless they have one. Of `large` ones only a large value matters."""
         rows = np.flatnonzero(wanted & ~self.known)
-        share = 2 ** int(np.log2(_FIRST_BUDGET / (self.sampled.sum() + 1)))  # Sobol' points come in powers of 2
-        self._evaluate(rows, self.sampled[rows] * min(max(share, _FEWEST_POINTS), _MOST_FIRST_POINTS), progress)
+        flags = np.zeros(len(rows), dtype=bool) if large is None else large[rows]
+        self._evaluate(rows, self.sampled[rows] * self._first_points(), flags, progress)
         part(progress)(1)
+
+    def _first_points(self) -> int:
+        share: int = 2 ** int(np.log2(_FIRST_BUDGET / (self.sampled.sum() + 1)))  # Sobol' points come in powers of 2
+        return min(max(share, _FEWEST_POINTS), _MOST_FIRST_POINTS)
 
     def refine(self, progress: Progress) -> None:
         """Sample until the adjusted p-values are within the tolerance, and α is outside every error that matters."""
@@ -159,15 +169,17 @@ class PValues:
         points = np.minimum(self.points[rows] * 2 ** np.ceil(np.log2(growth)), MAX_POINTS).astype(np.int64)
         cheapest = np.argsort(points, kind="stable")
         paid = cheapest[points[cheapest].cumsum() <= budget]
-        self._evaluate(rows[paid], points[paid], progress)
+        self._evaluate(rows[paid], points[paid], self.p[rows[paid]] >= _LARGE_P, progress)
         return int(points[paid].sum())
 
-    def _evaluate(self, rows: Ints, points: Ints, progress: Progress | None) -> None:
+    def _evaluate(self, rows: Ints, points: Ints, large: Flags, progress: Progress | None) -> None:
         total, done = max(points.sum(), 1), 0
-        for effort in sorted(set(points.tolist())):
-            for stack, members, weights in self.weighting.stacks(rows[points == effort]):
+        for effort, is_large in sorted(set(zip(points.tolist(), large.tolist(), strict=True))):
+            for stack, members, weights in self.weighting.stacks(rows[(points == effort) & (large == is_large)]):
                 step = part(progress, done / total, (done := done + len(stack) * effort) / total)
-                self._record(stack, *self._law.tail(members, weights, self.evidence[stack], effort, step))
+                self._record(
+                    stack, *self._law.tail(members, weights, self.evidence[stack], effort, step, large=is_large)
+                )
                 self.points[stack] = effort
 
     def _record(self, rows: Ints, joint: Floats, joint_error: Floats) -> None:

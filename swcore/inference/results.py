@@ -146,6 +146,11 @@ class ClosedTestResult(Value):
         closed = self._rest.closed_rejections()[self._masks]
         return [members_of(mask) for mask in self._masks[without_rejected & closed]]
 
+    def weights_in(self, key: Key) -> tuple[float, ...]:
+        """`intersections[key].weights`, without the wait for its p-value."""
+        weighting = weighting_of(self.plan, len(self.z))
+        return tuple(weighting.shares[weighting.row_of[mask_of(key)], key].tolist())
+
     def critical_value(self, key: Key) -> float:
         """The statistic at which an intersection's joint test rejects; NaN if it has no share of α."""
         weighting = weighting_of(self.plan, len(self.z))
@@ -246,12 +251,12 @@ class _Intersections(Printable, Mapping[Key, IntersectionResult]):
         if key not in self:
             raise KeyError(f"{key!r} is no intersection: give a tuple of distinct numbers from 0 to {count - 1}")
         members = tuple(j for j in range(count) if j in key)
-        weighting, mask = weighting_of(closed.plan, count), mask_of(members)
+        mask = mask_of(members)
         p, error = (column[mask] for column in closed._rest.survey()) if self._rough else closed._rest.opened(mask)
         return IntersectionResult(
             members,
             tuple(closed.names[j] for j in members),
-            tuple(weighting.shares[weighting.row_of[mask], members].tolist()),
+            closed.weights_in(members),
             closed.plan,
             float(closed._statistics(np.array([mask]))[0]),
             float(p),

@@ -29,6 +29,12 @@ def mask_of(members: Key) -> int:
     return sum(1 << j for j in members)
 
 
+def masks_of(members: Ints) -> Ints:
+    """The bit mask of each row of members."""
+    masks: Ints = (2**members).sum(axis=1)
+    return masks
+
+
 def members_of(mask: int) -> Key:
     """The hypotheses in a bit mask."""
     return tuple(j for j in range(int(mask).bit_length()) if mask >> j & 1)
@@ -38,7 +44,7 @@ def members_of(mask: int) -> Key:
 def subsets(count: int, size: int) -> tuple[Ints, Ints]:
     """All intersections of `size` among `count` hypotheses: a row of members each, and their masks."""
     members = np.array(list(combinations(range(count), size)), dtype=np.int64)
-    return read_only(members), read_only((1 << members).sum(axis=1))
+    return read_only(members), read_only(masks_of(members))
 
 
 @cache

@@ -1,8 +1,13 @@
-"""P(Q ≥ t) on the boundary of the null for four or more hypotheses, by importance sampling.
+"""P(Q ≥ t) on the boundary of the null for four or more hypotheses, by sampling directions.
 
-With z = Lu, Q is homogeneous of degree 2 in u, so along each direction the tail is an exact χ² tail and
-only the average over directions is left. Directions come from a law fitted to the rejection region in
-pilot rounds (the cross-entropy method), which keeps the relative error small in the far tail.
+With z = Lu and u standard normal, Q is homogeneous of degree 2 in u. So the rejection region {Q ≥ t} starts at some
+radius along each direction, the chance of lying beyond it is an exact χ² tail, and only the mean over directions is
+left to sample. For a large p-value, uniform directions do that best. For a small one, few directions matter, and they
+are drawn from a law that is fitted to the region and then weighted back: importance sampling.
+
+Both functions take intersections of one size, a row each, and return their p-values and errors. The constants that
+shape the fitted law affect only the precision, which the error then shows. Those of the error itself are checked
+against exact p-values by `make validate`.
 """
 
 import numpy as np
@@ -11,20 +16,49 @@ from scipy.special import log_ndtr, softmax
 from swcore.inference.directions import FARTHEST, DirectionLaw, dot, log_radius_tail, unit
 from swcore.inference.pivoting import Pivoting
 from swcore.inference.points import REPLICATES, mean_and_error, normal_blocks, normal_points, replicate_sums
-from swcore.inference.statistic import blocks
+from swcore.inference.statistic import blocks, masks_of
 from swcore.inputs.types import Floats, Ints
 
-_MAX_CLIMB = 30
-_PILOTS = (256, 1024, 4096)
+# The error, beyond the spread of the replicates.
+_UNSEEN_TERMS = 2  # terms are skewed, so allow for this many more of the largest than were drawn
+_UNSEEN_PER_SQUARED_RADIUS = 1.6  # and for this many of average size, per squared distance to the region
+_ARITHMETIC = 3e-4  # relative: two interpolated tables at 5e-5 each, and single precision twice at 1e-4
+_PER_ROOT_SHRINKAGE = 30  # relative: making a singular R regular by ε moves the p-value by a multiple of √ε
+
+# The fitted law.
+_PILOTS = (256, 1024, 4096)  # points in each round of fitting (the cross-entropy method)
+_PILOT_PART = 1 / 4  # a round is run if it has at most this part of the final sample's points
+_MIXED_STARTS = 4  # climbs that start from random mixtures of the hypotheses, beside one from each alone
+_LEAST_IN_MIX = 0.1  # so that each hypothesis has a part in each mixture
+_MIX_STREAM = 9  # of points; the final sample takes stream 0, and the pilots 1 to 3
+_MAX_CLIMB = 30  # steps; most climbs end within five
+_WORTH_A_STEP = 1  # a smaller fall in the squared radius changes a peak's mass by less than √e
+_FAR_BEHIND = 6  # in squared radius: such a peak has under e⁻³ of the best one's mass, and is left where it is
+_ANCHOR_DEPTH = 0.5  # anchors lie this far inside the region, about where its mass does
+_FARTHEST_ANCHOR = 45  # every tail has underflowed here, and draws around it stay within the tables
+_FLATTENING = 0.8  # anchors' shares follow their mass to this power, so that lesser peaks are not starved
+_TINY = 1e-100  # keeps a direction where Q = 0 gives the climb none
+
+
+def uniform_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, points: int) -> tuple[Floats, Floats]:
+    """From uniform directions. A point costs a third as much, and above p = 0.1 it tells about as much."""
+    size = members.shape[1]
+    region = _Region(family, members, weights, t)
+    sums = np.zeros((len(t), REPLICATES))
+    for block in normal_blocks(points, size):
+        sums += replicate_sums(np.exp(log_radius_tail(size, region.along(unit(block))[0])))
+    mean, error = mean_and_error(sums * REPLICATES / points)
+    # A term is a probability, so none can be larger than 1.
+    return mean, error + _UNSEEN_TERMS / points + mean * _systematic_error(family)
 
 
 def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, points: int) -> tuple[Floats, Floats]:
-    """P(Q ≥ t) and its error for intersections of one size, a row each, from `points` directions each."""
+    """From directions that are fitted to the region. The relative error stays small however far the tail."""
     size = members.shape[1]
     region = _Region(family, members, weights, t)
     law = region.first_law()
     for stream, pilot in enumerate(_PILOTS, start=1):
-        if pilot <= points // 4:
+        if pilot <= _PILOT_PART * points:
             law = region.improved(law, normal_points(pilot, size + 1, stream))
 
     sums, largest, unit_term = np.zeros((len(t), REPLICATES)), np.zeros(len(t)), np.zeros(len(t))
@@ -36,11 +70,16 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
         sums += replicate_sums(terms)
         largest = np.maximum(largest, terms.max(axis=1))
     mean, error = mean_and_error(sums * REPLICATES / points)
-    # The terms are skewed, and their spread alone understates the error when a large one has yet to come. That
-    # risk grows with the region's distance and fades with the points; `make validate` checks the allowance.
-    unseen = 1.6 * dot(law.anchors, law.anchors).min(axis=1) / points
-    error += 2 * largest / points + mean * (unseen + 3e-4 + 30 * np.sqrt(family.shrinkage))
+
+    squared_distance = dot(law.anchors, law.anchors).min(axis=1)
+    unseen = (_UNSEEN_TERMS * largest + _UNSEEN_PER_SQUARED_RADIUS * squared_distance * mean) / points
+    error += unseen + mean * _systematic_error(family)
     return mean * np.exp(unit_term), error * np.exp(unit_term)
+
+
+def _systematic_error(family: Pivoting) -> float:
+    """The relative error that no number of points removes."""
+    return float(_ARITHMETIC + _PER_ROOT_SHRINKAGE * np.sqrt(family.shrinkage))
 
 
 class _Region:
@@ -49,59 +88,64 @@ class _Region:
     def __init__(self, family: Pivoting, members: Ints, weights: Floats, t: Floats) -> None:
         self._size = members.shape[1]
         self._family = family
-        self._masks = (1 << members).sum(axis=1)
+        self._masks = masks_of(members)
         self._factor = np.linalg.cholesky(blocks(family.corr, members))
+        # x = w∘Lu, with an entry for each hypothesis of the family. The largest weight is made 1 to keep x in range.
         largest = weights.max(axis=1, keepdims=True)
         self._to_x = np.zeros((len(t), len(family.corr), self._size))
         self._to_x[np.arange(len(t))[:, None], members] = (weights / largest)[..., None] * self._factor
         self._t = t[:, None] / largest**2
 
-    def _along(
+    def along(
         self, directions: Floats, rows: Ints | slice = slice(None), guess: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """How far the regions in `rows` are along unit directions, and the best λ there."""
+        """The radius √(t/Q) at which the regions in `rows` start along unit directions, and the best λ there."""
         x, t = directions @ self._to_x[rows].mT, self._t[rows]
         dual = self._family.dual(x, self._masks[rows], guess)
         return np.sqrt(t / np.maximum(dot(dual, x), t / FARTHEST**2)), dual
 
     def first_law(self) -> DirectionLaw:
         """Anchored where each hypothesis alone rejects, and at the peaks of Q that a climb from there finds."""
-        alone = self._factor
-        mixes = np.maximum(normal_points(REPLICATES, self._size, stream=9)[:4], 0) + 0.1
+        alone = self._factor  # row j is the direction in which z_j grows fastest
+        mixes = np.maximum(normal_points(REPLICATES, self._size, _MIX_STREAM)[:_MIXED_STARTS], 0) + _LEAST_IN_MIX
         directions: Floats = np.concatenate([alone, unit(mixes @ alone)], axis=1)
-        radius, dual = self._along(directions)
+        radius, dual = self.along(directions)
         alone_radius, rows = radius[:, : self._size].copy(), np.arange(len(radius))
         for _ in range(_MAX_CLIMB):
             # The normal of the half-space that a point lies in leads to a higher Q, as in the power method.
-            directions[rows], before = unit(dual @ self._to_x[rows] + 1e-100 * directions[rows]), radius[rows] ** 2
-            radius[rows], dual = self._along(directions[rows], rows, dual)
+            before = radius[rows] ** 2
+            directions[rows] = unit(dual @ self._to_x[rows] + _TINY * directions[rows])
+            radius[rows], dual = self.along(directions[rows], rows, dual)
             after = radius[rows] ** 2
-            promising = 2 * after - before < after.min(axis=1, keepdims=True) + 6
-            going = (promising & (before - after > 1)).any(axis=1)
+            gain = before - after
+            promising = after - gain < after.min(axis=1, keepdims=True) + _FAR_BEHIND  # if the next step gains as much
+            going = (promising & (gain > _WORTH_A_STEP)).any(axis=1)
             rows, dual = rows[going], dual[going]
             if not rows.size:
                 break
         radius = np.concatenate([alone_radius, radius], axis=1)
-        anchors = np.concatenate([alone, directions], axis=1) * np.minimum(radius + 0.5, 45)[..., None]
+        depth = np.minimum(radius + _ANCHOR_DEPTH, _FARTHEST_ANCHOR)
+        anchors = np.concatenate([alone, directions], axis=1) * depth[..., None]
         return DirectionLaw.around(anchors, _anchor_shares(anchors, radius))
 
     def sample(self, law: DirectionLaw, normals: Floats) -> tuple[Floats, Floats, Floats]:
         """Log terms whose mean is the tail, with their directions and the region's radius along them."""
         directions = law.draw(normals)
-        radius = self._along(directions)[0]
+        radius = self.along(directions)[0]
         return log_radius_tail(self._size, radius) - law.log_density(directions), directions, radius
 
     def improved(self, law: DirectionLaw, normals: Floats) -> DirectionLaw:
         """The law fitted to a pilot sample of the region."""
         log_terms, directions, radius = self.sample(law, normals)
-        # About the mean length of a normal point, given that it lies beyond the radius.
+        # Put each point about at the mean of |u|² given that |u| ≥ r. That goes from the size at r = 0 to r² + 2.
         length = np.sqrt(np.maximum(radius**2 + 2 + self._size / (1 + radius**2 / 4), self._size))
-        return law.fitted(directions * np.minimum(length, 45)[..., None], softmax(log_terms, axis=1))
+        return law.fitted(directions * np.minimum(length, _FARTHEST_ANCHOR)[..., None], softmax(log_terms, axis=1))
 
 
 def _anchor_shares(anchors: Floats, radius: Floats) -> Floats:
     """By the chance of the half-space behind each anchor, split among anchors that coincide."""
     square = dot(anchors, anchors)
-    crowd = np.exp(anchors @ anchors.mT / 2 - (square[:, None] + square[..., None]) / 4).sum(axis=2)
-    shares: Floats = softmax(0.8 * log_ndtr(-radius) - np.log(crowd), axis=1)
+    squared_gaps = square[:, None] + square[..., None] - 2 * anchors @ anchors.mT
+    crowd = np.exp(-squared_gaps / 4).sum(axis=2)  # the overlap of two unit normal densities
+    shares: Floats = softmax(_FLATTENING * log_ndtr(-radius) - np.log(crowd), axis=1)
     return shares

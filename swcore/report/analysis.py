@@ -10,7 +10,7 @@ from swcore.figures.closure import closure_graph
 from swcore.figures.forest import forest_plot
 from swcore.figures.graph_drawing import graph_svg
 from swcore.figures.own_units import own_units_plot
-from swcore.inference.closure import closed_test
+from swcore.inference.closure import reused_closed_test
 from swcore.inference.results import ClosedTestResult, simultaneous_bounds
 from swcore.inference.rules import procedure_name
 from swcore.inference.standardise import needs_correlations
@@ -37,7 +37,7 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
     """What `analysis.html` shows."""
     tests, count = closed_tables.compared_tests(estimates, plan), len(estimates.names)
     rivals = {
-        test: closed_test(
+        test: reused_closed_test(
             estimates, plan.with_test(test), progress=part(progress, i / 2 / len(tests), (i + 1) / 2 / len(tests))
         )
         for i, test in enumerate(tests)

@@ -85,7 +85,7 @@ def intersections_table(result: ClosedTestResult) -> Table:
     """A row for each intersection."""
     frame = result.intersections_frame()
     states = frame["state"].where(~frame["borderline"], frame["state"] + " (α within the error)")
-    shares = [format_weights(own.weights) for own in result.intersections.values()] if result.plan.graph else []
+    shares = [format_weights(result.weights_in(key)) for key in result.intersections] if result.plan.graph else []
     return Table(
         [
             Column("Intersection", list(frame.index)),

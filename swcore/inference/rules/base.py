@@ -14,8 +14,8 @@ from scipy.special import ndtr, ndtri
 
 from swcore.inputs.types import Flags, Floats, Ints
 
-Sampler = Callable[[Ints, Floats, Floats, int], tuple[Floats, Floats]]
-"""(members, weights, evidence, points) → tail probabilities and their errors."""
+Sampler = Callable[[Ints, Floats, Floats, int, bool], tuple[Floats, Floats]]
+"""(members, weights, evidence, points, whether only large p-values matter) → tail probabilities and their errors."""
 
 Corner = Literal["square", "rounded", "stepped"]
 

@@ -19,7 +19,7 @@ class MinP(Bonferroni, JointRule):
 
     def sampler(self, corr: Floats) -> Sampler:
         # Each point serves every member in turn, so fewer are needed for the same work.
-        return lambda members, weights, evidence, points: sampled_union(
+        return lambda members, weights, evidence, points, _large: sampled_union(
             blocks(corr, members), z_limits(weights, evidence), max(points // 4, 32)
         )
 

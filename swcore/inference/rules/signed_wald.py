@@ -7,7 +7,7 @@ from swcore.inference.pivoting import Pivoting
 from swcore.inference.rules.base import JointRule, Sampler
 from swcore.inference.statistic import blocks, solved, statistics, statistics_of_draws
 from swcore.inference.wald_exact import pair_tail, triple_tail
-from swcore.inference.wald_sampled import sampled_tail
+from swcore.inference.wald_sampled import sampled_tail, uniform_tail
 from swcore.inputs.types import Floats, Ints
 
 JOINT_FROM = 0.01
@@ -94,7 +94,11 @@ class SignedWald(JointRule):
 
     def sampler(self, corr: Floats) -> Sampler:
         family = Pivoting(corr)
-        return lambda members, weights, evidence, points: sampled_tail(family, members, weights, evidence, points)
+
+        def tail(members: Ints, weights: Floats, evidence: Floats, points: int, large: bool) -> tuple[Floats, Floats]:
+            return (uniform_tail if large else sampled_tail)(family, members, weights, evidence, points)
+
+        return tail
 
     def alone(self, weights: Floats, alpha: Floats | float) -> Floats:
         critical: Floats = (weights.max(axis=1) * ndtri(alpha)) ** 2
