@@ -45,7 +45,7 @@ _ABOUT = {
 # st.html strips SVG, and an image would not take the theme's text colour.
 _PICTURE_JS = """
 export default function ({ data, parentElement }) {
-  parentElement.querySelector("div").innerHTML = data.svg;
+  parentElement.querySelector(".picture").innerHTML = data.svg;
   const picture = parentElement.querySelector("svg");
   const width = picture.width.baseVal.value;
   // It grows a little to fill its place, and scrolls rather than shrink until its labels are too small to read.
@@ -54,6 +54,7 @@ export default function ({ data, parentElement }) {
 }
 """
 _PICTURE_CSS = """
+.picture { overflow-x: auto; contain: inline-size; }
 @keyframes flow { to { stroke-dashoffset: -12; } }
 @media (prefers-reduced-motion: no-preference) { .flowing { animation: flow 0.5s linear infinite; } }
 """
@@ -67,7 +68,7 @@ def graph_picture(
     """The graph as circles and arrows, after any rejections. A second picture on a page needs a `key` of its own."""
     picture = st.components.v2.component(
         "graph_picture",
-        html='<div style="overflow-x: auto; contain: inline-size"></div>',
+        html='<div class="picture"></div>',
         css=_PICTURE_CSS,
         js=_PICTURE_JS,
     )

@@ -56,7 +56,8 @@ def show_comparison(estimates: Estimates, plan: Plan, answer_area: DeltaGenerato
 
     with answer_area:
         if plan.test in results:
-            text.answer(comparison_sentence(results, plan.test), _IN_ORDER if in_order else EXTENSION)
+            sentence = comparison_sentence(results, plan.test, proposed=not adopted)
+            text.answer(sentence, _IN_ORDER if in_order else EXTENSION)
         else:
             why = obstacles.get(plan.test, "The test was cancelled.")
             text.answer(graph_sentence(plan.graph, estimates.names), f"No decision yet. {why} {EXTENSION}")

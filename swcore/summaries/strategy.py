@@ -47,7 +47,7 @@ def graph_sentence(graph: Graph, names: Sequence[str]) -> str:
     return f"Testing starts with {start}.{rest}"
 
 
-def comparison_sentence(results: Mapping[Test, ClosedTestResult], chosen: Test) -> str:
+def comparison_sentence(results: Mapping[Test, ClosedTestResult], chosen: Test, *, proposed: bool = False) -> str:
     """What the chosen test rejects on a graph, and what the signed Wald test adds or loses beside Bonferroni."""
     result = results[chosen]
     rejected = _mentions(result.names, np.flatnonzero(result.rejected).tolist())
@@ -55,7 +55,8 @@ def comparison_sentence(results: Mapping[Test, ClosedTestResult], chosen: Test) 
     level = f"at one-sided α = {result.plan.alpha:g}"
     if result.plan.graph and fixed_order(result.plan.graph):
         return f"In this fixed order, {level}, testing rejects {found}."
-    opening = f"On this graph, {level}, the {TEST_NAMES[chosen]} test rejects {found}."
+    graph, rejects = ("proposed graph", "would reject") if proposed else ("graph", "rejects")
+    opening = f"On this {graph}, {level}, the {TEST_NAMES[chosen]} test {rejects} {found}."
     if not {"signed_wald", "bonferroni"} <= set(results):
         return opening
     wald, plain = results["signed_wald"].rejected, results["bonferroni"].rejected

@@ -25,6 +25,13 @@ def test_step_download_and_see_why(app, tmp_path):
     expect(app.page.get_by_test_id("stDataFrame").locator("tbody tr")).to_have_count(7)
 
 
+def test_a_wide_picture_scrolls_on_its_own_on_a_phone(stranger):
+    stranger.page.set_viewport_size({"width": 320, "height": 700})
+    stranger.open("/strategy")
+    stranger.page.locator(".picture svg").evaluate("svg => svg.style.minWidth = '900px'")
+    assert stranger.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 320
+
+
 def test_redraw_a_graph(app):
     app.open("/strategy").tab("Paste a matrix")
     app.fill("A transition matrix, or a row of shares", MATRIX)

@@ -40,7 +40,7 @@ def press(app, label):
 
 def test_a_visit_shows_an_example_and_changes_nothing():
     app = run("strategy.py")
-    for words in ("Compared with Bonferroni, it adds H2.", "is our extension", "The graph is an example too"):
+    for words in ("would reject", "Bonferroni, it adds H2.", "is our extension", "The graph is an example too"):
         assert words in shown(app)
     press(app, "Step through Bonferroni")
     assert "step 1 of 2" in shown(app)
