@@ -12,9 +12,10 @@ from pages.geometry_widgets.triple import triple_picture
 from swcore.editing.view import View
 
 st.html(Path(__file__).with_name("geometry_widgets") / "style.css")
+controls.read_url()
 with st.container(key="fetching"):
     controls.follow_analysis()
-controls.follow_url()
+controls.write_url()
 view = controls.view()
 # On a phone, the tour's text and picture need the whole screen.
 masthead = "none" if isinstance(view, View) and view.tour else "flex"

@@ -1,5 +1,7 @@
 """The Geometry page's own state, and the ways to set it. None of it touches the analysis."""
 
+from contextlib import suppress
+from dataclasses import replace
 from uuid import uuid4
 
 import streamlit as st
@@ -9,8 +11,8 @@ from pages.components.work import compute
 from swcore.editing.borrowing import check_own, is_example
 from swcore.editing.view import PARAMETERS, SpaceView, View, view_of
 from swcore.editing.worksheet import Worksheet
-from swcore.geometry.scene import pair_scene
-from swcore.geometry.triple import triple_of
+from swcore.geometry.scene import Scene, pair_scene
+from swcore.geometry.triple import Triple, members_drawn, triple_of
 from swcore.inference.closure import closed_test
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import label
@@ -63,18 +65,35 @@ def refuse(message: str) -> None:
     session["scene-problem"] = message
 
 
-def follow_url() -> None:
-    """On arrival, take the view from the URL. From then on, keep the URL in step with the view."""
-    given = {name: value for name, value in st.query_params.items() if name in PARAMETERS}
-    if "view" not in session:
-        try:
-            show(view_of(given))
-        except InputError as fault:
-            show(SpaceView() if "z3" in given else View())
-            refuse(f"This link’s scene cannot be shown, so here is the opening one. {fault}")
-    if given != (wanted := view().to_parameters()) and not session.get("scene-held"):
+def read_url() -> None:
+    """On arrival, take the view from the URL. A scene of the analysis, as after a refresh, gets its notes back."""
+    if "view" in session or session.get("scene-wanted"):
+        return
+    given = _given()
+    try:
+        show(new := view_of(given))
+    except InputError as fault:
+        show(SpaceView() if "z3" in given else View())
+        refuse(f"This link’s scene cannot be shown, so here is the opening one. {fault}")
+        return
+    if given and not (isinstance(new, View) and new.tour):
+        with suppress(InputError):  # an analysis that is still being typed has no scenes
+            show_hypotheses(members_drawn(state.sheet().estimates(), state.sheet().plan(), _picture(new)))
+
+
+def write_url() -> None:
+    """Keep the URL in step with the view."""
+    if _given() != (wanted := view().to_parameters()) and not session.get("scene-held"):
         others = {name: value for name, value in st.query_params.items() if name not in PARAMETERS}
         st.query_params.from_dict(wanted | others)
+
+
+def _given() -> dict[str, str]:
+    return {name: value for name, value in st.query_params.items() if name in PARAMETERS}
+
+
+def _picture(shown: View | SpaceView) -> Scene | Triple:
+    return shown.scene if isinstance(shown, View) else shown.triple
 
 
 def show_pair(first: int, second: int) -> None:
@@ -97,12 +116,14 @@ def follow_analysis() -> None:
         check_own(sheet)
         estimates, plan = sheet.estimates(), sheet.plan()
         if len(members) == 2:
-            new = View(pair_scene(estimates, plan, *members), current.layers if isinstance(current, View) else ())
+            like = current if isinstance(current, View) else View()
+            new = replace(like, scene=pair_scene(estimates, plan, *members), tour=0)
         else:
-            new = SpaceView(triple_of(estimates, plan, members), isinstance(current, SpaceView) and current.whitened)
+            space = current if isinstance(current, SpaceView) else SpaceView()
+            new = replace(space, triple=triple_of(estimates, plan, members))
         if result := compute("Testing your analysis", closed_test, estimates, plan):
             source = origin_sentence(result, members, example=is_example(sheet))
-            show(new, (sheet, source, departures(result, members, new.scene if isinstance(new, View) else new.triple)))
+            show(new, (sheet, source, departures(result, members, _picture(new))))
     except InputError as fault:
         session["scene-wanted"] = ()
         refuse(f"{label(members)} cannot be shown, so this is another scene. {fault}")

@@ -12,10 +12,19 @@ from itertools import combinations
 import numpy as np
 
 from swcore.geometry.dykstra import DykstraPath, dykstra_path, matrix_power
-from swcore.geometry.scene import DRAWN_ROUNDS, DRAWN_TOLERANCE, MAX_RHO, MAX_Z, check_ranges, drawn_inputs
+from swcore.geometry.scene import (
+    DRAWN_ROUNDS,
+    DRAWN_TOLERANCE,
+    MAX_RHO,
+    MAX_Z,
+    Scene,
+    check_ranges,
+    drawn_inputs,
+    pair_scene,
+)
 from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
-from swcore.inference.standardise import standardise
+from swcore.inference.standardise import standardise, standardise_estimates
 from swcore.inference.statistic import regular
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
@@ -182,3 +191,14 @@ def triple_of(estimates: Estimates, plan: Plan, members: Key) -> Triple:
     z, corr, weights, level = drawn_inputs(estimates, plan, members)
     correlations = [corr[pair] for pair in CORRELATIONS.values()]
     return Triple(*map(float, [*z, *correlations, *weights / weights.max(), level * plan.alpha]))
+
+
+def members_drawn(estimates: Estimates, plan: Plan, picture: Scene | Triple) -> Key:
+    """The hypotheses of an analysis whose picture this is exactly, or none."""
+    z, _ = standardise_estimates(estimates, plan)
+    for members in combinations(np.flatnonzero(np.isin(z, picture.z)).tolist(), len(picture.z)):
+        if (z[list(members)] == picture.z).all():
+            own = triple_of(estimates, plan, members) if len(members) == 3 else pair_scene(estimates, plan, *members)
+            if own == picture:
+                return members
+    return ()

@@ -195,6 +195,8 @@ def test_links_and_a_pair_of_the_analysis(app):
     app.menu("From my analysis", "H1 (Event-free) with H2")
     expect(app.answer).to_contain_text("Q = 1.683, p = 0.0134")
     expect(app.page.locator(".story")).to_contain_text("Started from the example’s H1 (Event-free) and H2")
+    app.settle().page.reload()
+    expect(app.page.locator(".story")).to_contain_text("Started from the example’s H1 (Event-free) and H2")
 
 
 @pytest.mark.parametrize("query", ["rho=0.99&z1=3.4&z2=3.4", "rho=-0.99&z1=-3.5&z2=-3.5&weight=1", "z1=0.4&z2=-4"])

@@ -1,5 +1,6 @@
 """A scene that starts from an analysis shows that analysis's test, or says where it does not."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import stats
 
 from swcore import Estimates, Graph, InputError, Plan, closed_test
 from swcore.geometry.scene import pair_scene
-from swcore.geometry.triple import ALL, triple_of
+from swcore.geometry.triple import ALL, members_drawn, triple_of
 from swcore.inputs.formatting import format_p, p_is
 from swcore.summaries.origin import departures, origin_sentence
 from tests.oracles import ar1
@@ -80,3 +81,10 @@ def test_no_scene_contradicts_the_closed_test_in_silence(test, sharing):
         own, (_, drawn, said) = result.intersections[members], started(FOUR, plan, members)
         agrees = format_p(drawn.pvalue, 0.025) == format_p(own.pvalue, 0.025)
         assert p_is(own.pvalue, 0.025) in said or (agrees and drawn.rejected == (result.state(members) == "rejected"))
+
+
+def test_a_scene_is_recognised_as_from_the_analysis_until_it_is_changed():
+    tied, plan = Estimates([2, 2, 2, 1], ar1(4, 0.5)), Plan(graph=GATED)
+    assert members_drawn(tied, plan, pair_scene(tied, plan, 0, 2)) == (0, 2)
+    assert members_drawn(tied, plan, triple := triple_of(tied, plan, (1, 2, 3))) == (1, 2, 3)
+    assert members_drawn(tied, plan, replace(triple, rho13=0)) == ()
