@@ -3,20 +3,19 @@
 import time
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.current import closed_tests
+from pages.components.work import progress_bar
 from pages.geometry_widgets.controls import show_hypotheses
 from swcore.editing.borrowing import example_note
 from swcore.figures.closure import closure_graph
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.rules import RULES
 from swcore.inference.statistic import members_of
-from swcore.inputs.estimates import has_correlations
 from swcore.inputs.formatting import label, numbered
 from swcore.inputs.graph import fixed_order
 from swcore.inputs.types import Key
@@ -65,7 +64,13 @@ def walk_buttons(step: int, last: int) -> None:
 
 
 def all_intersections(result: ClosedTestResult) -> None:
-    session.walk_table = table = session.walk_table or intersections_table(result)
+    if not session.walk_table:
+        with progress_bar(
+            "Testing the rest", "cancel-all", lambda: session.update({"all-intersections": False})
+        ) as bar:
+            result.intersections_frame(progress=bar)  # the slow part, which the result keeps
+        session.walk_table = intersections_table(result)
+    table = session.walk_table
     shown: Any = pd.DataFrame({column.title: column.cells for column in table.columns})
     if len(shown) <= SORTED_UP_TO:  # numbers behind the text, so that a click on a heading sorts by size
         numeric = [column for column in table.columns if column.values is not None]
@@ -79,15 +84,11 @@ def all_intersections(result: ClosedTestResult) -> None:
 
 
 def geometry_link(result: ClosedTestResult, node: Key) -> None:
-    """Geometry shows the paper's test, which on a graph is an intersection's own only if it splits all α evenly."""
-    if not has_correlations(result.estimates):
-        return
-    same_test = not result.plan.graph or np.allclose(result.intersections[node].weights, 1 / len(node), 1e-9, 0)
-    if len(node) in (2, 3) and same_test:
+    if len(node) in (2, 3) and any(result.intersections[node].weights):
         if st.button(f"See the geometry of {label(node)}", icon=":material/change_history:", type="tertiary"):
             show_hypotheses(node)
             st.switch_page("geometry.py")
-    elif len(result.names) > 1 and not result.plan.graph:
+    elif len(result.names) > 1 and len(node) not in (2, 3):
         text.fine("Click a box of two or three hypotheses for a link to its geometry.")
 
 
