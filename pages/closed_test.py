@@ -139,7 +139,7 @@ with answer_area:
     else:
         text.answer(
             result.conclusion(),
-            "A hypothesis is rejected only if it and all intersections above it are. Press Start to walk the graph.",
+            "A hypothesis is rejected only if it and all intersections above it are. Press Start to walk through them.",
         )
     text.warnings(cautions(result.notes))
     if remark := non_consonance_sentence(result):

@@ -14,6 +14,7 @@ from swcore.editing.workbook import OPENING
 from tests.oracles import ar1
 
 ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
+OPENING_TITLE = "Which hypotheses do I reject?"
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +28,10 @@ def run(page, book=OPENING, **session):
     for key, value in {"workbook": book, **session}.items():
         app.session_state[key] = value
     app.switch_page(page).run()
+    if page != "estimates.py" and app.title[0].value == OPENING_TITLE:
+        app.switch_page(page).run()  # a route that is not its file's name is known only after a first run
     assert not app.exception
+    assert (app.title[0].value == OPENING_TITLE) == (page == "estimates.py")
     return app
 
 

@@ -24,14 +24,6 @@ def book(estimates, plan):
     return replace(OPENING, analysis=sheet_of_estimates(estimates, plan))
 
 
-def walk(work):
-    """A page whose route is not its file's name can be reached only after a first run."""
-    app = run("closed_test.py", work).switch_page("closed_test.py").run()
-    assert not app.exception
-    assert app.title[0].value.startswith("Why was it rejected")
-    return app
-
-
 def press(app, label):
     next(button for button in app.button if button.label == label).click().run()
     assert not app.exception
@@ -90,20 +82,20 @@ def test_ratios_without_correlations(test):
     assert ("No decision yet" in text) == needs
     assert ">Simes</th>" in text
     assert ">Min-p</th>" not in text
-    assert ("no result yet" in shown(walk(work))) == needs
+    assert ("no result yet" in shown(run("closed_test.py", work))) == needs
 
 
 @pytest.mark.parametrize("graph", [Graph.holm(1), Graph.fixed_sequence(3), Graph.fallback([0.5, 0.3, 0, 0, 0, 0])])
 def test_graphs_of_any_size(graph):
     count = len(graph.weights)
     work = book(Estimates(np.linspace(3, 1, count), ar1(count, 0.3)), Plan(graph=graph))
-    for app in (run("strategy.py", work), walk(work)):
+    for app in (run("strategy.py", work), run("closed_test.py", work)):
         assert "H1" in shown(app).split('class="answer"')[1][:160]
 
 
 @pytest.mark.parametrize("count", [8, 11])
 def test_a_large_family_says_what_is_left_out_and_lists_all_on_demand(count):
-    app = walk(book(Estimates.from_pvalues([0.000336929] * count, None), Plan("bonferroni")))
+    app = run("closed_test.py", book(Estimates.from_pvalues([0.000336929] * count, None), Plan("bonferroni")))
     assert f"of the {2 ** (count - 1):,} intersections that hold H1" in shown(app)
     assert not app.dataframe
     app.session_state["all-intersections"] = True
