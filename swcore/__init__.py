@@ -13,6 +13,9 @@ __version__ = "1.0.0"
 _HOMES = {
     "Analysis": "analysis",
     "Assumptions": "inputs.assumptions",
+    "Binary": "inputs.endpoints",
+    "Continuous": "inputs.endpoints",
+    "Count": "inputs.endpoints",
     "Design": "inputs.design",
     "Difference": "estimation.estimators.difference",
     "Estimates": "inputs.estimates",
@@ -27,6 +30,7 @@ _HOMES = {
     "RiskByTime": "estimation.estimators.risk_by_time",
     "TerminalScore": "estimation.estimators.terminal_score",
     "TerminalTrial": "planning.terminal_trial",
+    "TimeToEvent": "inputs.endpoints",
     "closed_power": "planning.power",
     "closed_test": "inference.closure",
     "estimate_effects": "estimation.effects",
@@ -42,6 +46,9 @@ _HOMES = {
 __all__ = [
     "Analysis",
     "Assumptions",
+    "Binary",
+    "Continuous",
+    "Count",
     "Design",
     "Difference",
     "Estimates",
@@ -56,6 +63,7 @@ __all__ = [
     "RiskByTime",
     "TerminalScore",
     "TerminalTrial",
+    "TimeToEvent",
     "closed_power",
     "closed_test",
     "estimate_effects",
@@ -82,6 +90,7 @@ if TYPE_CHECKING:
     from swcore.inference.closure import closed_test, intersection_test
     from swcore.inputs.assumptions import Assumptions
     from swcore.inputs.design import Design
+    from swcore.inputs.endpoints import Binary, Continuous, Count, TimeToEvent
     from swcore.inputs.errors import InputError
     from swcore.inputs.estimates import Estimates
     from swcore.inputs.graph import Graph

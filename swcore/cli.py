@@ -53,8 +53,10 @@ def _parser() -> argparse.ArgumentParser:
 def _run(file: Path, report: Path | None) -> None:
     from swcore.analysis import Analysis
     from swcore.inference.closure import closed_test
-    from swcore.planning.power import closed_power
+    from swcore.planning.enrolment import rough_notes
+    from swcore.planning.strategies import appraise
     from swcore.storage.writing import write_whole
+    from swcore.summaries.design import design_sentences
 
     analysis = Analysis.load(file)
     if report and report.exists() and report.samefile(file):
@@ -63,7 +65,9 @@ def _run(file: Path, report: Path | None) -> None:
     if analysis.estimates:
         result: object = closed_test(analysis.estimates, analysis.plan, progress=progress)
     elif assumed := analysis.assumptions:
-        result = closed_power(assumed.design, assumed.n, assumed.plan, progress=progress)
+        chosen = appraise(assumed, progress=progress)
+        sentences = " ".join(design_sentences(assumed, [chosen])).strip()
+        result = "\n".join([sentences, str(chosen.power), *rough_notes(assumed.design, chosen.power.n)])
     if report:
         write_whole(report, analysis.report(progress=progress))
     # Names stay text here too: a control character in one must not steer the terminal.

@@ -25,6 +25,9 @@ RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 PUBLIC = {
     "Analysis": "estimates plan notes assumptions",
     "Assumptions": "design plan n power success allocation",
+    "Binary": "control treated",
+    "Continuous": "difference sd",
+    "Count": "control_rate rate_ratio",
     "Design": "effects sigma names notes",
     "Difference": "column adjust event name",
     "Estimates": "theta vcov names notes n",
@@ -39,6 +42,7 @@ PUBLIC = {
     "RiskByTime": "time event at cause censored event_value name",
     "TerminalScore": "event score penalty event_value time at adjust censored name",
     "TerminalTrial": "n mean sd hazard landmark penalty hazard_effect score_effect",
+    "TimeToEvent": "hazard_ratio event_share",
     "closed_power": "design n plan progress",
     "closed_test": "estimates plan progress",
     "estimate_effects": "table arm control endpoints treated subject missing small_sample",

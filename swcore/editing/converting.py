@@ -8,11 +8,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from swcore.editing.cells import Cell, cell_text, cells, is_empty
+from swcore.editing.endpoint_rows import read_margin, with_endpoint
 from swcore.editing.forms import FORMS, NUMBER_FIELDS, Form
 from swcore.editing.graph_cells import GraphCells
 from swcore.editing.worksheet import Place, Row, Worksheet, blank_matrix
 from swcore.inference.standardise import standardise_estimates
-from swcore.inputs.checks import shown
+from swcore.inputs.checks import listed, shown
 from swcore.inputs.covariance import correlation, from_spreads
 from swcore.inputs.design import Design, allocation_factor
 from swcore.inputs.errors import InputError
@@ -22,6 +23,7 @@ from swcore.inputs.plan import Direction, Plan
 from swcore.inputs.published import name_notes
 from swcore.inputs.scales import own_margins, own_scale
 from swcore.inputs.types import Floats
+from swcore.planning.enrolment import allocation_parts
 
 _TYPED_DIGITS = 10  # nobody types more, and floating-point noise starts well beyond
 
@@ -51,9 +53,22 @@ def sheet_of_estimates(estimates: Estimates, plan: Plan) -> Worksheet:
 
 
 def sheet_of_design(design: Design, plan: Plan, allocation: float = 1.0) -> Worksheet:
-    """The sheet that gives exactly this design."""
-    sheet = _planned(design.names, design.effects, [False] * len(design.names), plan, "design_sigma")
-    return replace(sheet, matrix=cells(design.sigma), scale=allocation, notes=design.notes)
+    """The sheet that gives exactly this design, from its endpoints if it has any."""
+    sheet = _planned(design.names, design.effects, design.ratio, plan, "design_sigma")
+    if not (protocol := design.protocol):
+        # The sheet writes these notes anew, so that they go once their cause is mended.
+        fresh = [note for own in zip(design.names, design.effects, strict=True) for note in name_notes(*own)]
+        notes = tuple(note for note in design.notes if note not in fresh)
+        return replace(sheet, matrix=cells(design.sigma), scale=allocation, notes=notes)
+    common = max(protocol.dropout, key=protocol.dropout.count)
+    rows = tuple(
+        replace(with_endpoint(row, endpoint), dropout="" if lost == common else lost)
+        for row, endpoint, lost in zip(sheet.rows, protocol.endpoints, protocol.dropout, strict=True)
+    )
+    parts = allocation_parts(protocol.allocation)
+    scale = f"{parts[0]}:{parts[1]}" if parts and parts[0] / parts[1] == protocol.allocation else protocol.allocation
+    sheet = replace(sheet, form="endpoints", rows=rows, matrix=protocol.correlations, scale=scale, dropout=common or "")
+    return replace(sheet, notes=tuple(note for note in design.notes if note not in sheet.design().notes))
 
 
 def with_estimates(sheet: Worksheet, estimates: Estimates, directions: Sequence[Direction]) -> tuple[Worksheet, bool]:
@@ -72,6 +87,10 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
     """The same numbers in another form. What cannot be converted is left for the user to enter, if nothing is lost."""
     if form == sheet.form:
         return sheet
+    if form == "endpoints":
+        return _as_endpoints(converted(sheet, "outcomes"))
+    if sheet.form == "endpoints":
+        return converted(_without_endpoints(sheet), form)
     if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:  # p-values hold no effects, and none is made up
         blank = Worksheet.blank(sheet.typed_names, form).with_column("weight", [row.weight for row in sheet.rows])
         return replace(sheet, rows=blank.rows, matrix=blank.matrix, form=form, borrowed=frozenset())
@@ -103,6 +122,8 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
 def relabelled(sheet: Worksheet, form: Form) -> Worksheet | None:
     """The same cells, taken to be in another form; None where they cannot have been meant so."""
     old, new = FORMS[sheet.form], FORMS[form]
+    if "endpoints" in (sheet.form, form):
+        return None
     if old.fields == new.fields or {sheet.form, form} == set(PVALUE_FORMS):
         return replace(sheet, form=form)
     if not old.correlations and "spread" in new.fields:
@@ -140,6 +161,38 @@ def _planned(names: Sequence[str], values: Floats, ratio: Sequence[bool], plan: 
     columns = zip(names, own_scale(values, ratio).tolist(), margins, plan.directions_for(size), weights, strict=True)
     rows = tuple(Row(*own, kind="ratio" if flag else "difference") for own, flag in zip(columns, ratio, strict=True))
     return Worksheet(rows, (), form, "", plan.test, plan.alpha, graph=GraphCells.of(plan.graph) if plan.graph else None)
+
+
+def _as_endpoints(outcomes: Worksheet) -> Worksheet:
+    """Differences with their standard deviations are continuous endpoints."""
+    if ratios := [shown(row.name) for row in outcomes.rows if row.kind == "ratio"]:
+        raise InputError(
+            f"A ratio’s variance does not tell which endpoint lies behind {listed(ratios)}. Start a blank design."
+        )
+    return replace(outcomes, form="endpoints")
+
+
+def _without_endpoints(sheet: Worksheet) -> Worksheet:
+    """The same design by its effects and variances alone, which then hold any dropout."""
+    plain = tuple(
+        Row(row.name, row.value, row.margin, row.direction, row.weight, row.spread, row.kind) for row in sheet.rows
+    )
+    if not sheet.has_numbers or (plain == sheet.rows and is_empty(sheet.dropout)):
+        return replace(sheet, form="outcomes", rows=plain, dropout="")
+    design, scenarios = sheet.design(), []
+    for typed, scenario in zip(sheet.scenarios, sheet.read_scenarios(), strict=True):
+        effects = own_scale(scenario.design(design, sheet.plan()).effects, design.ratio).tolist()
+        each = zip(effects, scenario.effects or typed.effects, typed.effects, strict=True)
+        scenarios.append(
+            replace(typed, effects=tuple(new if isinstance(was, float) else cell for new, was, cell in each))
+        )
+    rows = tuple(
+        replace(row, value=value, spread="", margin=read_margin(typed))
+        for row, typed, value in zip(plain, sheet.rows, own_scale(design.effects, design.ratio).tolist(), strict=True)
+    )
+    return replace(
+        sheet, form="design_sigma", rows=rows, matrix=cells(design.sigma), dropout="", scenarios=tuple(scenarios)
+    )
 
 
 def _converted_design(sheet: Worksheet, form: Form) -> Worksheet:

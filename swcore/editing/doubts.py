@@ -20,6 +20,8 @@ def choice_fields(sheet: Worksheet) -> tuple[str, ...]:
 def unchosen(sheet: Worksheet) -> tuple[str, list[int]]:
     """Once all numbers are in: the first kind of choice that is still to be made, and the rows that lack it."""
     fields = FORMS[sheet.form].fields
+    if sheet.form == "endpoints":  # each row asks for itself
+        return "", []
     if not any(is_empty(getattr(row, field)) for row in sheet.rows for field in fields if field != "side"):
         for field in choice_fields(sheet):
             if rows := [j for j, row in enumerate(sheet.rows) if not getattr(row, field)]:

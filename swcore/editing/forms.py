@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 Form = Literal[
-    "intervals", "standard_errors", "vcov", "sigma", "pvalues", "two_sided_pvalues", "design_sigma", "outcomes"
+    "intervals",
+    "standard_errors",
+    "vcov",
+    "sigma",
+    "pvalues",
+    "two_sided_pvalues",
+    "design_sigma",
+    "outcomes",
+    "endpoints",
 ]
 
 
@@ -47,6 +55,12 @@ FORMS: dict[Form, Layout] = {
     ),
     "pvalues": Layout("One-sided p-values", _OF_Z, ("pvalue",), correlations=True),
     "two_sided_pvalues": Layout("Two-sided p-values", _OF_Z, ("pvalue", "side"), correlations=True),
+    "endpoints": Layout(
+        "Endpoints, as a protocol states them",
+        "The correlations are those of the estimates, and about those of the outcomes within an arm.",
+        ("value", "spread"),
+        correlations=True,
+    ),
     "design_sigma": Layout(
         "Per-subject Σ",
         "With n subjects in both arms together, the estimates have covariance Σ/n.",
@@ -60,7 +74,7 @@ FORMS: dict[Form, Layout] = {
         correlations=True,
     ),
 }
-DESIGN_FORMS: tuple[Form, ...] = ("design_sigma", "outcomes")
+DESIGN_FORMS: tuple[Form, ...] = ("endpoints", "design_sigma", "outcomes")
 ANALYSIS_FORMS = tuple(form for form in FORMS if form not in DESIGN_FORMS)
-NUMBER_FIELDS = ("value", "spread", "lower", "upper", "pvalue", "side")
+NUMBER_FIELDS = ("value", "spread", "lower", "upper", "pvalue", "side", "control")
 """The fields that hold results or assumed effects, in any form."""

@@ -6,10 +6,12 @@ from typing import Any
 from swcore.editing.borrowing import recognised
 from swcore.editing.cells import Cell, Matrix
 from swcore.editing.graph_cells import GraphCells
+from swcore.editing.scenario_cells import ScenarioCells
 from swcore.editing.workbook import OPENING, Workbook
 from swcore.editing.worksheet import CHOICES, N_PLACE, Row, Worksheet
 from swcore.inputs.assumptions import SUCCESS_WORDS
 from swcore.inputs.checks import number, option, texts
+from swcore.inputs.endpoints import KINDS
 from swcore.inputs.errors import InputError
 from swcore.inputs.plan import TESTS
 from swcore.storage.link import DAMAGED, packed, unpacked
@@ -17,8 +19,14 @@ from swcore.storage.link import DAMAGED, packed, unpacked
 
 def to_link(book: Workbook) -> str:
     """The text that `from_link` reads. Work that is too large for a link is refused."""
-    opening = asdict(OPENING)
-    return packed({field: value for field, value in asdict(book).items() if value != opening[field]})
+    opening, default = asdict(OPENING), asdict(Row(""))
+    content = {field: value for field, value in asdict(book).items() if value != opening[field]}
+    for sheet in (content[name] for name in ("analysis", "design") if name in content):
+        sheet["rows"] = [
+            {field: cell for field, cell in row.items() if field == "name" or cell != default[field]}
+            for row in sheet["rows"]
+        ]
+    return packed(content)
 
 
 def from_link(link: str) -> Workbook:
@@ -50,6 +58,7 @@ def _row(fields: dict[str, Any]) -> Row:
         for field, value in fields.items()
     }
     read["name"] = str(fields["name"])
+    read["endpoint"] = option(fields.get("endpoint", Row.endpoint), "The kind of endpoint", list(KINDS))
     return Row(**read)
 
 
@@ -71,7 +80,15 @@ def _sheet(fields: dict[str, Any], like: Worksheet) -> Worksheet:
         GraphCells(tuple(map(_cell, graph["shares"])), _matrix(graph["edges"], size)) if graph else None,
         str(fields.get("example", "")),
         frozenset(places & set(map(tuple, fields.get("borrowed", ())))),
+        _cell(fields.get("dropout", "")),
+        tuple(_scenario(own, size) for own in fields.get("scenarios", ())),
     )
+
+
+def _scenario(fields: dict[str, Any], size: int) -> ScenarioCells:
+    if len(fields["effects"]) != size:
+        raise ValueError("wrong shape")
+    return ScenarioCells(str(fields["name"]), tuple(map(_cell, fields["effects"])), _cell(fields["correlation"]))
 
 
 _READERS: dict[str, Any] = {

@@ -88,7 +88,7 @@ def matrix_forms(paste: Paste, sheet: Worksheet) -> tuple[Form, ...]:
         results and not sheet.is_design and (_has_precision(results) or results.pvalues is not None)
     ):
         return ()
-    return sheet.forms if sheet.is_design else ("vcov", "sigma", "standard_errors")
+    return ("design_sigma", "outcomes") if sheet.is_design else ("vcov", "sigma", "standard_errors")
 
 
 def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
@@ -117,7 +117,7 @@ def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
             remarks.append(f"This replaces the current hypotheses with {size} new ones, and starts their plan afresh.")
         blank = Worksheet.blank(hypothesis_names(names, size, sheet.limit), sheet.form)
         scale = sheet.scale if sheet.is_design else ""
-        sheet = replace(sheet, rows=blank.rows, matrix=blank.matrix, graph=None, scale=scale)
+        sheet = replace(sheet, rows=blank.rows, matrix=blank.matrix, graph=None, scale=scale, scenarios=())
     elif names:
         if not unnamed:
             remarks.append(_pairing(names, current))

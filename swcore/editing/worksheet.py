@@ -3,13 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self
 
 import numpy as np
 
 from swcore.editing.cells import Cell, Matrix, is_empty, read_cell, read_part, with_edits
+from swcore.editing.endpoint_rows import endpoint_of, read_field, read_margin
 from swcore.editing.forms import ANALYSIS_FORMS, DESIGN_FORMS, FORMS, NUMBER_FIELDS, Form
 from swcore.editing.graph_cells import GraphCells
+from swcore.editing.rows import CHOICES as CHOICES
+from swcore.editing.rows import Row as Row
+from swcore.editing.scenario_cells import ScenarioCells
 from swcore.inference.standardise import standardise, standardise_estimates
 from swcore.inputs.checks import MAX_HYPOTHESES, hypothesis_names, listed, positive, shown
 from swcore.inputs.covariance import cell_name, checked_covariance, from_spreads
@@ -17,14 +21,12 @@ from swcore.inputs.design import MAX_DESIGN_HYPOTHESES, Design, allocation_facto
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates, from_given, subjects, vcov_cells
 from swcore.inputs.given import PVALUE_FORMS, Given
-from swcore.inputs.plan import DIRECTIONS, Direction, Plan, Test, checked_alpha
+from swcore.inputs.plan import Plan, Test, checked_alpha
+from swcore.inputs.protocol import checked_allocation
 from swcore.inputs.published import log_ratio
 from swcore.inputs.scales import working_margins
+from swcore.inputs.scenarios import Scenario
 from swcore.inputs.types import Floats
-
-Kind = Literal["difference", "ratio"]
-CHOICES: dict[str, tuple[str, ...]] = {"kind": get_args(Kind), "direction": DIRECTIONS, "side": ("benefit", "harm")}
-"""The fields of a row that are chosen rather than typed."""
 
 Place = tuple[int, str | int]
 """A cell of a sheet: a row with one of its fields, or with a column of the matrix."""
@@ -38,33 +40,11 @@ STAND_IN = (
 
 
 @dataclass(frozen=True)
-class Row:
-    """One hypothesis. `value` is its estimate or, in a design, its true effect. An empty choice is still to be made.
-
-    For a ratio, the value, the interval and the margin are ratios, while `spread` and the matrix are on the log scale.
-    """
-
-    name: str
-    value: Cell = ""
-    margin: Cell = 0.0
-    direction: Direction | Literal[""] = "higher"
-    weight: Cell = 1.0
-    spread: Cell = ""
-    kind: Kind | Literal[""] = "difference"
-    lower: Cell = ""
-    upper: Cell = ""
-    level: Cell = "95%"
-    pvalue: Cell = ""
-    side: str = ""
-    df: Cell = ""
-
-
-@dataclass(frozen=True)
 class Worksheet:
     """`scale` is n in an analysis and the allocation ratio in a design. `notes` came with the estimates.
 
     A `graph` takes the place of the rows' weights. The cells in `borrowed` still hold what the `example` of that
-    title put there.
+    title put there. A design from endpoints has a `dropout` for the rows without their own.
     """
 
     rows: tuple[Row, ...]
@@ -78,6 +58,8 @@ class Worksheet:
     graph: GraphCells | None = None
     example: str = ""
     borrowed: frozenset[Place] = frozenset()
+    dropout: Cell = ""
+    scenarios: tuple[ScenarioCells, ...] = ()
 
     @classmethod
     def blank(cls, names: Sequence[str], form: Form) -> Self:
@@ -188,12 +170,26 @@ class Worksheet:
 
     def design(self) -> Design:
         """The assumptions of a design."""
+        if self.form == "endpoints":
+            self.names()
+            endpoints = [endpoint_of(row) for row in self.rows]
+            common = 0.0 if is_empty(self.dropout) else read_field(self.dropout, "dropout")
+            lost = [
+                common if is_empty(row.dropout) else read_field(row.dropout, "dropout", row.name) for row in self.rows
+            ]
+            design = Design.from_endpoints(endpoints, self.entered(), allocation=self.allocation(), dropout=lost)
+            return replace(design, notes=self.notes + design.notes)
         entered, factor = self.entered(), 1.0
         if self.form == "outcomes":
             entered = from_spreads(self.column("spread"), entered, self.names(), self.word_for("spread"))
             factor = allocation_factor(self.allocation())
         covariance, repairs = checked_covariance(entered, self.names())
-        return Design(self.values(), covariance * factor, self.names(), notes=self.notes + repairs)
+        return Design(self.values(), covariance * factor, self.names(), notes=self.notes + repairs, ratio=self.ratios())
+
+    def read_scenarios(self) -> list[Scenario]:
+        """The scenarios of a design."""
+        risks = [self.form == "endpoints" and row.endpoint == "binary" for row in self.rows]
+        return [own.scenario(self.names(), risks) for own in self.scenarios]
 
     def check_rows(self) -> None:
         """Refuse what is wrong in the rows, whatever the matrix holds."""
@@ -201,22 +197,26 @@ class Worksheet:
         given = self.given()
         if given and FORMS[self.form].correlations:
             given.estimates(self.names(), self.ratios())
-        else:
+        elif self.form != "endpoints":
             self.values()
         if not self.graph:
             self.shares()
 
     def check(self) -> None:
-        """Refuse numbers that are wrong in themselves. Whether an analysis's test can use them is for it to say."""
+        """Refuse numbers that are wrong in themselves. Whether the plan's test can use them is for it to say."""
         plan = self._sides_and_margins()
         if self.is_design:
-            standardise(self.design().effects, self.design().sigma, self.names(), plan.with_test(self.test))
+            design = self.design()
+            standardise(design.effects, design.sigma, design.names, plan, design.ratio)
         else:
             standardise_estimates(self.estimates(), plan)
 
     def allocation(self) -> float:
-        """Treated subjects for each control, in a design."""
-        return positive(read_cell(self.scale, "The allocation ratio"), "The allocation ratio")
+        """Treated subjects for each control, in a design. It may read 2:1."""
+        what, (treated, colon, control) = "The allocation ratio", str(self.scale).partition(":")
+        if not colon:
+            return positive(read_cell(self.scale, what), what)
+        return checked_allocation(positive(read_cell(treated, what), what) / positive(read_cell(control, what), what))
 
     def subjects(self) -> float:
         """The number of subjects, in an analysis."""
@@ -240,7 +240,7 @@ class Worksheet:
         """The part of the plan that z-scores need. P-values hold their margins and directions already."""
         if self.form in PVALUE_FORMS:
             return Plan("bonferroni")
-        margins = self.column("margin")
+        margins = [read_margin(row) for row in self.rows] if self.form == "endpoints" else self.column("margin")
         working_margins(np.array(margins), self.ratios(), self.names())
         return Plan("bonferroni", None, margins, self._chosen("direction", "whether higher or lower is better"))
 
@@ -303,7 +303,8 @@ class Worksheet:
             weight = 1.0
         matrix = (*((*line, "") for line in self.matrix), blank_matrix(size, self.form)[-1])
         rows = (*self.rows, replace(new_row(name, self.form), weight=weight))
-        return replace(self, rows=rows, matrix=matrix, graph=self.graph and self.graph.added())
+        scenarios = tuple(replace(own, effects=(*own.effects, "")) for own in self.scenarios)
+        return replace(self, rows=rows, matrix=matrix, graph=self.graph and self.graph.added(), scenarios=scenarios)
 
     def reordered(self, order: Sequence[int]) -> Self:
         """With just these hypotheses, in this order."""
@@ -315,6 +316,7 @@ class Worksheet:
             matrix=tuple(tuple(self.matrix[i][j] for j in order) for i in order),
             graph=self.graph and self.graph.reordered(order),
             borrowed=frozenset((new[i], new.get(own, own)) for i, own in kept),
+            scenarios=tuple(replace(own, effects=tuple(own.effects[j] for j in order)) for own in self.scenarios),
         )
 
     def _own(self, places: set[Place] | set[tuple[int, int]] | set[tuple[int, str]]) -> Self:

@@ -9,6 +9,7 @@ from swcore.inputs.design import Design
 from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import mention
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
+from swcore.inputs.scenarios import AS_ASSUMED, Scenario, checked_scenarios
 from swcore.inputs.types import Key
 from swcore.inputs.value import Printable
 
@@ -25,27 +26,62 @@ MAX_SUBJECTS = 10**9
 class Assumptions(Printable):
     """A design with its own plan, as an analysis saves it.
 
-    `n` is the planned number of subjects in both arms, and `power` the target for `success`. `allocation`
-    records the treated subjects for each control; `design.sigma` already reflects it.
+    Parameters
+    ----------
+    design, plan : what is assumed, and how it will be tested.
+    n : the planned number of subjects in both arms together. By default, as many as the plan needs.
+    power, success : the target, and what it is the power of.
+    allocation : the treated subjects for each control, for the record: `design.sigma` already reflects it.
+        A design from endpoints brings its own.
+    scenarios : up to five other ways that the truth might be, each a dictionary with a "name" and what differs.
+        "effects" has an entry for each hypothesis: None for as assumed, "absent" for at its margin, or a number in the
+        terms of the design (a binary endpoint's treated risk; a ratio as a ratio). "correlation" is one value for all
+        pairs of benefits, which is that of the z-scores.
+    two_sided : whether the protocol states α as two-sided. `plan.alpha` is the one-sided level all the same.
+
+    Examples
+    --------
+    >>> doubt = {"name": "The second is absent", "effects": [None, "absent"]}
+    >>> Assumptions(Design([1, 1], [[4, 0], [0, 4]]), n=50, scenarios=[doubt]).designs()[doubt["name"]].effects
+    array([1., 0.])
     """
 
     design: Design
     plan: Plan = DEFAULT_PLAN
     _: KW_ONLY
-    n: float
+    n: float | None = None
     power: float = 0.9
     success: Success = "all"
     allocation: float = 1.0
+    scenarios: Sequence[Scenario] = ()
+    two_sided: bool = False
 
     def __post_init__(self) -> None:
         instance(self.design, Design, "The design")
         instance(self.plan, Plan, "The design's plan")
         self.plan.check_count(len(self.design.names))
         self.plan.check_order(self.design.names)
-        object.__setattr__(self, "n", whole(self.n, "The number of subjects n", 1, MAX_SUBJECTS))
+        if self.n is not None:
+            object.__setattr__(self, "n", whole(self.n, "The number of subjects n", 1, MAX_SUBJECTS))
         object.__setattr__(self, "power", checked_target(self.power, self.plan.alpha))
         object.__setattr__(self, "success", checked_success(self.success, len(self.design.names)))
         object.__setattr__(self, "allocation", positive(self.allocation, "The allocation ratio"))
+        if protocol := self.design.protocol:
+            if self.allocation not in (1, protocol.allocation):
+                raise InputError(
+                    f"The allocation is {self.allocation:g}, but the design was built with {protocol.allocation:g}. "
+                    "Give it to Design.from_endpoints alone."
+                )
+            object.__setattr__(self, "allocation", protocol.allocation)
+        self.design.check_margins(self.plan.margins_for(len(self.design.names)))
+        if not isinstance(self.two_sided, bool):
+            raise InputError(f"two_sided is {shown(self.two_sided)}. Give True or False.")
+        object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios))
+        self.designs()
+
+    def designs(self) -> dict[str, Design]:
+        """The design as assumed and under each scenario, by name."""
+        return {AS_ASSUMED: self.design} | {own.name: own.design(self.design, self.plan) for own in self.scenarios}
 
 
 def planned_subjects(n: object) -> float:

@@ -4,7 +4,10 @@ Critical values are computed once, and every strategy and sample size meets the 
 points, so that differences between them are smooth and real.
 """
 
+import math
 from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from threading import Lock
 
 import numpy as np
@@ -14,23 +17,42 @@ from swcore.geometry.pair import PairBoundary
 from swcore.inference.null_law import NullLaw
 from swcore.inference.points import REPLICATES, mean_and_error, normal_blocks
 from swcore.inference.standardise import plan_notes, standardise
-from swcore.inference.weighting import Weighting, weighting_of
-from swcore.inputs.assumptions import SUCCESS_WORDS, planned_subjects
+from swcore.inference.weighting import weighting_of
+from swcore.inputs.assumptions import SUCCESS_WORDS, Success, planned_subjects
 from swcore.inputs.checks import instance, read_only
 from swcore.inputs.design import Design
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
-from swcore.inputs.types import Flags, Floats
-from swcore.planning.outcomes import PowerResult, closed_rejections, success_scores
+from swcore.inputs.types import Floats
+from swcore.planning.deciding import Decider, Masks, Points
+from swcore.planning.outcomes import PowerResult, success_scores
 from swcore.planning.pair_power import pair_power
 
+# By the number of hypotheses: the points that keep the stated error of a power within 0.002.
+_POINTS = {1: 1 << 17, 2: 1 << 17, 3: 1 << 18, 4: 1 << 19, 5: 1 << 19, 6: 1 << 20, 7: 1 << 20, 8: 1 << 20}
+_PAIR_POINTS = 1 << 18  # for `intersection_power` on a graph, and enough for more hypotheses too
 _CRITICAL_POINTS = 8192
-_CRITICAL_ERROR = 0.001  # in power, from sampled critical values
+_CRITICAL_ERROR = 0.001  # in power, from sampled critical values; `make validate` checks this allowance
 
 # Critical values do not depend on the effects or on n, so the latest are kept. Visitors' threads share them.
 _CRITICAL_KEPT = 256
 _KNOWN_CRITICAL: dict[Hashable, Floats] = {}
 _CRITICAL_LOCK = Lock()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClosedPower(PowerResult):
+    """Power from the quasi-random points, with the parts of its error."""
+
+    _replicates: Floats  # the shares at [mask, replicate]
+    _critical_error: float
+
+
+def paired_gain(first: ClosedPower, second: ClosedPower, success: Success) -> tuple[float, float]:
+    """How much more power the first has, and the error of that. On the same points, most of their errors cancel."""
+    scores = success_scores(success, len(first.names))
+    gain, error = mean_and_error(scores @ (first._replicates - second._replicates))
+    return float(gain), math.hypot(error, first._critical_error, second._critical_error)
 
 
 class PowerModel:
@@ -40,15 +62,13 @@ class PowerModel:
         instance(design, Design, "The first argument")
         instance(plan, Plan, "The plan")
         self.design, self.plan, self.count = design, plan, len(design.names)
-        self.drift, self.corr = standardise(design.effects, design.sigma, design.names, plan)
+        self.drift, self.corr = standardise(design.effects, design.sigma, design.names, plan, design.ratio)
+        design.check_margins(plan.margins_for(self.count))
         self.weights = plan.weights_for(self.count)
         self.weighting = weighting_of(plan, self.count)
         self.law = NullLaw(self.weighting.rule, self.corr)
-        self.notes = design.notes + plan_notes(plan, self.corr, design.names, ())
-        self.points = 1 << 17 if self.count <= 4 else 1 << 16
-        # Principal axes, largest first: quasi-random points are most even in their first coordinates.
-        values, vectors = np.linalg.eigh(self.corr)
-        self._factor = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+        self.notes = design.notes + plan_notes(plan, self.corr, design.names, design.ratio)
+        self.points = _POINTS[self.count]
 
     def critical(self, progress: Progress | None = None) -> Floats:
         """The critical evidence of each row of the plan's weighting."""
@@ -63,44 +83,101 @@ class PowerModel:
                     del _KNOWN_CRITICAL[next(iter(_KNOWN_CRITICAL))]
         return critical
 
-    def significant(self, n: float, weighting: Weighting, critical: Floats, points: int, stream: int = 0) -> Flags:
-        """Whether each intersection is significant at each point, at [mask, point]."""
-        decided = []
-        for block in normal_blocks(points, self.count, stream):
-            z = np.sqrt(n) * self.drift[:, None] + self._factor @ block.T
-            joint = weighting.evidence(z, self.corr) >= critical[:, None]
-            decided.append(weighting.significant(joint, z, self.plan.alpha))
-        return np.hstack(decided)
+    @cached_property
+    def decider(self) -> Decider:
+        """The plan's closed test."""
+        return Decider(self.weighting, self.corr, self.critical(), self.plan.alpha)
 
-    def power(self, n: float, points: int | None = None) -> PowerResult:
+    def noise(self, points: int | None = None, stream: int = 0) -> Points:
+        """The z-scores less their means. Fewer points are the first of more, and other streams are independent."""
+        if stream:
+            return _few_points(self.corr.tobytes(), self.count, points or self.points, stream)
+        return _all_points(self.corr.tobytes(), self.count, self.points, 0)[:, :points]
+
+    def power(self, n: float, points: int | None = None, progress: Progress | None = None) -> ClosedPower:
         """The closed test's power under the plan's weights."""
+        names = self.design.names
         if self.count == 1:
             power = ndtr(np.sqrt(n) * self.drift[0] + ndtri(self.plan.alpha * self.weights[0]))
-            return PowerResult(self.design.names, n, 1e-15, self.notes, read_only(np.array([1 - power, power])))
-        points = points or self.points
-        rejected = closed_rejections(self.significant(n, self.weighting, self.critical(), points))
-        cells = rejected.reshape(-1, REPLICATES) * REPLICATES + np.arange(REPLICATES)
-        shares = np.bincount(cells.ravel(), minlength=REPLICATES << self.count).reshape(-1, REPLICATES) * (
-            REPLICATES / points
-        )
+            exact = read_only(np.array([1 - power, power]))
+            return ClosedPower(names, n, 1e-15, self.notes, exact, np.tile(exact[:, None], REPLICATES), 0.0)
+        rejected = self.decider.rejections(self.noise(points), np.sqrt(n) * self.drift, progress)
+        shares = _replicate_shares(rejected, self.count)
         successes = [*SUCCESS_WORDS, *((j,) for j in range(self.count))]
-        error = mean_and_error(np.array([success_scores(own, self.count) for own in successes]) @ shares)[1].max()
-        error += 4 / points + _CRITICAL_ERROR * self.law.is_sampled(self.weighting.members.sum(axis=1)).any()
-        return PowerResult(self.design.names, n, float(error), self.notes, read_only(shares.mean(axis=1)))
+        spread = mean_and_error(np.array([success_scores(own, self.count) for own in successes]) @ shares)[1].max()
+        from_critical = _CRITICAL_ERROR * bool(self.law.is_sampled(self.weighting.members.sum(axis=1)).any())
+        # The two errors have separate sources. An outcome too rare to have been drawn leaves no trace in the spread.
+        error = float(np.hypot(spread, from_critical)) + 4 / len(rejected)
+        return ClosedPower(names, n, error, self.notes, read_only(shares.mean(axis=1)), shares, from_critical)
+
+    def intersection_power(self, n: float, progress: Progress) -> float:
+        """How often the intersection of all hypotheses is significant."""
+        weighting, rows = self.weighting, self.weighting.row_of[-1:]
+        critical = self.critical(progress)[rows]
+        ((_, members, weights),) = weighting.stacks(rows)
+        limits, shares = weighting.apart_limits(self.plan.alpha)[rows].T, []
+        for block in normal_blocks(max(self.points // 2, _PAIR_POINTS), self.count):
+            z = np.sqrt(n) * self.drift[:, None] + _principal_axes(self.corr) @ block.T
+            joint = weighting.rule.evidence(z, self.corr, members, weights)[0] >= critical
+            shares.append(np.mean(joint | (z >= limits).any(axis=0)))
+        return float(np.mean(shares))
+
+
+def _principal_axes(corr: Floats) -> Floats:
+    """A square root of `corr`, largest axis first: quasi-random points are most even in their first coordinates."""
+    values, vectors = np.linalg.eigh(corr)
+    axes: Floats = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    return axes
+
+
+def _correlated_points(corr: bytes, count: int, points: int, stream: int) -> Points:
+    axes = _principal_axes(np.frombuffer(corr).reshape(count, count))
+    blocks = [(axes @ block.T).astype(np.float32) for block in normal_blocks(points, count, stream)]
+    return read_only(np.hstack(blocks))
+
+
+_all_points = lru_cache(maxsize=3)(_correlated_points)  # eight hypotheses take 34 MB
+_few_points = lru_cache(maxsize=8)(_correlated_points)
+
+
+def _replicate_shares(rejected: Masks, count: int) -> Floats:
+    """At [mask, replicate], the share of points that reject just that mask."""
+    by_replicate = rejected.reshape(-1, REPLICATES).T
+    return np.column_stack([np.bincount(own, minlength=1 << count) for own in by_replicate]) / by_replicate.shape[1]
 
 
 def closed_power(
     design: Design, n: float, plan: Plan = DEFAULT_PLAN, *, progress: Progress | None = None
-) -> PowerResult:
-    """The large-sample power of the closed test with `n` subjects in both arms together.
+) -> ClosedPower:
+    """The large-sample power of the closed test.
 
+    The estimates are taken to be normal, with the design's effects as their means and a known covariance.
+
+    Parameters
+    ----------
+    design : the assumed effects and their per-subject covariance.
+    n : the number of subjects in both arms together.
+    plan : the test, the weights or graph, the margins, the directions of benefit and α.
+    progress : receives the fraction done. An exception raised in it cancels the work.
+
+    Returns
+    -------
+    The power to reject `each` hypothesis, `any`, `all`, or all `of` a set, and their mean, `expected`.
+    `error` bounds the numerical error, which is 0.002 or less.
+
+    References
+    ----------
+    Pipper, Nordland and Holst (2025), arXiv:2511.07096.
+
+    Examples
+    --------
     >>> round(closed_power(Design([0.3, 0.3], [[4, 2], [2, 4]]), 500).all, 2)
     0.86
     """
     model = PowerModel(design, plan)
     n = planned_subjects(n)
-    model.critical(part(progress, 0, 0.9))
-    result = model.power(n)
+    model.critical(part(progress, 0, 0.6))
+    result = model.power(n, progress=part(progress, 0.6, 1))
     part(progress)(1)
     return result
 
@@ -111,7 +188,14 @@ def intersection_power(
     """The large-sample power to reject the intersection of all hypotheses, with `n` subjects in both arms.
 
     It is exact for one hypothesis, good to 1e-6 for two (to 0.001 with a graph), and to about 0.002 for more.
+    Rejecting the intersection names no hypothesis: `closed_power` gives the power to do that.
 
+    Parameters
+    ----------
+    design, n, plan, progress : as in `closed_power`.
+
+    Examples
+    --------
     >>> round(intersection_power(Design([0, 0], [[1, 0.5], [0.5, 1]]), 100), 6)
     0.025
     """
@@ -123,7 +207,6 @@ def intersection_power(
         boundary = PairBoundary.of(plan.test, model.corr[0, 1:], model.weights[0], plan.alpha)
         power = pair_power(boundary, np.sqrt(n) * model.drift[None])[0]
     else:
-        critical = model.critical(part(progress, 0, 0.9))
-        power = model.significant(n, model.weighting, critical, 2 * model.points)[-1].mean()
+        power = model.intersection_power(n, part(progress, 0, 0.9))
     part(progress)(1)
     return float(power)

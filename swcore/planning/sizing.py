@@ -1,6 +1,7 @@
 """The smallest sample size that reaches a target power."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,7 +12,12 @@ from swcore.inputs.design import Design
 from swcore.inputs.errors import InputError
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
+from swcore.inputs.types import Floats
+from swcore.planning.outcomes import success_scores
 from swcore.planning.power import PowerModel
+
+_ROUGH_POINTS = 1 << 14  # enough to find n to about 2%
+_BRACKET = 1.025  # so that is how far the full search first looks to each side
 
 
 def sample_size(
@@ -22,38 +28,96 @@ def sample_size(
     success: Success = "all",
     progress: Progress | None = None,
 ) -> int:
-    """The smallest n, in both arms together, at which `closed_power` reaches `power` for `success`.
+    """The smallest n, in both arms together, at which `closed_power` reaches a target. Round each arm up from it.
 
-    `success` is "all", "any", "expected" (the mean power) or a tuple of hypotheses that must all be rejected.
+    Parameters
+    ----------
+    design, plan, progress : as in `closed_power`.
+    power : the target.
+    success : "all", "any", "expected" (the mean power), or a tuple of hypotheses, numbered from 0, that must all be
+        rejected.
 
+    Raises
+    ------
+    InputError : if no n will do. The message names the effect at fault.
+
+    Examples
+    --------
     >>> sample_size(Design([0.5], [[4]]))
     169
     """
+    return math.ceil(unrounded_size(design, plan, power=power, success=success, progress=progress))
+
+
+def unrounded_size(
+    design: Design, plan: Plan, *, power: float, success: Success, progress: Progress | None = None
+) -> float:
+    """Where the power crosses the target, between `sample_size` less 1 and that itself. Events are counted from it."""
     model = PowerModel(design, plan)
     target, success = checked_target(power, plan.alpha), checked_success(success, model.count)
-    guess = _first_guess(model, target, success)
+    guess, scores = _first_guess(model, target, success), success_scores(success, model.count)
     model.critical(part(progress, 0, 0.4))
 
+    def search(power_at: Callable[[int], float], start: int) -> float:
+        if crossing := _crossing(power_at, target, plan.alpha, start):
+            return crossing
+        raise InputError(_out_of_reach(model, target, success))
+
+    def rough_power(n: int) -> float:
+        part(progress)(0.4)
+        return float(scores[model.decider.rejections(model.noise(_ROUGH_POINTS), math.sqrt(n) * model.drift)].mean())
+
+    if model.count == 1:
+        size = search(lambda n: model.power(n).for_success(success), guess)
+    else:
+        rough = math.ceil(_crossing(rough_power, target, plan.alpha, guess) or MAX_SUBJECTS)
+        size = search(_power_near(model, scores, rough, part(progress, 0.4, 1)), rough)
+    part(progress)(1)
+    return size
+
+
+def _power_near(model: PowerModel, scores: Floats, centre: int, progress: Progress) -> Callable[[int], float]:
+    """Power as a function of n, on all points, and quick for n near `centre`.
+
+    A point whose outcome is the same at the lowest and the highest means of that range has it throughout.
+    """
+    noise, decider = model.noise(), model.decider
+    low, high = math.floor(centre / _BRACKET), math.ceil(centre * _BRACKET)
+    least, most = np.sort(np.sqrt([[low], [high]]) * model.drift, axis=0)
+    at_least = decider.rejections(noise, least, part(progress, 0, 0.45))
+    at_most = decider.rejections(noise, most, part(progress, 0.45, 0.9))
+    moving = at_least != at_most
+    settled, unsettled = np.bincount(at_least[~moving], minlength=len(scores)), noise[:, moving]
+
+    def power_at(n: int) -> float:
+        near = low <= n <= high
+        rejected = decider.rejections(
+            unsettled if near else noise, math.sqrt(n) * model.drift, part(progress, 0.9, 0.9)
+        )
+        return float(scores @ ((np.bincount(rejected, minlength=len(scores)) + near * settled) / len(moving)))
+
+    return power_at
+
+
+def _crossing(power_at: Callable[[int], float], target: float, alpha: float, n: int) -> float | None:
+    """Where the power reaches the target, searching from n; None if it never does."""
     # The target is missed at `low` and met at `high`, and the search ends when they are neighbours.
-    low, low_power, high, high_power = 0, plan.alpha, 0, 1.0
-    n, tries = guess, 0
+    low, low_power, high, high_power, tries = 0, alpha, 0, 1.0, 0
     while not high or high - low > 1:
-        reached, tries = model.power(n).for_success(success), tries + 1
-        part(progress, 0.4, 1)(tries / (tries + 4))
+        reached, tries = power_at(n), tries + 1
         if reached >= target:
             high, high_power = n, reached
         elif n == MAX_SUBJECTS:
-            raise InputError(_out_of_reach(model, target, success))
+            return None
         else:
             low, low_power = n, reached
-        if not high:
-            n = min(math.ceil(n * 1.4 ** min(tries, 4)), MAX_SUBJECTS)
-        elif tries % 4 == 0 and tries > 4:
+        if not high:  # short steps first, since the start may be close
+            n = min(math.ceil(n * min(1.02 ** (3 ** min(tries - 1, 4)), 4)), MAX_SUBJECTS)
+        elif tries % 4 == 0 and tries > 4:  # interpolation alone may creep up from one side
             n = (low + high) // 2
         else:
             n = _interpolated(low, low_power, high, high_power, target)
-    part(progress)(1)
-    return high
+    return max(low + (target - low_power) / (high_power - low_power), math.nextafter(low, high))
 
 
 def _interpolated(low: int, low_power: float, high: int, high_power: float, target: float) -> int:

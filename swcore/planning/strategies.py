@@ -1,72 +1,157 @@
-"""Testing strategies side by side, for one set of assumptions."""
+"""Testing strategies side by side, for one set of assumptions and on the same points."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swcore.inference.rules import procedure_name
-from swcore.inputs.assumptions import Assumptions, Success
+from swcore.inference.rules import RULES, procedure_name
+from swcore.inference.standardise import unbounded
+from swcore.inputs.assumptions import Assumptions
 from swcore.inputs.design import Design
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
-from swcore.inputs.formatting import label
-from swcore.inputs.plan import Plan, with_share
+from swcore.inputs.formatting import format_weights, label
+from swcore.inputs.graph import fixed_order, in_order
+from swcore.inputs.plan import TESTS, Plan, reweighted
 from swcore.inputs.progress import Progress, part
-from swcore.inputs.types import Floats
-from swcore.planning.outcomes import PowerResult, success_scores
-from swcore.planning.power import PowerModel, closed_power
-from swcore.planning.sizing import sample_size
-from swcore.planning.weights import weighting_shares
+from swcore.inputs.types import Key
+from swcore.planning.enrolment import Enrolment, enrolment
+from swcore.planning.ordering import best_order
+from swcore.planning.power import ClosedPower, PowerModel, closed_power
+from swcore.planning.sizing import unrounded_size
+from swcore.planning.steps import parts
+from swcore.planning.weights import optimal_weights
+
+SEARCH_UNASKED_UP_TO = 4
+"""Hypotheses. For more, a search for weights takes many seconds."""
 
 _CURVE_POINTS = 1 << 13
+_SIMPLEST_FIRST = ("bonferroni", "simes", "min_p", "signed_wald")
+_TESTS = sorted(TESTS, key=lambda test: -(*_SIMPLEST_FIRST, test).index(test))
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """A plan, and what to call it."""
+    """A plan, and what to call it. `tuned` says what its weights or its order were found for."""
 
     plan: Plan
+    tuned: str = ""
+
+    @property
+    def order(self) -> Key:
+        """Its fixed order, if it is one."""
+        return fixed_order(self.plan.graph) if self.plan.graph else ()
+
+    @property
+    def name(self) -> str:
+        """The test. In a fixed order all tests are the same."""
+        return "Fixed order" if self.order else procedure_name(self.plan)
+
+    @property
+    def variant(self) -> str:
+        """How α is spread over the hypotheses."""
+        if self.order:
+            return ", ".join(label([j]) for j in self.order) + (self.tuned and f" ({self.tuned})")
+        if self.tuned:
+            weights = self.plan.graph.weights if self.plan.graph else self.plan.weights or ()
+            return f"{'initial shares' if self.plan.graph else 'weights'} {format_weights(weights)} ({self.tuned})"
+        return "your graph" if self.plan.graph else f"{'equal' if self.plan.weights is None else 'chosen'} weights"
 
     @property
     def title(self) -> str:
-        """The test, and whether it is weighted."""
-        name = procedure_name(self.plan)
-        return f"{name}, {'equal' if self.plan.weights is None else 'chosen'} weights"
+        """Both."""
+        return f"{self.name}{' ' if self.order else ', '}{self.variant}"
+
+    @property
+    def intricacy(self) -> tuple[int, int]:
+        """How much there is to explain in a protocol: about the test, and about the weights."""
+        if self.order:
+            return 0, 0
+        return len(_TESTS) - _TESTS.index(self.plan.test), 2 if self.plan.graph else self.plan.weights is not None
 
 
 @dataclass(frozen=True)
 class Appraisal:
-    """A strategy's power at the planned n, and the n that it needs or else the reason why none will do."""
+    """The subjects that a strategy needs, or the reason why no number will do, and its power at the planned n.
+
+    A `proviso` says why it may not control the error rate under these assumptions.
+    """
 
     strategy: Strategy
-    power: PowerResult
-    needed: int | None
+    power: ClosedPower
+    needed: Enrolment | None
     obstacle: str = ""
+    proviso: str = ""
 
 
-def strategies(plan: Plan, *, weighted_rivals: bool = False) -> tuple[Strategy, Strategy, Strategy, Strategy]:
-    """Signed Wald with the plan's weights and with equal ones, min-p and Holm. The paper's rivals are unweighted."""
+def strategies(plan: Plan) -> tuple[Strategy, Strategy, Strategy]:
+    """The paper's: signed Wald with the plan's weights and with equal ones, and unweighted min-p."""
     wald = plan.with_test("signed_wald")
-    rival = plan if weighted_rivals else plan.with_weights(None)
-    return (
-        Strategy(wald),
-        Strategy(wald.with_weights(None)),
-        Strategy(rival.with_test("min_p")),
-        Strategy(rival.with_test("bonferroni")),
-    )
+    return Strategy(wald), Strategy(wald.with_weights(None)), Strategy(plan.with_weights(None).with_test("min_p"))
 
 
 def appraise(assumed: Assumptions, *, progress: Progress | None = None) -> Appraisal:
-    """Power and sample size under the assumptions' own plan."""
+    """Sample size and power under the assumptions' own plan. Without a planned n, the power is at the n needed."""
     design, plan = assumed.design, assumed.plan
-    power = closed_power(design, assumed.n, plan, progress=part(progress, 0, 0.5))
+    if plan.weights and len(set(plan.weights)) == 1:
+        plan = plan.with_weights(None)
+    model, needed, obstacle = PowerModel(design, plan), None, ""
     try:
-        needed = sample_size(
-            design, plan, power=assumed.power, success=assumed.success, progress=part(progress, 0.5, 1)
+        size = unrounded_size(
+            design, plan, power=assumed.power, success=assumed.success, progress=part(progress, 0, 0.75)
         )
+        needed = enrolment(size, assumed.allocation)
     except InputError as problem:
-        return Appraisal(Strategy(plan), power, None, str(problem))
-    return Appraisal(Strategy(plan), power, needed)
+        obstacle = str(problem)
+    n = assumed.n or (needed and needed.total)
+    if not n:
+        raise InputError(obstacle)
+    proviso = " ".join(RULES[plan.test].notes(model.corr, model.weighting.together(), design.names))
+    power = closed_power(design, n, plan, progress=part(progress, 0.75, 1))
+    return Appraisal(Strategy(plan), power, needed, obstacle, proviso)
+
+
+def compare(assumed: Assumptions, *, progress: Progress | None = None) -> list[Appraisal]:
+    """The chosen strategy first, and then its rivals, with their powers at its n.
+
+    Those are the other tests on the same weights or graph, every test with equal weights, and the best fixed order.
+    """
+    chosen = appraise(assumed, progress=part(progress, 0, 0.2))
+    design, plan = assumed.design, chosen.strategy.plan
+    if len(design.names) == 1:
+        return [chosen]
+    # The best order may depend on n, so it is found near the answer.
+    order = best_order([design], chosen.needed.total if chosen.needed else chosen.power.n, plan, assumed.success)
+    plans = [] if chosen.strategy.order else [plan.with_test(test) for test in _TESTS]
+    plans += [plan.with_weights(None).with_test(test) for test in _TESTS]
+    plans += [plan.with_graph(in_order(order))] * (order != chosen.strategy.order)
+    corr = PowerModel(design, plan).corr
+    rivals = [own for own in dict.fromkeys(plans) if own != plan and not unbounded(corr, own)]
+    return [chosen] + [
+        appraise(replace(assumed, plan=own, n=chosen.power.n), progress=step)
+        for own, step in parts(rivals, part(progress, 0.2, 1))
+    ]
+
+
+def at_best_weights(assumed: Assumptions, n: float, *, progress: Progress | None = None) -> list[Appraisal]:
+    """Each test with the weights, or the graph's shares, that are best for it near `n` subjects."""
+    plan = assumed.plan.with_weights(None) if Strategy(assumed.plan).order else assumed.plan
+    corr, found = PowerModel(assumed.design, assumed.plan).corr, []
+    plans = [own for own in map(plan.with_test, _TESTS) if not unbounded(corr, own)]
+    for own, step in parts(plans, progress):
+        best = optimal_weights(assumed.design, n, own, success=assumed.success, progress=part(step, 0, 0.8))
+        tuned = replace(assumed, plan=reweighted(own, best.weights), n=assumed.n or n)
+        found.append(appraise(tuned, progress=part(step, 0.8, 1)))
+    return found
+
+
+def one_of_each(appraisals: Sequence[Appraisal]) -> list[Appraisal]:
+    """The first appraisal of each test, and of a fixed order. After `compare`, those are like the chosen one."""
+    first: dict[str, Appraisal] = {}
+    for own in appraisals:
+        first.setdefault("" if own.strategy.order else own.strategy.plan.test, own)
+    return list(first.values())
 
 
 def curve_sizes(*marks: float) -> tuple[int, ...]:
@@ -77,67 +162,23 @@ def curve_sizes(*marks: float) -> tuple[int, ...]:
     return tuple(np.unique(np.ceil(end * np.linspace(0.06, 1, 20) ** 2)).astype(int).tolist())
 
 
-def power_curve(
-    design: Design, plan: Plan, sizes: tuple[int, ...], *, progress: Progress | None = None
-) -> list[PowerResult]:
-    """The power at each size, on fewer points than `closed_power` takes: good for drawing."""
-    model, curve = PowerModel(design, plan), []
-    for n in sizes:
-        curve.append(model.power(n, _CURVE_POINTS))
-        part(progress)(len(curve) / len(sizes))
-    return curve
-
-
-def trade_off(assumed: Assumptions, j: int, *, progress: Progress | None = None) -> tuple[Floats, Floats]:
-    """Shares of the weight for hypothesis j, and at [share, k] the power of each hypothesis and then of the success.
-
-    The other hypotheses keep their proportions.
-    """
-    model = PowerModel(assumed.design, assumed.plan)
-    shares = np.linspace(0, 1, 41 if model.count <= 3 else 11)
-    weightings = np.array([with_share(model.weights, j, share) for share in shares])
-    successes: list[Success] = [*((k,) for k in range(model.count)), assumed.success]
-    scores = np.column_stack([success_scores(success, model.count) for success in successes])
-    return shares, weighting_shares(model, assumed.n, weightings, part(progress)) @ scores
-
-
-def sensitivity(
-    assumed: Assumptions, plans: tuple[Plan, ...], *, progress: Progress | None = None
-) -> dict[str, list[PowerResult]]:
-    """The power of each plan at the planned n, if the assumptions are off in one way at a time."""
-    scenarios, results = _scenarios(assumed.design, assumed.plan), {}
-    for i, (title, design) in enumerate(scenarios.items()):
-        step = part(progress, i / len(scenarios), (i + 1) / len(scenarios))
-        results[title] = [
-            closed_power(design, assumed.n, plan, progress=part(step, k / len(plans), (k + 1) / len(plans)))
-            for k, plan in enumerate(plans)
-        ]
-    return results
+def power_curves(
+    design: Design, appraisals: Sequence[Appraisal], *, progress: Progress | None = None
+) -> dict[Strategy, list[ClosedPower]]:
+    """Power against n for `one_of_each`, on fewer points than `closed_power` takes: good for drawing."""
+    drawn = one_of_each(appraisals)
+    sizes = curve_sizes(drawn[0].power.n, drawn[0].needed.total if drawn[0].needed else 0)
+    curves = {}
+    for own, step in parts(drawn, progress):
+        model = PowerModel(design, own.strategy.plan)
+        curves[own.strategy] = [model.power(n, _CURVE_POINTS, within) for n, within in parts(sizes, step)]
+    return curves
 
 
 def pilot_design(estimates: Estimates) -> Design:
     """The design in which a pilot trial's estimates are the truth."""
-    if not has_correlations(estimates) or pvalues_only(estimates) or any(estimates.ratio):
-        raise InputError("A pilot needs differences with their covariance. Enter the assumptions yourself instead.")
+    if not has_correlations(estimates) or pvalues_only(estimates):
+        raise InputError("A pilot needs estimates with their covariance. Enter the assumptions yourself instead.")
     if estimates.n is None:
         raise InputError("A pilot needs its number of subjects. Enter n on the Estimates page, beside the covariance.")
-    return Design(estimates.theta, estimates.vcov * estimates.n, estimates.names)
-
-
-def _scenarios(design: Design, plan: Plan) -> dict[str, Design]:
-    count = len(design.names)
-    margins, signs = plan.margins_for(count), plan.signs_for(count)
-    scenarios = {"As assumed": design}
-    for j in range(count):
-        for kept, words in ((0.75, "a quarter closer to its margin"), (0, "absent (at its margin)")):
-            effects = np.where(np.arange(count) == j, margins + kept * (design.effects - margins), design.effects)
-            scenarios[f"{label([j])} {words}"] = Design(effects, design.sigma, design.names)
-    # Mixtures of valid covariances are valid, which a shift of every correlation need not be.
-    sd = np.sqrt(np.diag(design.sigma))
-    mixtures = {
-        "Correlations halved": (design.sigma + np.diag(sd**2)) / 2,
-        "Benefits more correlated (⅓ of the way to 1)": (2 * design.sigma + np.outer(signs * sd, signs * sd)) / 3,
-    }
-    return scenarios | {
-        title: Design(design.effects, sigma, design.names) for title, sigma in mixtures.items() if count > 1
-    }
+    return Design(estimates.theta, estimates.vcov * estimates.n, estimates.names, ratio=estimates.ratio)

@@ -1,34 +1,48 @@
 """Power as a function of the weights, and the weights that make it largest."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Literal, get_args
 
 import numpy as np
 
 from swcore.inference.weighting import weighting_of
 from swcore.inputs.assumptions import Success, checked_success, planned_subjects, success_phrase
-from swcore.inputs.checks import read_only
+from swcore.inputs.checks import instance, listed, option, read_only, shown
 from swcore.inputs.design import Design
+from swcore.inputs.errors import InputError
 from swcore.inputs.formatting import format_weights
 from swcore.inputs.plan import DEFAULT_PLAN, Plan, reweighted
 from swcore.inputs.progress import Progress, part
+from swcore.inputs.scenarios import MAX_SCENARIOS
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
-from swcore.planning.outcomes import closed_rejections, success_scores
-from swcore.planning.power import PowerModel, closed_power
+from swcore.planning.deciding import Decider
+from swcore.planning.outcomes import success_scores
+from swcore.planning.power import ClosedPower, PowerModel, closed_power, paired_gain
+from swcore.planning.steps import parts
+
+Over = Literal["mean", "worst"]
+"""What counts, of the powers under several designs."""
 
 NEARLY_AS_GOOD = 0.005
-_WORTH_HAVING = 0.002  # a smaller gain over equal weights cannot be told from numerical noise
 _TIED = 0.0005
 _TUNING_STREAM = 1  # `closed_power` reports on stream 0
 _GRID_STEPS = {1: 1, 2: 50, 3: 20}
-_FACTORS = (3.0, 3.0, 1.7, 1.7, 1.25, 1.25)
+_LIGHTEST = 0.01  # a weight of 0 is taken as this when it is to be multiplied
+
+# By the number of hypotheses. The work for one weighting doubles with each, so large families get fewer of these.
+_PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.5, 1.5), 8: (2.5, 1.5)}
+_TUNING_POINTS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 15, 4: 1 << 15, 5: 1 << 15, 6: 1 << 14, 7: 1 << 14, 8: 1 << 13}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OptimalWeights(Value):
     """The best `weights` found, and their `power` on other points than those they were tuned on.
 
+    `error` bounds the numerical error of either power, and `gain_error` that of their difference. With several designs,
+    each power is their mean or their worst, as `over` says.
     `tried[i]` gave `tried_power[i]` in the search. For up to three hypotheses those include an even grid.
     """
 
@@ -40,6 +54,9 @@ class OptimalWeights(Value):
     error: float
     tried: Floats
     tried_power: Floats
+    gain_error: float = 0.0
+    over: Over | None = None
+    on_graph: bool = False
 
     @property
     def matter(self) -> bool:
@@ -54,20 +71,22 @@ class OptimalWeights(Value):
 
     def conclusion(self) -> str:
         """The finding, and how flat the optimum is."""
-        phrase = success_phrase(self.success, self.names)
+        words = "initial shares" if self.on_graph else "weights"
+        across = {None: "", "mean": ", averaged over the scenarios,", "worst": " in the worst scenario"}[self.over]
+        phrase = success_phrase(self.success, self.names) + across
         if not self.matter:
-            return f"The weights hardly matter here: the {phrase} stays at about {self.power:.3f}. Keep them equal."
+            return f"The {words} hardly matter here: with any that were tried, the {phrase} is about {self.power:.3f}."
         ranges = ", ".join(f"H{j + 1} {low:.2f} to {high:.2f}" for j, (low, high) in enumerate(self.plateau))
         caveat = ", though not in every combination" if len(self.names) > 2 else ""
         flatness = (
-            f"Power stays within {NEARLY_AS_GOOD} of the best with weights of {ranges}{caveat}. "
-            f"The worst weights tried give {self.tried_power.min():.3f}."
+            f"Power stays within {NEARLY_AS_GOOD} of the best with {words} of {ranges}{caveat}. "
+            f"The worst {words} tried give {self.tried_power.min():.3f}."
         )
         if np.ptp(self.weights) == 0:
-            return f"No weights do clearly better than equal ones, whose {phrase} is {self.power:.3f}. {flatness}"
+            return f"No {words} do clearly better than equal ones, whose {phrase} is {self.power:.3f}. {flatness}"
         return (
-            f"The best weights are {format_weights(self.weights)}: the {phrase} is {self.power:.3f}, against "
-            f"{self.equal_power:.3f} with equal weights. {flatness}"
+            f"The best {words} are {format_weights(self.weights)}: the {phrase} is {self.power:.3f}, against "
+            f"{self.equal_power:.3f} with equal ones. The gain is good to {self.gain_error:.1g}. {flatness}"
         )
 
     def __repr__(self) -> str:
@@ -75,57 +94,101 @@ class OptimalWeights(Value):
 
 
 def optimal_weights(
-    design: Design,
+    design: Design | Sequence[Design],
     n: float,
     plan: Plan = DEFAULT_PLAN,
     *,
     success: Success = "expected",
     progress: Progress | None = None,
+    over: Over = "mean",
 ) -> OptimalWeights:
-    """The weights, to two decimals, that give the plan's test the most power for `success` with `n` subjects.
+    """The weights, to two decimals, that give the plan's test the most power.
 
-    With a graph these are its initial shares. The plan's own are ignored.
-    Equal weights are returned unless others beat them by 0.002.
-    Up to three hypotheses the search covers all weightings; beyond that it climbs to a local optimum.
+    Up to three hypotheses the search covers all weightings; beyond that it climbs to a local optimum. The winner then
+    meets equal weights on fresh points, and those are returned unless it gains more than the error of the difference.
 
+    Parameters
+    ----------
+    design : the assumptions, or a list of up to six designs with the same hypotheses: ways that the truth might be.
+    n : the number of subjects in both arms together.
+    plan : its own weights are ignored. With a graph, the edges stay and the initial shares are tuned.
+    success : as in `sample_size`.
+    progress : receives the fraction done. An exception raised in it cancels the work.
+    over : with several designs, whether their "mean" power or their "worst" is to be largest.
+
+    Examples
+    --------
     >>> optimal_weights(Design([0.3, 0.3], [[4, 2], [2, 4]]), 300).weights
     array([0.5, 0.5])
+    >>> either = [Design([0.4, 0.1], [[4, 2], [2, 4]]), Design([0.1, 0.4], [[4, 2], [2, 4]])]
+    >>> optimal_weights(either, 300, success="any", over="worst").weights
+    array([0.5, 0.5])
     """
-    count = PowerModel(design, plan).count
-    model = PowerModel(design, reweighted(plan, np.full(count, 1 / count)))
-    n, success = planned_subjects(n), checked_success(success, model.count)
-    scores = success_scores(success, model.count)
-    tried = _starts(model)
-    powers = weighting_shares(model, n, tried, part(progress, 0, 0.4)) @ scores
-    for i, factor in enumerate(_FACTORS if model.count > 2 else ()):
-        step = part(progress, 0.4 + 0.5 * i / len(_FACTORS), 0.4 + 0.5 * (i + 1) / len(_FACTORS))
-        tried, powers = _climb(model, n, scores, tried, powers, factor, step)
+    designs, over = _checked_designs(design), option(over, "The argument over", get_args(Over))
+    count = PowerModel(designs[0], plan).count
+    models = [PowerModel(own, reweighted(plan, np.full(count, 1 / count))) for own in designs]
+    n, success = planned_subjects(n), checked_success(success, count)
+    scores, summed_up = success_scores(success, count), np.mean if over == "mean" else np.min
 
-    equal = closed_power(design, n, model.plan, progress=part(progress, 0.9, 0.95))
+    def powers_of(weightings: Floats, progress: Progress) -> Floats:
+        powers: Floats = summed_up(weighting_shares(models, n, weightings, progress) @ scores, axis=0)
+        return powers
+
+    tried, powers = _search(powers_of, _starts(models, success), part(progress, 0, 0.6))
     # On a flat top the very best is noise, so take the most even of the weightings that tie with it.
-    tied = tried[powers >= powers.max() - _TIED]
+    tied = tried[powers >= powers.max() - _TIED] if np.ptp(powers) > NEARLY_AS_GOOD else tried[:1]
     weights = tied[tied.var(axis=1).argmin()]
-    best = closed_power(design, n, reweighted(plan, weights), progress=part(progress, 0.95, 1))
-    if powers.max() < powers[0] + _WORTH_HAVING or np.ptp(powers) <= NEARLY_AS_GOOD:
-        weights, best = model.weights, equal
-    frozen = read_only(weights.copy()), read_only(tried), read_only(powers)
+
+    def reported(weights: Floats, progress: Progress) -> list[ClosedPower]:
+        return [
+            closed_power(own, n, reweighted(plan, weights), progress=step) for own, step in parts(designs, progress)
+        ]
+
+    best = equal = reported(tried[0], part(progress, 0.6, 0.8))
+    gain_error = 0.0
+    if np.ptp(weights):
+        best = reported(weights, part(progress, 0.8, 1))
+        gain_error = max(paired_gain(one, other, success)[1] for one, other in zip(best, equal, strict=True))
+    power, equal_power = (float(summed_up([own.for_success(success) for own in side])) for side in (best, equal))
+    if power - equal_power <= max(gain_error, _TIED):
+        weights, power, best = tried[0], equal_power, equal
+    part(progress)(1)
     return OptimalWeights(
-        design.names, success, frozen[0], best.for_success(success), equal.for_success(success), best.error, *frozen[1:]
+        designs[0].names,
+        success,
+        read_only(weights.copy()),
+        power,
+        equal_power,
+        max(own.error for own in best + equal),
+        read_only(tried),
+        read_only(powers),
+        gain_error,
+        over if len(designs) > 1 else None,
+        plan.graph is not None,
     )
 
 
-def weighting_shares(model: PowerModel, n: float, weightings: Floats, progress: Progress) -> Floats:
-    """At [i, mask], how often weightings[i] rejects just that mask; coarser than `closed_power`, on other points."""
-    tried = [weighting_of(reweighted(model.plan, weights), model.count) for weights in weightings]
-    critical = model.law.critical_tables(
-        tried, model.plan.alpha, 256 if model.count > 5 else 1024, part(progress, 0, 0.6)
-    )
-    points = {2: 1 << 16, 3: 1 << 14}.get(model.count, 1 << 13)
-    shares = np.zeros((len(weightings), 1 << model.count))
-    for i, weighting in enumerate(tried):
-        rejected = closed_rejections(model.significant(n, weighting, critical[i], points, _TUNING_STREAM))
-        shares[i] = np.bincount(rejected, minlength=shares.shape[1]) / points
-        part(progress, 0.6, 1)((i + 1) / len(weightings))
+def weighting_shares(models: Sequence[PowerModel], n: float, weightings: Floats, progress: Progress) -> Floats:
+    """At [design, i, mask], how often weightings[i] rejects just that mask.
+
+    This is coarser than `closed_power`, and on other points. The models share one plan.
+    """
+    plan, count = models[0].plan, models[0].count
+    tried = [weighting_of(reweighted(plan, weights), count) for weights in weightings]
+    shares = np.zeros((len(models), len(tried), 1 << count))
+    alike: dict[bytes, list[int]] = {}  # designs with the same correlations have the same critical values
+    for d, model in enumerate(models):
+        alike.setdefault(model.corr.round(12).tobytes(), []).append(d)
+    for group, step in parts(list(alike.values()), progress):
+        first = models[group[0]]
+        critical = first.law.critical_tables(tried, plan.alpha, 256 if count > 5 else 1024, part(step, 0, 0.6))
+        noise = first.noise(_TUNING_POINTS[count], _TUNING_STREAM)
+        for i, weighting in enumerate(tried):
+            decider = Decider(weighting, first.corr, critical[i], plan.alpha)
+            for d in group:
+                rejected = decider.rejections(noise, np.sqrt(n) * models[d].drift)
+                shares[d, i] = np.bincount(rejected, minlength=1 << count) / len(rejected)
+            part(step, 0.6, 1)((i + 1) / len(tried))
     return shares
 
 
@@ -136,40 +199,76 @@ def weight_grid(count: int) -> Floats:
     return grid
 
 
-def _starts(model: PowerModel) -> Floats:
-    """Equal weights first."""
-    if model.count in _GRID_STEPS:
-        return np.vstack([model.weights, weight_grid(model.count)])
-    strength = np.maximum(model.drift / np.abs(model.drift).max(initial=1e-300), 0) + 0.01
-    favoured = [strength, strength**3, *np.eye(model.count), *(1 + 2 * np.eye(model.count))]
-    return np.vstack([model.weights, _hundredths(np.array(favoured))])
+def _checked_designs(given: Design | Sequence[Design]) -> list[Design]:
+    designs = list(given) if isinstance(given, list | tuple) else [given]
+    if not 1 <= len(designs) <= 1 + MAX_SCENARIOS:
+        raise InputError(
+            f"There are {len(designs)} designs. Give the assumed one, and up to {MAX_SCENARIOS} other scenarios."
+        )
+    checked: list[Design] = []
+    for place, own in enumerate(designs, start=1):
+        instance(own, Design, f"Design {place}" if len(designs) > 1 else "The first argument")
+        assert isinstance(own, Design)
+        if checked and (own.names, own.ratio) != (checked[0].names, checked[0].ratio):
+            raise InputError(
+                f"Design {place} is about {listed(map(shown, own.names))}, and design 1 about "
+                f"{listed(map(shown, checked[0].names))}. Give all the same hypotheses, on the same scales and in the "
+                "same order."
+            )
+        checked.append(own)
+    return checked
 
 
-def _climb(
-    model: PowerModel, n: float, scores: Floats, tried: Floats, powers: Floats, factor: float, progress: Progress
+def _starts(models: Sequence[PowerModel], success: Success) -> Floats:
+    """Equal weights first. Then a grid, or else weights that favour the strong effects and those that count."""
+    count, equal = models[0].count, models[0].weights
+    if count in _GRID_STEPS:
+        return np.vstack([equal, weight_grid(count)])
+    drift = np.mean([own.drift for own in models], axis=0)
+    strength = np.maximum(drift / np.abs(drift).max(initial=1e-300), 0) + _LIGHTEST
+    counts = np.isin(np.arange(count), success) if isinstance(success, tuple) else np.ones(count)
+    favoured = [strength * counts, strength**3 * counts, np.eye(count)[(strength * counts).argmax()]]
+    if isinstance(success, tuple):
+        favoured.append(counts)
+    if graph := models[0].plan.graph:  # α flows down a graph, so it may do best where none arrives
+        favoured += [*np.eye(count), 1.0 * ~np.any(graph.transitions, axis=0) + 1e-9]
+    return np.vstack([equal, np.unique(_hundredths(np.array(favoured)), axis=0)])
+
+
+def _search(
+    powers_of: Callable[[Floats, Progress], Floats], starts: Floats, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """Try each weight of the best so far times and over `factor`, and then all the good moves together."""
-    best, best_power = tried[powers.argmax()], powers.max()
-    moves = np.vstack([np.eye(model.count), -np.eye(model.count)])
-    lifted = np.maximum(best, 0.01)
-    near = _hundredths(np.where(moves == 0, best, lifted * factor**moves))
-    known = {row.tobytes(): power for row, power in zip(tried, powers, strict=True)}
+    """The starts and the weightings tried on a climb from the best of them, with their powers.
+
+    In a round each weight is multiplied and divided by a factor, and all then move to the tops of their parabolas.
+    """
+    count = starts.shape[1]
+    factors = _PROBES.get(count, ())
+    tried, powers = starts, powers_of(starts, part(progress, 0, 1 / (1 + len(factors))))
 
     def evaluate(rows: Floats, progress: Progress) -> Floats:
-        new = np.unique([row for row in rows if row.tobytes() not in known], axis=0)
+        nonlocal tried, powers
+        rows = _hundredths(rows)
+        new = np.unique(rows[~(rows[:, None] == tried).all(axis=2).any(axis=1)], axis=0)
         if len(new):
-            known.update(
-                zip((row.tobytes() for row in new), weighting_shares(model, n, new, progress) @ scores, strict=True)
-            )
-        return np.array([known[row.tobytes()] for row in rows])
+            tried, powers = np.vstack([tried, new]), np.append(powers, powers_of(new, progress))
+        found: Floats = powers[(rows[:, None] == tried).all(axis=2).argmax(axis=1)]
+        return found
 
-    gains = evaluate(near, part(progress, 0, 0.9)) > best_power
-    evaluate(_hundredths((best * factor ** (gains @ moves))[None]), part(progress, 0.9, 1))
-    return np.array([np.frombuffer(row) for row in known]), np.array(list(known.values()))
+    for factor, step in parts(factors, part(progress, 1 / (1 + len(factors)), 1)):
+        best, here = tried[powers.argmax()], powers.max()
+        lifted, moves = np.maximum(best, _LIGHTEST), np.vstack([np.eye(count), -np.eye(count)])
+        up, down = evaluate(np.where(moves == 0, best, lifted * factor**moves), part(step, 0, 0.9)).reshape(2, -1)
+        # The top, in powers of the factor. Where the parabola opens upward, that is as far as a round may go.
+        top = np.clip((up - down) / np.maximum(2 * (2 * here - up - down), 1e-9), -1.5, 1.5)
+        evaluate(np.where(top > 0, lifted, best) * factor ** np.outer([0.5, 1], top), part(step, 0.9, 1))
+    return tried, powers
 
 
 def _hundredths(rows: Floats) -> Floats:
-    """Each row as hundredths that sum to 1."""
-    edges = np.round(100 * rows.cumsum(axis=1) / rows.sum(axis=1, keepdims=True))
-    rounded: Floats = np.diff(edges, prepend=0, axis=1) / 100
+    """Each row as hundredths that sum to 1. The weights that lose most by rounding down get what is left."""
+    exact = 100 * rows / rows.sum(axis=1, keepdims=True)
+    whole = np.floor(exact + 1e-9)
+    places = np.argsort(np.argsort(whole - exact, axis=1, kind="stable"), axis=1)
+    rounded: Floats = (whole + (places < 100 - whole.sum(axis=1, keepdims=True))) / 100
     return rounded

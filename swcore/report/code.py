@@ -1,8 +1,11 @@
 """Python that reproduces a report. Names enter it only as quoted literals."""
 
+from dataclasses import asdict, fields
+
 from scipy.special import ndtr
 
 from swcore.inputs.assumptions import Assumptions
+from swcore.inputs.endpoints import Endpoint
 from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only, vcov_cells
 from swcore.inputs.plan import Plan
 
@@ -27,27 +30,59 @@ def analysis_code(estimates: Estimates, plan: Plan) -> str:
     return f"\n{lines}{plan_code('plan', plan)}result = swcore.closed_test(estimates, plan)\nprint(result)\n{bounds}"
 
 
-def design_code(assumed: Assumptions) -> str:
-    """Lines that print a design's power and sample size."""
+def design_code(assumed: Assumptions, n: float) -> str:
+    """Lines that print a design's power, its power in each scenario and its sample size, from the numbers as given."""
     design = assumed.design
-    return (
-        "\n"
-        + call(
-            "design", "Design", effects=design.effects.tolist(), sigma=design.sigma.tolist(), names=list(design.names)
+    if protocol := design.protocol:
+        lines = "".join(["endpoints = [\n", *(f"    {_endpoint(own)},\n" for own in protocol.endpoints), "]\n"])
+        lines += call(
+            "design",
+            "Design.from_endpoints",
+            endpoints=_Name("endpoints"),
+            correlations=[list(row) for row in protocol.correlations],
+            allocation=protocol.allocation,
+            dropout=list(protocol.dropout),
         )
-        + plan_code("design_plan", assumed.plan)
-        + f"print(swcore.closed_power(design, {assumed.n!r}, design_plan))\n"
-        "try:\n"
+    else:
+        ratio = {"ratio": list(design.ratio)} if any(design.ratio) else {}
+        effects, sigma = design.effects.tolist(), design.sigma.tolist()
+        lines = call("design", "Design", effects=effects, sigma=sigma, names=list(design.names), **ratio)
+    lines += plan_code("design_plan", assumed.plan) + f"n = {n:.0f}\n"
+    if assumed.scenarios:
+        each = (f"    {asdict(own)!r},\n" for own in assumed.scenarios)
+        lines += (
+            f"scenarios = [\n{''.join(each)}]\n"
+            "for name, truth in swcore.Assumptions(design, design_plan, scenarios=scenarios).designs().items():\n"
+            "    print(name, swcore.closed_power(truth, n, design_plan), sep=': ')\n"
+        )
+    else:
+        lines += "print(swcore.closed_power(design, n, design_plan))\n"
+    return (
+        f"\n{lines}"
+        "try:  # both arms together, before each is rounded up\n"
         f"    print(swcore.sample_size(design, design_plan, power={assumed.power!r}, success={assumed.success!r}))\n"
         "except swcore.InputError as problem:\n"
         "    print(problem)\n"
     )
 
 
+class _Name(str):
+    """A variable, which stands in code without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _endpoint(endpoint: Endpoint) -> str:
+    given = (own for own in fields(endpoint) if own.init and getattr(endpoint, own.name) != own.default)
+    arguments = ", ".join(f"{own.name}={getattr(endpoint, own.name)!r}" for own in given)
+    return f"swcore.{type(endpoint).__name__}({arguments})"
+
+
 def plan_code(variable: str, plan: Plan) -> str:
     """Lines that build a plan."""
-    fields = {name: getattr(plan, name) for name in ("test", "weights", "margins", "direction", "alpha")}
-    lines = call(variable, "Plan", **fields)
+    arguments = {name: getattr(plan, name) for name in ("test", "weights", "margins", "direction", "alpha")}
+    lines = call(variable, "Plan", **arguments)
     if plan.graph:
         transitions = [list(row) for row in plan.graph.transitions]
         lines += call("graph", "Graph", weights=list(plan.graph.weights), transitions=transitions)

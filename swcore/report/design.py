@@ -1,41 +1,70 @@
 """The report's part on a design."""
 
-from dataclasses import replace
 from typing import Any
 
-from swcore.figures import design
+import numpy as np
+from markupsafe import Markup
+
+from swcore.figures import design as figures
+from swcore.figures.graph_drawing import graph_svg
 from swcore.inputs.assumptions import Assumptions
+from swcore.inputs.errors import InputError
 from swcore.inputs.progress import Progress, part
-from swcore.planning.strategies import appraise, curve_sizes, power_curve, strategies
+from swcore.planning.robustness import contenders, fair_measure, robust_strategies, scenario_powers
+from swcore.planning.strategies import SEARCH_UNASKED_UP_TO, Appraisal, at_best_weights, compare, power_curves
 from swcore.report.code import design_code
 from swcore.report.methods import methods_paragraph
+from swcore.report.sample_size import sample_size_paragraph
 from swcore.summaries import design as design_tables
 from swcore.summaries import inputs as input_tables
-from swcore.summaries.tables import numbers
+from swcore.summaries.endpoints import allocation_phrase, endpoints_table
+from swcore.summaries.scenarios import regret_sentence, regret_table, scenarios_table
 
 
 def design_part(assumed: Assumptions, progress: Progress) -> dict[str, Any]:
     """What `design.html` shows."""
-    # The first strategy is the design's own plan, whatever its test, so that the code below reproduces it.
-    first, *others = strategies(assumed.plan)
-    rivals = (replace(first, plan=assumed.plan), *others)
-    appraisals = [
-        appraise(replace(assumed, plan=own.plan), progress=part(progress, i / 4, (i + 1) / 4))
-        for i, own in enumerate(rivals)
-    ]
-    sizes = curve_sizes(assumed.n, *(own.needed or 0 for own in appraisals))
-    curves = {own: power_curve(assumed.design, own.plan, sizes) for own in rivals}
+    design, plan, count = assumed.design, assumed.plan, len(assumed.design.names)
+    try:
+        appraisals = compare(assumed, progress=part(progress, 0, 0.4))
+    except InputError as problem:
+        raise InputError(f"The design has no result to report. {problem}") from None
+    chosen, n = appraisals[0], appraisals[0].power.n
+    saving = None
+    if chosen.needed and 1 < count <= SEARCH_UNASKED_UP_TO:
+        at_best = at_best_weights(assumed, chosen.needed.total, progress=part(progress, 0.4, 0.6))
+        saving = design_tables.saving_table(appraisals, at_best)
+    curves = power_curves(design, appraisals, progress=part(progress, 0.6, 0.65))
+    correlations = np.array(design.protocol.correlations) if design.protocol else design.correlation
     return {
         "assumed": assumed,
-        "python": design_code(assumed),
+        "python": design_code(assumed, n),
         "sentences": design_tables.design_sentences(assumed, appraisals),
+        "warnings": design_tables.design_warnings(assumed, chosen),
+        "paragraph": sample_size_paragraph(assumed, chosen),
+        "methods": methods_paragraph(design.names, plan, design.ratio, two_sided=assumed.two_sided),
+        "allocation": allocation_phrase(assumed.allocation),
+        "hypotheses": endpoints_table(design, plan),
+        "correlations": input_tables.matrix_table(correlations) if design.protocol and count > 1 else None,
+        "sigma": None if design.protocol else input_tables.matrix_table(design.sigma),
+        "outcomes": None if design.protocol else input_tables.outcomes_table(design.sigma, assumed.allocation),
+        "graph": plan.graph and Markup(graph_svg(plan.graph, design.names)),
+        "bars": figures.needed_bars(appraisals) if count > 1 else None,
         "powers": design_tables.power_table(assumed, appraisals),
         "error": design_tables.error_sentence(appraisals),
-        "curves": design.size_curves(assumed, curves, assumed.success),
-        "hypotheses": input_tables.hypotheses_table(
-            assumed.design.names, [numbers("Effect", assumed.design.effects, input_tables.show_input)], assumed.plan
-        ),
-        "sigma": input_tables.matrix_table(assumed.design.sigma),
-        "outcomes": input_tables.outcomes_table(assumed.design.sigma, assumed.allocation),
-        "methods": methods_paragraph(assumed.design.names, assumed.plan),
+        "proviso": design_tables.proviso_sentence(appraisals),
+        "curves": figures.size_curves(assumed, n, curves, assumed.success),
+        "saving": saving,
+        "scenarios": assumed.scenarios and _scenarios(assumed, appraisals, part(progress, 0.65, 1)),
+    }
+
+
+def _scenarios(assumed: Assumptions, appraisals: list[Appraisal], progress: Progress) -> dict[str, Any]:
+    n, success, search = appraisals[0].power.n, fair_measure(assumed), len(assumed.design.names) <= SEARCH_UNASKED_UP_TO
+    tuned = robust_strategies(assumed, n, success, weights=search, progress=part(progress, 0, 0.5))
+    rivals = contenders(appraisals, tuned)
+    results = scenario_powers(assumed, n, [own.plan for own in rivals], progress=part(progress, 0.5, 1))
+    return {
+        "stated": scenarios_table(assumed),
+        "sentence": regret_sentence(assumed, rivals, results, success),
+        "powers": regret_table(rivals, results, success),
     }

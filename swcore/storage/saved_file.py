@@ -34,11 +34,14 @@ def from_text(text: str | bytes) -> dict[str, Any]:
 def _add_version_2(content: dict[str, Any]) -> None:
     """Give a version 1 file the fields that it lacks. A damaged section is left for its reader to name."""
     assumed = content.get("assumptions")
+    within = assumed if isinstance(assumed, dict) else {}
     additions: list[tuple[Any, dict[str, Any]]] = [
         (content, {"title": "", "two_sided": False}),
         (content.get("estimates"), {"ratio": False, "df": None, "given": None}),
         (content.get("plan"), {"graph": None, "labels": []}),
-        (assumed.get("plan") if isinstance(assumed, dict) else None, {"graph": None, "labels": []}),
+        (assumed, {"scenarios": [], "two_sided": False}),
+        (within.get("design"), {"ratio": False, "protocol": None}),
+        (within.get("plan"), {"graph": None, "labels": []}),
     ]
     for section, fields in additions:
         if isinstance(section, dict):
@@ -51,8 +54,8 @@ def _readable(value: Any, indent: str = "") -> str:
     if isinstance(value, dict):
         lines = ",\n".join(f'{inner}"{key}": {_readable(entry, inner)}' for key, entry in value.items())
         return f"{{\n{lines}\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], list):
-        lines = ",\n".join(inner + _readable(entry) for entry in value)
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        lines = ",\n".join(inner + _readable(entry, inner) for entry in value)
         return f"[\n{lines}\n{indent}]"
     return json.dumps(value, ensure_ascii=False)
 

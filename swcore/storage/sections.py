@@ -1,16 +1,19 @@
 """The values that a saved analysis holds, to and from the sections of its JSON."""
 
 from dataclasses import asdict
+from dataclasses import fields as dataclass_fields
 from typing import Any
 
 from swcore.inputs.assumptions import Assumptions
-from swcore.inputs.checks import shown
+from swcore.inputs.checks import entries, option, shown
 from swcore.inputs.design import Design
+from swcore.inputs.endpoints import KINDS, Endpoint
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates, vcov_cells
 from swcore.inputs.given import Given
 from swcore.inputs.graph import Graph
 from swcore.inputs.plan import Plan
+from swcore.inputs.protocol import Protocol
 
 
 def fields_of(section: object, where: str, expected: str) -> dict[str, Any]:
@@ -54,7 +57,28 @@ def read_plan(section: object) -> Plan:
 
 def read_assumptions(section: object) -> Assumptions:
     """A design with its plan."""
-    fields = fields_of(section, "assumptions", "design plan n power success allocation")
-    fields["design"] = Design(**fields_of(fields["design"], "design", "effects sigma names notes"))
-    fields["plan"] = read_plan(fields["plan"])
+    fields = fields_of(section, "assumptions", "design plan n power success allocation scenarios two_sided")
+    fields["design"], fields["plan"] = _read_design(fields["design"]), read_plan(fields["plan"])
     return Assumptions(**fields)
+
+
+def _read_design(section: object) -> Design:
+    fields = fields_of(section, "design", "effects sigma names notes ratio protocol")
+    if fields["protocol"] is None:
+        return Design(**fields)
+    stated = fields_of(fields["protocol"], "protocol", "endpoints correlations allocation dropout")
+    stated["endpoints"] = [_read_endpoint(own) for own in entries(stated["endpoints"], "The endpoints")]
+    fields["protocol"] = Protocol(**stated)
+    design = Design(**fields)
+    if design.protocol is None:
+        raise InputError(
+            "“effects” and “sigma” do not follow from “protocol”. Undo the change, or set “protocol” to null."
+        )
+    return design
+
+
+def _read_endpoint(section: object) -> Endpoint:
+    kind = KINDS[option(section.get("kind") if isinstance(section, dict) else None, "An endpoint's kind", list(KINDS))]
+    fields = fields_of(section, "an endpoint", " ".join(own.name for own in dataclass_fields(kind)))
+    del fields["kind"]
+    return kind(**fields)

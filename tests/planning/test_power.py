@@ -1,7 +1,5 @@
 """Power, sample size and weights. The reference values are in claims.py."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -12,7 +10,8 @@ from swcore.geometry.pair import PairBoundary
 from swcore.inputs.plan import TESTS
 from swcore.planning.comparison import Comparison, bahadur_slope, simulated_powers
 from swcore.planning.pair_power import pair_power
-from swcore.planning.strategies import pilot_design, sensitivity, trade_off
+from swcore.planning.robustness import sensitivity, trade_off
+from swcore.planning.strategies import pilot_design
 from tests.oracles import ar1
 
 STUDY = THIRD_STUDY.design
@@ -116,12 +115,12 @@ def test_with_four_hypotheses_the_one_that_counts_gets_the_weight():
 
 
 def test_the_trade_off_ends_at_a_gatekeeper():
-    _, powers = trade_off(THIRD_STUDY, 1)
+    _, powers = trade_off(THIRD_STUDY, 1000, 1)
     assert powers[-1, 1] == pytest.approx(stats.norm.cdf(2.7 * np.sqrt(1000 / 1016.943) - Z_ALPHA), abs=0.003)
 
 
 def test_sensitivity_to_an_absent_effect():
-    results = sensitivity(replace(THIRD_STUDY, n=3000), (THIRD_STUDY.plan,))
+    results = sensitivity(THIRD_STUDY, 3000, (THIRD_STUDY.plan,))
     assert results["H1 absent (at its margin)"][0].each[0] == pytest.approx(0.025, abs=0.001)
     assert results["H2 a quarter closer to its margin"][0].each[1] < results["As assumed"][0].each[1]
 

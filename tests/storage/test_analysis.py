@@ -155,7 +155,7 @@ def test_csv_keeps_names_from_running_as_formulas_and_numbers_exact():
 def test_run_prints_the_result_and_writes_the_report(tmp_path, capsys):
     assert main(["run", str(VERSION_1), "--report", str(tmp_path / "out.html")]) == 0
     assert re.search(r"Qualité +2.050 +0.0202 +0.0202 +rejected", capsys.readouterr().out)
-    assert "1,497 subjects" in (tmp_path / "out.html").read_text("utf-8")
+    assert "1,496 subjects (748 in each arm)" in (tmp_path / "out.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

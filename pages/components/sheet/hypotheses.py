@@ -1,5 +1,6 @@
 """The grid with a row for each hypothesis, and the choice of the form that decides its columns."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -41,28 +42,37 @@ _COLUMNS = {
 _ROOMY_UP_TO = 6  # columns that fit a laptop at their natural widths
 
 
-def form_choice(name: SheetName) -> None:
-    """The form in which the numbers are entered, and the n or allocation that goes with it."""
+def form_menu(name: SheetName, **options: Any) -> None:
+    """The form in which the numbers are entered."""
     sheet = state.sheet(name)
 
     def convert(form: Form) -> None:
         before = state.sheet(name)
-        if form in PVALUE_FORMS or before.form in PVALUE_FORMS:  # the estimates cannot be had back from p-values
-            with undoable("the change of form"):
+        # Estimates cannot be had back from p-values, nor endpoints from their variances.
+        lossy = {form, before.form} & {*PVALUE_FORMS, "endpoints"}
+        with undoable("the change of form") if lossy else nullcontext():
+            if form == "endpoints" and is_example(before):  # the example has none
+                state.set_workbook(state.workbook().with_blank_design())
+            else:
                 edit(name, lambda own: converted(own, form), "form")
-        else:
-            edit(name, lambda own: converted(own, form), "form")
         other = relabelled(before, form) if before.has_numbers else None
         st.session_state[f"{name}-switch"] = (other, state.sheet(name))
 
+    st.selectbox(
+        "Assumptions, entered as" if sheet.is_design else "Results, entered as",
+        format_func=lambda form: FORMS[form].title,
+        width=300,
+        help="Switching converts the numbers below. To enter new numbers in another form, switch first.",
+        **options,
+        **state.bound_choice(f"{name}-form", sheet.forms, sheet.form, convert),
+    )
+
+
+def form_choice(name: SheetName) -> None:
+    """The same, with the n or allocation that goes with the form."""
+    sheet = state.sheet(name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox(
-            "Assumptions, entered as" if sheet.is_design else "Results, entered as",
-            format_func=lambda form: FORMS[form].title,
-            width=300,
-            help="Switching converts the numbers below. To enter new numbers in another form, switch first.",
-            **state.bound_choice(f"{name}-form", sheet.forms, sheet.form, convert),
-        )
+        form_menu(name)
         if sheet.form not in ("design_sigma", *PVALUE_FORMS):
             st.text_input(
                 scale_label(sheet.form),
@@ -127,7 +137,7 @@ def _fields(sheet: Worksheet) -> list[str]:
     if sheet.form not in PVALUE_FORMS:
         plain = all(row.kind == "difference" for row in sheet.rows)
         fields += ["df"] * (not all(is_empty(row.df) for row in sheet.rows))
-        fields += ["kind"] * (not plain or not (sheet.is_design or is_example(sheet)))
+        fields += ["kind"] * (not plain or not is_example(sheet))
         fields += ["margin", "direction"]
     return fields + ["weight"] * (sheet.graph is None)
 

@@ -15,22 +15,37 @@ from swcore.inputs.formatting import label, numbered
 def matrix_grid(name: SheetName) -> None:
     """The matrix of the sheet's form. Correlations can also be given as one common value."""
     sheet = state.sheet(name)
-    layout, labels = FORMS[sheet.form], [label([j]) for j in range(len(sheet.rows))]
-    if layout.correlations and len(labels) == 1:
-        return
-    if layout.correlations:
-        pairs = {cell_text(cell) for i, line in enumerate(sheet.matrix) for cell in line[:i]}
-        st.text_input(
-            "One correlation for all pairs",
-            width=220,
-            placeholder="unknown" if sheet.lacks_correlations and not sheet.is_design else "or fill in the matrix",
-            help=None if sheet.is_design else "Leave all empty if they are unknown: Holm and Hommel need none.",
-            **state.bound(
-                f"{name}-common",
-                pairs.pop() if len(pairs) == 1 else "",
-                lambda typed: edit(name, lambda own: own.with_correlation(typed.strip())),
-            ),
+    if not FORMS[sheet.form].correlations:
+        matrix_cells(name)
+    elif len(sheet.rows) > 1:
+        common_correlation(
+            name, None if sheet.is_design else "Leave all empty if they are unknown: Holm and Hommel need none."
         )
+        matrix_cells(name)
+
+
+def common_correlation(name: SheetName, about: str | None) -> None:
+    """One value for all cells off the diagonal."""
+    sheet = state.sheet(name)
+    pairs = {cell_text(cell) for i, line in enumerate(sheet.matrix) for cell in line[:i]}
+    empty = "e.g. 0.3" if sheet.is_design else "unknown"
+    st.text_input(
+        "One correlation for all pairs",
+        width=220,
+        placeholder=empty if sheet.lacks_correlations else "or fill in the matrix",
+        help=about,
+        **state.bound(
+            f"{name}-common",
+            pairs.pop() if len(pairs) == 1 else "",
+            lambda typed: edit(name, lambda own: own.with_correlation(typed.strip())),
+        ),
+    )
+
+
+def matrix_cells(name: SheetName) -> None:
+    """The grid itself."""
+    sheet = state.sheet(name)
+    layout, labels = FORMS[sheet.form], [label([j]) for j in range(len(sheet.rows))]
     frame = pd.DataFrame([[cell_text(cell) for cell in line] for line in sheet.matrix], columns=labels)
     config = {own: st.column_config.TextColumn(own, alignment="right") for own in labels}
     frame.insert(0, "name", numbered(sheet.typed_names))

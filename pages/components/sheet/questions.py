@@ -8,7 +8,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.state import SheetName
 from pages.components.undo import undoable
-from swcore.editing.borrowing import check_own, kept, without_example
+from swcore.editing.borrowing import check_own, kept
 from swcore.editing.cells import cell_text, is_empty
 from swcore.editing.doubts import choice_fields, likely_ratios, unchosen
 from swcore.editing.worksheet import Worksheet
@@ -32,7 +32,7 @@ def ask(name: SheetName) -> bool:
     except InputError as problem:
         text.warnings([str(problem)])
         with st.container(horizontal=True):
-            _button(name, "Clear what is the example’s", without_example, primary=True)
+            st.button("Clear what is the example’s", type="primary", on_click=_clear_example, args=(name,))
             _button(name, "Keep them: they are mine too", kept)
         return True
     if not unchosen(sheet)[1]:
@@ -47,6 +47,11 @@ def ask(name: SheetName) -> bool:
             for field in fields:
                 _choice(name, field, j)
     return True
+
+
+def _clear_example(name: SheetName) -> None:
+    with undoable("that choice"):
+        state.set_workbook(state.workbook().without_example(name))
 
 
 def _choice(name: SheetName, field: str, j: int | None) -> None:

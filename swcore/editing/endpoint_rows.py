@@ -1,0 +1,168 @@
+"""A row of a design as an endpoint: which of its cells each kind uses, and what they say."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from swcore.editing.cells import Cell, is_empty, read_cell, read_part
+from swcore.editing.rows import Row
+from swcore.inputs.checks import shown
+from swcore.inputs.endpoints import KINDS, PROPORTIONS, Binary, Endpoint, TimeToEvent, checked_field, field_name
+from swcore.inputs.errors import InputError
+from swcore.inputs.formatting import format_number
+
+
+@dataclass(frozen=True)
+class Field:
+    """A cell of a `Row`, and the endpoint's argument that it holds. The `hint` is an example, or what empty means."""
+
+    cell: str
+    argument: str
+    title: str
+    hint: str
+
+    @property
+    def required(self) -> bool:
+        """Whether the endpoint cannot do without it."""
+        return self.hint.startswith("e.g.")
+
+
+VARIANTS = {
+    # kind: the title of its choice, and that of each option
+    "binary": ("Tested as", {"difference": "Difference", "ratio": "Risk ratio", "odds ratio": "Odds ratio"}),
+    "time to event": ("Events from", {"event_share": "A share", "median": "A median", "yearly_risk": "Yearly risk"}),
+}
+DROPOUT = Field("dropout", "dropout", "Dropout for this endpoint", "as for all")
+SD_TREATED = Field("spread_treated", "sd_treated", "SD in the treated arm", "as in the control arm")
+
+_HAZARD_RATIO = Field("value", "hazard_ratio", "Hazard ratio", "e.g. 0.75")
+_FIELDS = {
+    "continuous": (Field("value", "difference", "Difference", "e.g. 5"), Field("spread", "sd", "SD", "e.g. 15")),
+    "binary": (
+        Field("control", "control", "Control risk", "e.g. 32%"),
+        Field("value", "treated", "Treated risk", "e.g. 20%"),
+    ),
+    "event_share": (_HAZARD_RATIO, Field("control", "event_share", "Event share", "e.g. 30%")),
+    "median": (
+        _HAZARD_RATIO,
+        Field("control", "median", "Control median", "e.g. 18"),
+        Field("accrual", "accrual", "Accrual time", "e.g. 24"),
+        Field("follow_up", "follow_up", "Follow-up after it", "e.g. 12"),
+    ),
+    "yearly_risk": (
+        _HAZARD_RATIO,
+        Field("control", "yearly_risk", "Control risk a year", "e.g. 8%"),
+        Field("accrual", "accrual", "Accrual, years", "e.g. 2"),
+        Field("follow_up", "follow_up", "Years after it", "e.g. 3"),
+    ),
+    "count": (
+        Field("control", "control_rate", "Control rate", "e.g. 1.2"),
+        Field("value", "rate_ratio", "Rate ratio", "e.g. 0.7"),
+        Field("dispersion", "dispersion", "Dispersion", "0"),
+        Field("follow_up", "follow_up", "Follow-up", "1"),
+    ),
+}
+_EMPTY: dict[str, Any] = {own.cell: "" for fields in (*_FIELDS.values(), [SD_TREATED]) for own in fields}
+
+
+def variant(row: Row) -> str:
+    """A binary endpoint's scale, or what a time-to-event endpoint's events follow from. The first is the default."""
+    options = VARIANTS[row.endpoint][1] if row.endpoint in VARIANTS else {"": ""}
+    return row.variant if row.variant in options else next(iter(options))
+
+
+def main_fields(row: Row) -> tuple[Field, ...]:
+    """The numbers that this kind of endpoint is stated by."""
+    return _FIELDS[variant(row) if row.endpoint == "time to event" else row.endpoint]
+
+
+def rare_fields(row: Row) -> tuple[Field, ...]:
+    """Those that few protocols state."""
+    return (SD_TREATED, DROPOUT) if row.endpoint == "continuous" else (DROPOUT,)
+
+
+def read_field(cell: Cell, argument: str, name: str | None = None) -> float:
+    """The checked number in one cell. A proportion may read 20%."""
+    read = read_part if argument in PROPORTIONS else read_cell
+    return checked_field(argument, read(cell, field_name(argument, name)), name)
+
+
+def endpoint_of(row: Row) -> Endpoint:
+    """The endpoint that a row states."""
+    arguments: dict[str, Any] = {"scale": variant(row)} if row.endpoint == "binary" else {}
+    for field in (*main_fields(row), *rare_fields(row)):
+        if field != DROPOUT and (field.required or not is_empty(getattr(row, field.cell))):
+            arguments[field.argument] = read_field(getattr(row, field.cell), field.argument, row.name)
+    return KINDS[row.endpoint](**arguments, name=row.name)
+
+
+def with_endpoint(row: Row, endpoint: Endpoint) -> Row:
+    """The row that states this endpoint, with its plan as it is."""
+    chosen: str = endpoint.scale if isinstance(endpoint, Binary) else ""
+    if isinstance(endpoint, TimeToEvent):
+        chosen = next(own for own in VARIANTS[endpoint.kind][1] if getattr(endpoint, own) is not None)
+    row = replace(row, **_EMPTY, endpoint=endpoint.kind, variant=chosen)
+    stated = {own.cell: getattr(endpoint, own.argument, None) for own in (*main_fields(row), SD_TREATED)}
+    return replace(row, **{cell: value for cell, value in stated.items() if value is not None})
+
+
+def of_kind(kind: str) -> dict[str, Any]:
+    """The changes that make a row an empty endpoint of this kind. No number keeps its place under a new meaning.
+
+    Events that are timed or counted are mostly harms. Of any other endpoint, the direction is asked.
+    """
+    ratio = kind in ("time to event", "count")
+    scale = {"kind": "ratio" if ratio else "difference", "margin": float(ratio), "direction": "lower" if ratio else ""}
+    return _EMPTY | scale | {"endpoint": kind, "variant": ""}
+
+
+def of_variant(row: Row, chosen: str) -> dict[str, Any]:
+    """The changes that give a row another variant. A margin does not pass from one scale to another."""
+    if row.endpoint == "time to event":
+        return {"variant": chosen, "control": "", "accrual": "", "follow_up": ""}
+    ratio = chosen != "difference"
+    scale = {"kind": "ratio" if ratio else "difference", "margin": float(ratio), "direction": row.direction}
+    return scale | {"variant": chosen}
+
+
+def read_margin(row: Row) -> float:
+    """The margin on the endpoint's own scale. That of a risk difference may read −10%."""
+    of_risks = row.endpoint == "binary" and row.kind == "difference"
+    return (read_part if of_risks else read_cell)(row.margin, f"The margin of {shown(row.name)}")
+
+
+def lacking(row: Row) -> list[str]:
+    """What is still to be entered, in words."""
+    empty = [own for own in main_fields(row) if own.required and is_empty(getattr(row, own.cell))]
+    return [f"“{own.title}”" for own in empty] + ["“Better is”"] * (not row.direction)
+
+
+def faults(row: Row) -> list[str]:
+    """A message for each number of the row that is wrong. Cells that are still empty are no fault."""
+    messages = []
+    for field in (*main_fields(row), *rare_fields(row)):
+        try:
+            if not is_empty(cell := getattr(row, field.cell)):
+                read_field(cell, field.argument, row.name)
+        except InputError as problem:
+            messages.append(str(problem))
+    try:
+        margin = read_margin(row)
+        if not messages and not lacking(row):
+            endpoint_of(row).checked_margin(margin)
+    except InputError as problem:
+        messages.append(str(problem))
+    return messages
+
+
+def wrong_side(row: Row) -> str | None:
+    """For a complete row, a warning if its assumed effect is no benefit."""
+    endpoint = endpoint_of(row)
+    margin = endpoint.checked_margin(read_margin(row))
+    gap = (endpoint.effect - margin) * (1 if row.direction == "higher" else -1)
+    if gap > 1e-12 * abs(margin):  # 0.3 − 0.2 is not quite 0.1
+        return None
+    return (
+        f"The assumed {endpoint.measure} of {shown(row.name)}, {format_number(endpoint.effect)}, is not "
+        f"{row.direction} than its margin of {format_number(margin)}, so no trial can show a benefit. Check which way "
+        "is better, the margin, and that the effect is treated against control."
+    )

@@ -1,0 +1,52 @@
+"""The best order in which to test hypotheses one after another, each at the whole α."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+from scipy.special import ndtri
+
+from swcore.inference.statistic import mask_of
+from swcore.inputs.assumptions import Success
+from swcore.inputs.design import Design
+from swcore.inputs.graph import Graph
+from swcore.inputs.plan import Plan
+from swcore.inputs.types import Key
+from swcore.planning.power import PowerModel
+from swcore.planning.weights import Over
+
+_POINTS = 1 << 16
+_SAME_POWER = 1e-12
+
+
+def best_order(designs: Sequence[Design], n: float, plan: Plan, success: Success, over: Over = "mean") -> Key:
+    """The fixed order with the most power for `success`, and among those with the most mean power.
+
+    All orders are tried. An order rejects its first k hypotheses when each is significant by itself, so one table of
+    the chances that all of a set are significant serves them all.
+
+    >>> best_order([Design([1, 3, 2], np.eye(3))], 1, Plan(), "expected")
+    (1, 2, 0)
+    """
+    count = len(designs[0].names)
+    everyone, in_turn = np.arange(1 << count), plan.with_graph(Graph.fixed_sequence(count))
+    holds = (everyone[:, None] & everyone) == everyone  # at [mask, subset]
+    chances = []
+    for design in designs:
+        model = PowerModel(design, in_turn)
+        significant = model.noise(_POINTS).T + np.sqrt(n) * model.drift >= -ndtri(plan.alpha)
+        chances.append(np.bincount(significant @ (1 << np.arange(count)), minlength=len(everyone)) @ holds / _POINTS)
+
+    # Where orders tie, as when every power is 1, the one that starts with the strongest effects comes first.
+    strongest = np.argsort(-PowerModel(designs[0], in_turn).drift, kind="stable")
+    orders = np.array(list(permutations(strongest)))
+    starts = np.cumsum(1 << orders, axis=1)
+    reached = np.array(chances)[:, starts]  # at [design, order, step]
+    summed_up = np.mean if over == "mean" else np.min
+    power = mean_power = summed_up(reached.mean(axis=2), axis=0)
+    if success != "expected":
+        needed = {"any": 0, "all": everyone[-1]}[success] if isinstance(success, str) else mask_of(success)
+        step = (starts & needed == needed).argmax(axis=1)
+        power = summed_up(reached[:, np.arange(len(orders)), step], axis=0)
+    best = np.where(power >= power.max() - _SAME_POWER, mean_power, -1).argmax()
+    return tuple(orders[best].tolist())

@@ -1,0 +1,117 @@
+"""What strategies and weights are worth if the assumptions are wrong."""
+
+from collections.abc import Mapping, Sequence
+from typing import get_args
+
+import numpy as np
+
+from swcore.inputs.assumptions import Assumptions, Success
+from swcore.inputs.checks import listed, shown
+from swcore.inputs.design import Design
+from swcore.inputs.errors import InputError
+from swcore.inputs.formatting import label
+from swcore.inputs.graph import in_order
+from swcore.inputs.plan import Plan, reweighted, with_share
+from swcore.inputs.progress import Progress, part
+from swcore.inputs.scales import working_margins
+from swcore.inputs.scenarios import AS_ASSUMED
+from swcore.inputs.types import Floats
+from swcore.planning.ordering import best_order
+from swcore.planning.outcomes import success_scores
+from swcore.planning.power import ClosedPower, PowerModel, closed_power
+from swcore.planning.steps import parts
+from swcore.planning.strategies import Appraisal, Strategy
+from swcore.planning.weights import Over, optimal_weights, weighting_shares
+
+_BEST = {"mean": "on average", "worst": "at worst"}
+_NO_EFFECT = 1e-12  # a drift this small is an effect at its margin, but for floating-point noise
+
+
+def scenario_powers(
+    assumed: Assumptions, n: float, plans: Sequence[Plan], *, progress: Progress | None = None
+) -> dict[str, list[ClosedPower]]:
+    """The power of each plan with `n` subjects, as assumed and in each named scenario."""
+    return _powers(assumed.designs(), n, plans, progress)
+
+
+def robust_strategies(
+    assumed: Assumptions, n: float, success: Success, *, weights: bool, progress: Progress | None = None
+) -> list[Strategy]:
+    """The fixed orders, and if asked the chosen test's `weights`, that are best on average and at worst."""
+    designs, plan = list(assumed.designs().values()), assumed.plan
+    found: dict[Plan, list[str]] = {}
+    for over, step in parts(get_args(Over) if len(designs[0].names) > 1 else (), progress):
+        if weights and not Strategy(plan).order:
+            best = optimal_weights(designs, n, plan, success=success, over=over, progress=step)
+            found.setdefault(reweighted(plan, best.weights), []).append(_BEST[over])
+        order = best_order(designs, n, plan, success, over)
+        found.setdefault(plan.with_graph(in_order(order)), []).append(_BEST[over])
+    tuned = [Strategy(own, f"best {listed(aims)}") for own, aims in found.items()]
+    return sorted(tuned, key=lambda own: bool(own.order))
+
+
+def contenders(appraisals: Sequence[Appraisal], tuned: Sequence[Strategy]) -> list[Strategy]:
+    """The compared strategies and the tuned ones, with no fixed order twice unless it is the chosen one."""
+    chosen, *rivals = (own.strategy for own in appraisals)
+    return [chosen, *(own for own in rivals if own.plan not in {each.plan for each in tuned}), *tuned]
+
+
+def sensitivity(
+    assumed: Assumptions, n: float, plans: Sequence[Plan], *, progress: Progress | None = None
+) -> dict[str, list[ClosedPower]]:
+    """The same if the assumptions are off in one way at a time. The variances stay as they are."""
+    design, count = assumed.design, len(assumed.design.names)
+    margins = working_margins(assumed.plan.margins_for(count), design.ratio, design.names)
+    changes = {AS_ASSUMED: (design.effects, design.sigma)}
+    for j in range(count):
+        for kept, words in ((0.75, "a quarter closer to its margin"), (0, "absent (at its margin)")):
+            effects = np.where(np.arange(count) == j, margins + kept * (design.effects - margins), design.effects)
+            changes[f"{label([j])} {words}"] = effects, design.sigma
+    if count > 1:
+        # Mixtures of valid covariances are valid, which a shift of every correlation need not be.
+        sd = assumed.plan.signs_for(count) * np.sqrt(np.diag(design.sigma))
+        changes["Correlations halved"] = design.effects, (design.sigma + np.diag(sd**2)) / 2
+        more = (2 * design.sigma + np.outer(sd, sd)) / 3
+        changes["Benefits more correlated (⅓ of the way to 1)"] = design.effects, more
+    designs = {title: Design(*own, design.names, ratio=design.ratio) for title, own in changes.items()}
+    return _powers(designs, n, plans, progress)
+
+
+def ruled_out(assumed: Assumptions, success: Success) -> list[str]:
+    """The scenarios in which this success would take the rejection of a true hypothesis."""
+    names = []
+    for name, design in assumed.designs().items():
+        real = PowerModel(design, assumed.plan.with_test("bonferroni")).drift > _NO_EFFECT
+        needed = real[list(success)] if isinstance(success, tuple) else real
+        names += [name] * (not (needed.any() if success in ("any", "expected") else needed.all()))
+    return names
+
+
+def fair_measure(assumed: Assumptions) -> Success:
+    """What to compare across the scenarios: the success or, if some scenario rules that out, the mean power."""
+    return "expected" if ruled_out(assumed, assumed.success) else assumed.success
+
+
+def trade_off(assumed: Assumptions, n: float, j: int, *, progress: Progress | None = None) -> tuple[Floats, Floats]:
+    """Shares of the weight for hypothesis j, and at [share, k] the power of each hypothesis and then of the success.
+
+    The other hypotheses keep their proportions.
+    """
+    model = PowerModel(assumed.design, assumed.plan)
+    shares = np.linspace(0, 1, 41 if model.count <= 3 else 11)
+    weightings = np.array([with_share(model.weights, j, share) for share in shares])
+    successes: list[Success] = [*((k,) for k in range(model.count)), assumed.success]
+    scores = np.column_stack([success_scores(success, model.count) for success in successes])
+    return shares, weighting_shares([model], n, weightings, part(progress))[0] @ scores
+
+
+def _powers(
+    designs: Mapping[str, Design], n: float, plans: Sequence[Plan], progress: Progress | None
+) -> dict[str, list[ClosedPower]]:
+    results = {}
+    for name, step in parts(list(designs), progress):
+        try:
+            results[name] = [closed_power(designs[name], n, plan, progress=own) for plan, own in parts(plans, step)]
+        except InputError as problem:
+            raise InputError(f"The scenario {shown(name)} cannot be used. {problem}") from None
+    return results
