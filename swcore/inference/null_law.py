@@ -15,8 +15,9 @@ from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Flags, Floats, Ints
 
 _POINTS_AT_ONCE = 16384  # in smaller batches the interpreter takes more time than the arithmetic
-_EXACT_AT_ONCE = 32
+_EXACT_AT_ONCE = 32  # intersections, whose quadrature nodes then stay in the cache
 _ROUGH_POINTS = 256  # enough to find a critical value to some 3% in α
+_OWN_SAMPLER_UP_TO = 12  # hypotheses, whose tables take a few milliseconds
 _WORKERS = min(4, os.cpu_count() or 1)
 
 
@@ -62,7 +63,7 @@ class NullLaw:
         # Exchangeable hypotheses give the same problem many times over.
         own_corr = blocks(self.corr, self._order[members]).reshape(len(members), -1)
         first, copies = distinct_rows(np.column_stack([own_corr, weights, np.log(evidence)]).round(11))
-        if len(members) == 1 and members.size < len(self.corr) and isinstance(self.rule, JointRule):
+        if len(members) == 1 and members.size <= _OWN_SAMPLER_UP_TO and isinstance(self.rule, JointRule):
             # A sampler's tables double with each hypothesis, so one intersection gets its own.
             sampler = self.rule.sampler(own_corr.reshape(members.size, -1))
             members = np.arange(members.size)[None]

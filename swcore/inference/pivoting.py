@@ -14,20 +14,23 @@ from numpy.typing import NDArray
 from swcore.inference.statistic import BLOCK_TRIES, MAX_TRIES, regular
 from swcore.inputs.types import Floats, Ints
 
-_BYTES_AT_ONCE = 1 << 20  # of looked-up matrices, so that they stay in the processor's cache
+_LEAST_EIGENVALUE = 1e-10  # of R, which is shrunk to have it, so that every face can be solved
+_SINGLE_FROM = 0.02  # from this least eigenvalue up a solve loses at most two digits, and single precision is enough
+_BYTES_AT_ONCE = 2**18  # of looked-up matrices, so that they stay in the processor's cache
 
 
 class Pivoting:
     """Solves max over λ ≥ 0 of 2λᵀx − λᵀRλ inside intersections of one family of hypotheses."""
 
     def __init__(self, corr: Floats) -> None:
-        self.corr = regular(corr, 1e-10)
+        self.corr = regular(corr, _LEAST_EIGENVALUE)
         self.shrinkage = float(np.abs(self.corr - corr).max())
         count = len(corr)
-        table = np.empty((1 << count, count, count))
+        table = np.empty((2**count, count, count))
         table[0] = self.corr
         for j in range(count):
-            old, new = table[: 1 << j], table[1 << j : 2 << j]
+            # The faces so far, and the same with j: their masks are 2^j higher.
+            old, new = table[: 2**j], table[2**j : 2 ** (j + 1)]
             pivot = old[:, j, j, None]
             row = old[:, j] / pivot
             np.einsum("si,sj->sij", old[:, :, j], row, out=new)
@@ -37,35 +40,32 @@ class Pivoting:
             new[:, j, j] = 1 / pivot[:, 0]
         # Off the face, a column passes x itself through.
         for j in range(count):
-            table.reshape(-1, 2, 1 << j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
-        # Single precision is quicker, and enough where the solve loses no more than two digits.
-        precision = np.float32 if np.linalg.eigvalsh(corr)[0] > 0.02 else np.float64
-        self._table: NDArray[Any] = np.ascontiguousarray(table.mT, precision)  # rows times these are quicker still
+            table.reshape(-1, 2, 2**j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
+        self.precision = np.float32 if np.linalg.eigvalsh(corr)[0] > _SINGLE_FROM else np.float64
+        self._table: NDArray[Any] = np.ascontiguousarray(table.mT, self.precision)  # rows times these are quicker
         self._bits = (2.0 ** np.arange(count)).astype(np.float32)
 
     def dual(self, x: Floats, masks: Ints, guess: Floats | None = None) -> Floats:
         """The best λ for each point x[b, i] inside the intersection masks[b]. The statistic is λᵀx.
 
-        Points have an entry for every hypothesis of the family, 0 outside their intersection.
-        A `guess` at λ saves tries.
+        Points have an entry for every hypothesis of the family, 0 outside their intersection. There the entries of λ
+        mean nothing. A `guess` at λ saves tries.
         """
-        part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self._table.dtype)
+        part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self.precision, copy=False)
         allowed = np.repeat(masks, x.shape[1])
-        face = self._positive(part if guess is None else guess.reshape(part.shape))
-        result = np.empty_like(part)
+        face = self._positive(part if guess is None else guess.reshape(part.shape)) & allowed
+        result = mapped = self._mapped(face, part)
         todo = np.arange(len(part))
         for attempt in range(MAX_TRIES):
-            mapped = self._mapped(face, part)
-            result[todo] = mapped
-            change = (self._positive(mapped) & allowed) ^ face
-            unsettled = np.flatnonzero(change)
+            wrong = (self._positive(mapped) & allowed) ^ face  # as a mask: the hypotheses to add to the face or to drop
+            unsettled = np.flatnonzero(wrong)
             if not unsettled.size:
                 break
-            todo, change, allowed = todo[unsettled], change[unsettled], allowed[unsettled]
-            part = part.take(unsettled, axis=0)
-            face = face[unsettled] ^ (change if attempt < BLOCK_TRIES else change & -change)
-        inside = masks[:, None, None] >> np.arange(x.shape[2]) & 1
-        dual: Floats = np.maximum(result, 0).reshape(x.shape) * inside.astype(float)
+            todo, wrong, allowed = todo[unsettled], wrong[unsettled], allowed[unsettled]
+            part, first_wrong = part.take(unsettled, axis=0), wrong & -wrong
+            face = face[unsettled] ^ (wrong if attempt < BLOCK_TRIES else first_wrong)
+            result[todo] = mapped = self._mapped(face, part)
+        dual: Floats = np.maximum(result, 0, out=result).reshape(x.shape)
         return dual
 
     def _mapped(self, faces: Ints, rows: NDArray[Any]) -> NDArray[Any]:
@@ -76,4 +76,5 @@ class Pivoting:
         return mapped
 
     def _positive(self, rows: Floats) -> Ints:
+        """The mask of each row's positive entries."""
         return ((rows > 0).astype(np.float32) @ self._bits).astype(np.int64)

@@ -20,6 +20,7 @@ _ROWS = _BLOCK // REPLICATES
 _SEED = 2025
 _FIRST_BLOCKS = 32  # most work needs no more, so the rest of the sequence is made only on demand
 _WIDTHS = (3, 11, MAX_HYPOTHESES + 1)  # points are made in a few widths, so that small problems start quickly
+_COLUMNS = (3, 5, 11, MAX_HYPOTHESES + 1)  # and turned into normals, which is the slow part, in one more
 
 
 @cache
@@ -28,12 +29,13 @@ def _sobol(length: int, width: int) -> Ints:
 
 
 @lru_cache(maxsize=96)
-def _block(index: int, rows: int, width: int, stream: int) -> Floats:
+def _block(index: int, rows: int, columns: int, stream: int) -> Floats:
+    width = next(width for width in _WIDTHS if width >= columns)
     # Each replicate is the same Sobol' sequence under its own random digital shift.
     shifts = np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
     sequence = _sobol(_FIRST_BLOCKS * _ROWS if index < _FIRST_BLOCKS else MAX_POINTS // REPLICATES, width)
-    shifted = sequence[index * _ROWS : index * _ROWS + rows, None] ^ shifts
-    normals: Floats = ndtri((shifted.reshape(-1, width) + 0.5) / 2**BITS)
+    shifted = sequence[index * _ROWS : index * _ROWS + rows, None, :columns] ^ shifts[:, :columns]
+    normals: Floats = ndtri((shifted.reshape(-1, columns) + 0.5) / 2**BITS)
     return read_only(normals)
 
 
@@ -42,9 +44,9 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
 
     Different streams are independent of each other.
     """
-    width = next(width for width in _WIDTHS if width >= dimensions)
+    columns = next(columns for columns in _COLUMNS if columns >= dimensions)
     for index in range(-(-count // _BLOCK)):
-        yield _block(index, min(-(-count // REPLICATES), _ROWS), width, stream)[:count, :dimensions]
+        yield _block(index, min(-(-count // REPLICATES), _ROWS), columns, stream)[:count, :dimensions]
 
 
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:

@@ -26,8 +26,7 @@ _ARITHMETIC = 3e-4  # relative: two interpolated tables at 5e-5 each, and single
 _PER_ROOT_SHRINKAGE = 30  # relative: making a singular R regular by ε moves the p-value by a multiple of √ε
 
 # The fitted law.
-_PILOTS = (256, 1024, 4096)  # points in each round of fitting (the cross-entropy method)
-_PILOT_PART = 1 / 4  # a round is run if it has at most this part of the final sample's points
+_PILOTS = ((256, 1024), (1024, 4096), (4096, 32768))  # rounds of fitting: their points, and from what sample they pay
 _MIXED_STARTS = 4  # climbs that start from random mixtures of the hypotheses, beside one from each alone
 _LEAST_IN_MIX = 0.1  # so that each hypothesis has a part in each mixture
 _MIX_STREAM = 9  # of points; the final sample takes stream 0, and the pilots 1 to 3
@@ -57,8 +56,8 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
     size = members.shape[1]
     region = _Region(family, members, weights, t)
     law = region.first_law()
-    for stream, pilot in enumerate(_PILOTS, start=1):
-        if pilot <= _PILOT_PART * points:
+    for stream, (pilot, pays_from) in enumerate(_PILOTS, start=1):
+        if points >= pays_from:
             law = region.improved(law, normal_points(pilot, size + 1, stream))
 
     sums, largest, unit_term = np.zeros((len(t), REPLICATES)), np.zeros(len(t)), np.zeros(len(t))
@@ -100,7 +99,8 @@ class _Region:
         self, directions: Floats, rows: Ints | slice = slice(None), guess: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """The radius √(t/Q) at which the regions in `rows` start along unit directions, and the best λ there."""
-        x, t = directions @ self._to_x[rows].mT, self._t[rows]
+        precision = self._family.precision
+        x, t = directions.astype(precision) @ self._to_x[rows].mT.astype(precision), self._t[rows]
         dual = self._family.dual(x, self._masks[rows], guess)
         return np.sqrt(t / np.maximum(dot(dual, x), t / FARTHEST**2)), dual
 
