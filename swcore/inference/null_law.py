@@ -129,8 +129,8 @@ def exact_tails(rule: Rule, corr: Floats, weights: Floats, evidence: Floats) -> 
     return np.clip(value, 0, 1), error
 
 
-def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: Floats | float) -> Floats:
-    """The critical evidence of small intersections, each with its own correlation."""
+def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: Floats | float, tolerance: float = 1e-7) -> Floats:
+    """The critical evidence of small intersections, each with its own correlation, to a relative `tolerance`."""
     if not isinstance(rule, JointRule):
         critical: Floats = weights.sum(axis=1) / alpha
         return critical
@@ -140,7 +140,7 @@ def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: Floats | fl
         lambda i, evidence: exact_tails(rule, corr[i], weights[i], evidence)[0],
         rule.alone(weights, alpha) * 1.2,
         np.broadcast_to(alpha, len(weights)),
-        tolerance=1e-7,
+        tolerance,
     )
     return np.exp(level)
 

@@ -19,6 +19,7 @@ from swcore.inputs.types import Flags, Floats, Ints, Key
 # first is changed, which cannot (Murty, 1974).
 BLOCK_TRIES = 8
 MAX_TRIES = 400
+_ENTRIES_AT_ONCE = 32_768  # of λ, over faces and points, so that they stay in the processor's cache
 _RIDGE = 1e-11  # lets a singular face be solved; Q itself is then right to second order
 
 _Table = TypeVar("_Table", Floats, Flags)
@@ -84,7 +85,11 @@ def max_over_supersets(table: Flags) -> Flags:
 
 def statistics(x: Floats, corr: Floats) -> Floats:
     """Q at [mask, i] for points x[:, i] that each have their own correlation matrix corr[i]."""
-    count, corr = len(x), np.moveaxis(corr, 0, -1)
+    count = len(x)
+    step = max(1, _ENTRIES_AT_ONCE // (count * 2**count))
+    if x.shape[1] > step:
+        return np.hstack([statistics(x[:, i : i + step], corr[i : i + step]) for i in range(0, x.shape[1], step)])
+    x, corr = np.ascontiguousarray(x), np.ascontiguousarray(corr.transpose(1, 2, 0))
     # Gauss–Jordan elimination on [R | x], branching at each hypothesis into the faces without and with it.
     system = np.concatenate([corr, x[:, None]], axis=1)[None]
     for j in range(count):

@@ -15,7 +15,9 @@ from swcore.inference.weighting import weighting_of
 from swcore.inputs.plan import Plan
 from swcore.inputs.types import Flags, Floats
 
-_TYPICAL = 12
+_TYPICAL = 12  # trials taken as they come, beside the extreme ones
+_ANCHOR_TOLERANCE = 1e-3  # the search for an anchor ends with one more step, which leaves a small part of this
+_LEAST_MARGIN = 1e-3  # relative, around the interpolated critical value
 _SAFETY = 4  # times the largest error of the interpolation at the anchors
 
 
@@ -37,18 +39,17 @@ def significant_intersections(z: Floats, corr: Floats, plan: Plan) -> Flags:
 def _decide(rule: Rule, corr: Floats, weights: Floats, evidence: Floats, alpha: float) -> Flags:
     # Critical values are smoother in the angles than in the correlations, whose ends they meet like a root.
     rows, columns = np.triu_indices(weights.size, 1)
-    angles = np.arccos(np.clip(corr[:, rows, columns], -1, 1))
-    angles = angles[:, np.ptp(angles, axis=0) > 0]
-    angles = (angles - angles.mean(axis=0)) / angles.std(axis=0)
-    columns_of_fit = [np.ones(len(corr)), *angles.T, *(a * b for a, b in combinations_with_replacement(angles.T, 2))]
-    terms = np.column_stack(columns_of_fit)
+    angles = np.arccos(np.clip(corr.T[rows, columns], -1, 1))  # at [pair, trial]
+    angles = angles[np.ptp(angles, axis=1) > 0]
+    angles = (angles - angles.mean(axis=1, keepdims=True)) / angles.std(axis=1, keepdims=True)
+    terms = np.array([np.ones(len(corr)), *angles, *(a * b for a, b in combinations_with_replacement(angles, 2))])
 
-    outward = np.column_stack([terms, angles.sum(axis=1), angles @ (-1.0) ** np.arange(angles.shape[1])])
-    typical = np.arange(min(_TYPICAL if angles.size else 1, len(corr)))
-    anchors = np.unique(np.concatenate([typical, outward.argmin(axis=0), outward.argmax(axis=0)]))
-    exact = np.log(exact_critical(rule, corr[anchors], weights.repeat(len(anchors), axis=0), alpha))
-    fitted = terms @ np.linalg.lstsq(terms[anchors], exact)[0]
-    margin = _SAFETY * np.abs(fitted[anchors] - exact).max() + 1e-3
+    outward = [*terms, angles.sum(axis=0), (-1.0) ** np.arange(len(angles)) @ angles]
+    typical = range(min(_TYPICAL if angles.size else 1, len(corr)))
+    anchors = sorted({*typical, *(int(end) for own in outward for end in (own.argmin(), own.argmax()))})
+    exact = np.log(exact_critical(rule, corr[anchors], weights.repeat(len(anchors), axis=0), alpha, _ANCHOR_TOLERANCE))
+    fitted = np.linalg.lstsq(terms.T[anchors], exact)[0] @ terms
+    margin = _SAFETY * np.abs(fitted[anchors] - exact).max() + _LEAST_MARGIN
 
     excess = np.log(np.maximum(evidence, 1e-300)) - fitted
     significant: Flags = excess >= 0

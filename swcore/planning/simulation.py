@@ -1,5 +1,6 @@
 """Error rates and power in simulated trials, each of which estimates its own covariance as a real one would."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,6 @@ from swcore.inference.standardise import plan_notes, standardise, unbounded
 from swcore.inference.statistic import mask_of
 from swcore.inputs.assumptions import checked_members
 from swcore.inputs.checks import instance, read_only, whole
-from swcore.inputs.covariance import correlation
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Flags, Floats, Key
@@ -19,6 +19,7 @@ from swcore.planning.terminal_trial import TerminalTrial
 
 MAX_TRIALS = 1_000_000
 _BATCH = 50_000
+_SINGULAR = 1e-7  # a determinant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,43 +58,80 @@ def simulate_power(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> SimulatedPower:
-    """The closed test's rejection rates in simulated trials. With one seed, all plans meet the same trials.
+    """The closed test's rejection rates in simulated trials, each of which estimates its own covariance.
 
+    Unlike `closed_power`, this assumes no large sample, so it shows whether the error rate holds at the trial's size.
+
+    Parameters
+    ----------
+    trial : the paper's trial, with a terminal event and a normal score among those who escape it.
+    plan : how its three hypotheses are tested.
+    trials : how many to simulate, up to a million.
+    seed : with one seed, all plans meet the same trials.
+    progress : receives the fraction done. An exception raised in it cancels the work.
+
+    Returns
+    -------
+    A result with the power to reject `.each`, `.any` and `.all`, the `.familywise_error`, each `.intersection_rate`,
+    and the Monte Carlo `.interval` of any of them.
+
+    References
+    ----------
+    Pipper, Nordland and Holst (2025), arXiv:2511.07096: the second and third simulation studies.
+
+    Examples
+    --------
     >>> round(simulate_power(TerminalTrial(2000, hazard_effect=-0.018, score_effect=2.7)).all, 1)
     0.6
     """
     instance(trial, TerminalTrial, "The first argument")
     instance(plan, Plan, "The plan")
+    return simulate_plans(trial, [plan], trials, seed, part(progress))[plan]
+
+
+def simulate_plans(
+    trial: TerminalTrial, plans: Sequence[Plan], trials: int, seed: int, progress: Progress
+) -> dict[Plan, SimulatedPower]:
+    """`simulate_power` for each plan, on trials that are drawn once."""
     trials, seed = checked_run(trials, seed)
-    rng = np.random.default_rng(seed)
-    truth = trial.design()
-    plan.check_count(len(truth.names))
-    drift, corr = standardise(truth.effects, truth.sigma, truth.names, plan)
+    rng, truth = np.random.default_rng(seed), trial.design()
+    true_scores = {}
+    for plan in plans:
+        plan.check_count(len(truth.names))
+        true_scores[plan] = standardise(truth.effects, truth.sigma, truth.names, plan)
 
-    rejections, significant, degenerate = np.zeros(8), np.zeros(8), 0
+    # Trials by the mask of what they reject, trials in which each intersection is significant, and degenerate ones.
+    masks = 2 ** len(truth.names)
+    rejections, significant = ({plan: np.zeros(masks) for plan in plans} for _ in range(2))
+    degenerate = dict.fromkeys(plans, 0)
     for start in range(0, trials, _BATCH):
-        part(progress)(start / trials)
-        decided, usable = decide_trials(*trial.draw(min(_BATCH, trials - start), rng), plan)
-        rejections += np.bincount(closed_rejections(decided), minlength=8)
-        significant += decided.sum(axis=1)
-        degenerate += int((~usable).sum())
-    part(progress)(1)
+        progress(start / trials)
+        theta, vcov = trial.draw(min(_BATCH, trials - start), rng)
+        for plan in true_scores:
+            decided, usable = decide_trials(theta, vcov, plan)
+            rejections[plan] += np.bincount(closed_rejections(decided), minlength=masks)
+            significant[plan] += decided.sum(axis=1)
+            degenerate[plan] += int((~usable).sum())
+    progress(1)
 
-    note = (
-        f"{degenerate:,} of {trials:,} trials had a degenerate Σ̂ (no events at all, or too few event-free subjects). "
-        "They count as rejecting nothing."
-    )
-    return SimulatedPower(
-        truth.names,
-        trial.n,
-        float(ndtri(0.995) * 0.5 / np.sqrt(trials)),
-        (note,) * bool(degenerate) + plan_notes(plan, corr, truth.names, ()),
-        read_only(rejections / trials),
-        trials,
-        degenerate,
-        tuple(np.flatnonzero(drift <= 1e-12).tolist()),
-        read_only(significant / trials),
-    )
+    results = {}
+    for plan, (drift, corr) in true_scores.items():
+        note = (
+            f"{degenerate[plan]:,} of {trials:,} trials had a degenerate Σ̂ (no events at all, or too few event-free "
+            "subjects). They count as rejecting nothing."
+        )
+        results[plan] = SimulatedPower(
+            truth.names,
+            trial.n,
+            float(ndtri(0.995) * 0.5 / np.sqrt(trials)),
+            (note,) * bool(degenerate[plan]) + plan_notes(plan, corr, truth.names, ()),
+            read_only(rejections[plan] / trials),
+            trials,
+            degenerate[plan],
+            tuple(np.flatnonzero(drift <= 1e-12).tolist()),
+            read_only(significant[plan] / trials),
+        )
+    return results
 
 
 def checked_run(trials: object, seed: object) -> tuple[int, int]:
@@ -103,17 +141,19 @@ def checked_run(trials: object, seed: object) -> tuple[int, int]:
 
 def decide_trials(theta: Floats, vcov: Floats, plan: Plan) -> tuple[Flags, Flags]:
     """Whether each intersection is significant at [mask, trial], and whether each trial's Σ̂ was usable."""
-    count = theta.shape[1]
-    signs, variance = plan.signs_for(count), np.diagonal(vcov, axis1=1, axis2=2)
-    usable = variance.min(axis=1) > 0
-    corr = correlation(vcov[usable]) * np.outer(signs, signs)
+    # The trial is the last axis of every array here, along which NumPy is many times quicker.
+    count, theta, vcov = theta.shape[1], theta.T, vcov.transpose(1, 2, 0)
+    signs, variance = plan.signs_for(count)[:, None], vcov[range(count), range(count)]
+    usable = variance.min(axis=0) > 0
+    scale = signs / np.sqrt(np.where(usable, variance, 1))
+    z, corr = (theta - plan.margins_for(count)[:, None]) * scale, np.clip(vcov * scale * scale[:, None], -1, 1)
+    corr[range(count), range(count)] = 1
     # Only a singular matrix can cancel, and those are rare enough to look at one by one.
-    bounded = np.ones(len(corr), dtype=bool)
-    for i in np.flatnonzero((corr.min(axis=(1, 2)) < 0) & (np.linalg.det(corr) < 1e-7)):
-        bounded[i] = not unbounded(corr[i], plan)
-    usable[usable] = bounded
-    significant = np.zeros((1 << count, len(theta)), dtype=bool)
+    negative = np.flatnonzero(usable & (corr.min(axis=(0, 1)) < 0))
+    for i in negative[np.linalg.det(corr.T[negative]) < _SINGULAR]:
+        usable[i] = not unbounded(corr[..., i], plan)
+    significant = np.zeros((2**count, len(usable)), dtype=bool)
     if usable.any():
-        z = signs * (theta[usable] - plan.margins_for(count)) / np.sqrt(variance[usable])
-        significant[:, usable] = significant_intersections(z.T, corr[bounded], plan)
+        z, corr = z.compress(usable, axis=1), corr.compress(usable, axis=2)
+        significant[:, usable] = significant_intersections(z, corr.transpose(2, 0, 1), plan)
     return significant, usable

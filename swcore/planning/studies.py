@@ -10,7 +10,7 @@ from swcore.inputs.progress import Progress, part
 from swcore.planning import published
 from swcore.planning.outcomes import PowerResult
 from swcore.planning.power import closed_power
-from swcore.planning.simulation import SimulatedPower, simulate_power
+from swcore.planning.simulation import SimulatedPower, simulate_plans, simulate_power
 from swcore.planning.strategies import Strategy, strategies
 from swcore.planning.terminal_trial import TerminalTrial
 
@@ -53,18 +53,18 @@ def run_study(
         partial["no effect on the score"] = replace(trial, score_effect=0)
     null = replace(trial, hazard_effect=0, score_effect=0)
     rivals = strategies(plan)[:3]
-    jobs = list(dict.fromkeys((own, rival.plan) for rival in rivals for own in (trial, null, *partial.values())))
+    scenarios, plans = list(dict.fromkeys((trial, null, *partial.values()))), [rival.plan for rival in rivals]
     done = {
-        job: simulate_power(*job, trials=trials, seed=seed, progress=part(progress, i / len(jobs), (i + 1) / len(jobs)))
-        for i, job in enumerate(jobs)
+        own: simulate_plans(own, plans, trials, seed, part(progress, i / len(scenarios), (i + 1) / len(scenarios)))
+        for i, own in enumerate(scenarios)
     }
     return [
         StrategyRun(
             rival,
-            done[trial, rival.plan],
+            done[trial][rival.plan],
             closed_power(trial.design(), trial.n, rival.plan),
-            done[null, rival.plan],
-            {title: done[own, rival.plan] for title, own in partial.items()},
+            done[null][rival.plan],
+            {title: done[own][rival.plan] for title, own in partial.items()},
         )
         for rival in rivals
     ]
