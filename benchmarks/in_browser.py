@@ -1,14 +1,15 @@
-"""Slider latency and many tabs at once, in Chromium against a server on loopback."""
+"""Slider latency, the wait for a first answer, and many tabs at once, in Chromium against a server on loopback."""
 
 import statistics
+import time
 
 import psutil
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import App, launch, serve
 
-SLIDER_PAGES = {"/": "Estimates", "/geometry": "Geometry", "/power": "Power curves", "/design": "Design"}
-ROUTES = ["/", "/data", "/closed-test", "/geometry", "/power", "/design", "/simulation"]
+SLIDER_PAGES = {"/": "Estimates", "/power": "Power curves", "/design": "Design"}
+ROUTES = ["/", "/data", "/strategy", "/closed-test", "/geometry", "/power", "/design", "/simulation"]
 POSITIONS = (0.62, 0.17, 0.81, 0.02, 0.43)
 
 # From the release of the pointer to the frame after the last change to a chart, a table or the answer.
@@ -32,7 +33,8 @@ def slider_seconds():
         for route, title in SLIDER_PAGES.items():
             sliders = app.open(route).page.get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
             times = [_redraws(app.open(route), label.strip()) for label in sliders.all_inner_texts()]
-            results[title] = max(map(statistics.median, times)), max(map(max, times))
+            if times:
+                results[title] = max(map(statistics.median, times)), max(map(max, times))
     return results
 
 
@@ -51,6 +53,28 @@ def _redraws(app, label):
     return times
 
 
+def first_answer_seconds(title, servers=3):
+    """From the click on a page's link to its answer, on new servers that have shown only the opening page."""
+    times = []
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for _ in range(servers):
+            with serve() as (url, _):
+                app = App(browser, url).open("/")
+                app.page.wait_for_timeout(1500)
+                before = app.answer.inner_text()
+                link = app.page.get_by_test_id("stTopNavLink").filter(has_text=title).first
+                start = time.perf_counter()
+                link.dispatch_event("click")
+                app.page.wait_for_function(
+                    "(old) => [...document.querySelectorAll('.answer')].some((own) => own.innerText !== old)",
+                    arg=before,
+                )
+                times.append(time.perf_counter() - start)
+                app.close()
+    return statistics.median(times)
+
+
 def ten_tabs(rounds=14):
     """Ten tabs load pages at once, each round as new visitors. Returns the errors, and the server's GB after each round."""
     errors, memory = 0, []
@@ -61,7 +85,8 @@ def ten_tabs(rounds=14):
             for i, tab in enumerate(tabs):
                 tab.goto(url + ROUTES[(i + turn) % len(ROUTES)], wait_until="commit", timeout=300_000)
             for tab in tabs:
-                tab.locator(".main-svg, [data-testid=stException]").first.wait_for(timeout=300_000)
+                tab.locator(".answer, .message, [data-testid=stException]").first.wait_for(timeout=300_000)
+                tab.locator("[data-test-script-state=notRunning]").wait_for(timeout=300_000)
                 errors += tab.locator("[data-testid=stException], .message.error").count()
             memory.append(psutil.Process(process.pid).memory_info().rss / 1e9)
     return errors, memory

@@ -1,5 +1,12 @@
-"""Measure every speed target and write docs/performance.md."""
+"""Measure every speed target and write docs/performance.md.
 
+Usage: python -m benchmarks.performance [GROUP …]. Naming groups prints their rows, and writes nothing.
+
+To add rows, write a function with `@group` that yields (work, target, measured, met). Its docstring is its paragraph
+under Method.
+"""
+
+import inspect
 import json
 import os
 import platform
@@ -7,12 +14,13 @@ import re
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.in_browser import slider_seconds, ten_tabs
+from benchmarks import estimators, geometry, in_browser, workloads
 
 ROOT = Path(__file__).parents[1]
 TEXT = """\
@@ -28,22 +36,15 @@ TEXT = """\
 
 - Each computation runs in a new process, so every cache is cold. The clock starts after the imports. A figure is
   the median of {runs} runs (of one, for work that takes over ten seconds), and memory is the process's peak.
-- The baseline is the paper's method in NumPy: for each intersection, Dykstra's projections vectorised over 10,000
-  draws. Draws drop out once no step moves them by 1e-6, and the rest stop after 500 rounds. It alternates with ours.
-- Three hypotheses are the appendix's trial with weights 0.2, 0.4, 0.4. Larger families have AR(1) correlation 0.5,
-  z-scores from 1.6 to 3.2 and weights from 1 to 3, both shuffled. Our error is the largest stated relative error of
-  an adjusted p-value, which [validation](validation.md) checks. The baseline's is its largest gap from ours.
-- Our sampler uses up to four threads. A family takes longer where large intersections set the adjusted p-values, or
-  have α within their error.
-- A slider's time runs from the release of the pointer to the frame after the last change to a chart, a table or the
-  answer, at 1366×768. Each slider goes to five new values. The row gives the median of the page's slowest slider.
-  The other three pages have no sliders. Most of the time is the browser drawing, here without a graphics card and on the
-  server's own cores, and it varies by about 0.1 s between runs.
-- The ten tabs load all seven pages at once, as new visitors in each round. Streamlit keeps a closed visit for two minutes,
-  so memory rises and falls from round to round, and peaks are compared.
-- Subject data are a CSV file, read and estimated. A file with ragged rows takes a slower reader, about twice as long.
+{methods}
 """
 RUNS = 5
+GROUPS = {}
+
+
+def group(rows):
+    GROUPS[rows.__name__] = rows
+    return rows
 
 
 def once(*arguments):
@@ -51,12 +52,22 @@ def once(*arguments):
     return json.loads(subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout)
 
 
-def medians(*workloads):
+def medians(*works):
     """Each workload's median run. They take turns, so that a busy moment hits them alike."""
-    runs = [[once(*workload) for workload in workloads]]
+    runs = [[once(*workload) for workload in works]]
     if min(run["seconds"] for run in runs[0]) < 10:
-        runs += [[once(*workload) for workload in workloads] for _ in range(RUNS - 1)]
+        runs += [[once(*workload) for workload in works] for _ in range(RUNS - 1)]
     return [sorted(own, key=lambda run: run["seconds"])[len(own) // 2] for own in zip(*runs, strict=True)]
+
+
+@cache
+def beside_baseline(count):
+    return medians(("ours", count), ("baseline", count))
+
+
+def unit():
+    """The baseline's seconds for ten hypotheses."""
+    return beside_baseline(10)[1]["seconds"]
 
 
 def duration(seconds):
@@ -65,9 +76,22 @@ def duration(seconds):
     )
 
 
+@group
 def closed_tests():
-    for count, factor, limit in ((3, 3, 1e-4), (10, 20, 0.01)):
-        ours, baseline = medians(("ours", count), ("baseline", count))
+    """The baseline is the paper's method in NumPy: for each intersection, Dykstra's projections vectorised over 10,000
+    draws. Draws drop out once no step moves them by 1e-6, and the rest stop after 500 rounds. It alternates with ours.
+    One *unit* is its time for ten hypotheses.
+
+    Three hypotheses are the appendix's trial with weights 0.2, 0.4, 0.4. Larger families have AR(1) correlation 0.5,
+    z-scores from 1.6 to 3.2 and weights from 1 to 3, both shuffled, unless the row says otherwise. Our error is the
+    largest stated relative error of an adjusted p-value, which [validation](validation.md) checks. The baseline's is
+    its largest gap from ours.
+
+    Our sampler uses up to four threads. A family takes longer where many large intersections have nearly the same
+    p-value, or where α is within an error: see [Numerics](numerics.md).
+    """
+    for count, factor, limit in ((3, 5, 1e-4), (10, 75, 0.01)):
+        ours, baseline = beside_baseline(count)
         speed, gap = (
             baseline["seconds"] / ours["seconds"],
             np.abs(np.divide(baseline["adjusted"], ours["adjusted"]) - 1).max(),
@@ -77,14 +101,30 @@ def closed_tests():
             f"{duration(baseline['seconds'])} with error {gap:.1g}"
         )
         yield (
-            f"Closed test, {count} hypotheses",
+            "Closed test, 3 hypotheses" if count == 3 else "Adjusted p-values, 10 hypotheses",
             f"{factor} times the baseline's speed, error {limit:g}",
             measured,
             speed >= factor and ours["error"] <= limit,
         )
+    weak = {
+        "z from 0 to 1.5": {"weak": "shuffled", "weak in order": "z and weights rising together"},
+        "z from 1 to 1.6, all correlations 0.3": {"flat": "weights 1 to 3", "flat equal": "equal weights"},
+    }
+    for effects, kinds in weak.items():
+        runs = dict(zip(kinds.values(), medians(*(("ours", 16, kind) for kind in kinds)), strict=True))
+        units = {words: run["seconds"] / unit() for words, run in runs.items()}
+        error = max(run["error"] for run in runs.values())
+        measured = "; ".join(f"{units[words]:.2f} units ({footprint(run)}), {words}" for words, run in runs.items())
+        met = max(units.values()) <= 0.5 and error <= 0.01
+        yield (
+            f"Adjusted p-values, 16 hypotheses: {effects}",
+            "0.5 units, error 0.01",
+            f"{measured}; error {error:.1g}",
+            met,
+        )
     (run,) = medians(("ours", 16))
     yield (
-        "Closed test, 16 hypotheses",
+        "Adjusted p-values, 16 hypotheses",
         "60 s, 1 GB",
         f"{footprint(run)}, error {run['error']:.1g}",
         run["seconds"] <= 60 and run["gigabytes"] <= 1,
@@ -95,6 +135,25 @@ def footprint(run):
     return f"{duration(run['seconds'])}, {run['gigabytes']:.2f} GB"
 
 
+@group
+def graphs():
+    """A graph's row is the slowest of all four tests, on mixed, weak and nearly equal effects. Four and ten hypotheses
+    have unequal shares, on Holm's graph, a fallback, and a graph with a random edge between every two. Each case runs
+    once, and the slowest is then timed as usual.
+    """
+    targets = {
+        4: ("Any graph of 4 hypotheses, with its bounds", 0.2),
+        16: ("A fixed sequence of 16, with its bounds", 1),
+        10: ("Any graph of 10 hypotheses", 3),
+    }
+    for count, (work, limit) in targets.items():
+        cases = workloads.graph_cases(count)
+        slowest = max(cases, key=lambda case: once("on_graph", count, *case)["seconds"])
+        (run,) = medians(("on_graph", count, *slowest))
+        yield work, f"{limit:g} s", f"{duration(run['seconds'])}, the slowest of {len(cases)}", run["seconds"] <= limit
+
+
+@group
 def planning():
     targets = {
         "figure": ("Figure 2", 0.5),
@@ -114,7 +173,9 @@ def planning():
     )
 
 
+@group
 def subject_data():
+    """Subject data are a CSV file, read and estimated. A file with ragged rows takes a slower reader, about twice as long."""
     with tempfile.TemporaryDirectory() as folder:
         paths = {subjects: Path(folder) / f"{subjects}.csv" for subjects in (100_000, 1_000_000)}
         for subjects, path in paths.items():
@@ -124,10 +185,57 @@ def subject_data():
     yield "1,000,000 subjects, ten endpoints", "10 s, 1.5 GB", f"{footprint(large)} (100,000: {footprint(small)})", met
 
 
-def browser():
-    for page, (median, slowest) in slider_seconds().items():
+@group
+def every_estimator():
+    """One endpoint of each kind is estimated together, from a table in memory in which no two times are tied."""
+    for subjects, (limit, most) in estimators.TARGETS.items():
+        seconds, megabytes = estimators.seconds_and_megabytes(subjects)
+        target = f"{limit:g} s" + (f", {most / 1000:g} GB" if most else "")
+        met = seconds <= limit and megabytes <= (most or megabytes)
+        yield (
+            f"{subjects:,} subjects, every kind of endpoint",
+            target,
+            f"{duration(seconds)}, {megabytes / 1000:.2f} GB",
+            met,
+        )
+
+
+@group
+def under_the_hand():
+    """A frame of the Geometry page counts if the planes or the tail changed in it. The screen's 60 a second is the limit."""
+    rates = geometry.frames_a_second()
+    for scene in dict.fromkeys(scene for scene, _ in rates):
+        own = {hand: rate for (where, hand), rate in rates.items() if where == scene}
+        measured = ", ".join(f"{rate:.0f} holding {hand}" for hand, rate in own.items())
+        yield f"Geometry under the hand, {scene}", "30 frames a second", measured, min(own.values()) >= 30
+
+
+@group
+def first_answer():
+    """The Simulation page's time runs from the click on its link to its answer, on a new server that has shown only the
+    opening page. It simulates 50,000 trials in each of four scenarios, for three strategies.
+    """
+    seconds = in_browser.first_answer_seconds("Simulation")
+    yield "Simulation page, first answer", "1.5 s", duration(seconds), seconds <= 1.5
+
+
+@group
+def sliders():
+    """A slider's time runs from the release of the pointer to the frame after the last change to a chart, a table or the
+    answer, at 1366×768. Each slider goes to five new values. The row gives the median of the page's slowest slider.
+    Most of the time is the browser drawing, here without a graphics card and on the server's own cores, and it varies
+    by about 0.1 s between runs.
+    """
+    for page, (median, slowest) in in_browser.slider_seconds().items():
         yield f"A slider on {page}", "0.5 s", f"{median:.2f} s (slowest single redraw {slowest:.2f} s)", median <= 0.5
-    errors, memory = ten_tabs()
+
+
+@group
+def ten_tabs():
+    """The ten tabs load all eight pages at once, as new visitors in each round. Streamlit keeps a closed visit for two
+    minutes, so memory rises and falls from round to round, and peaks are compared.
+    """
+    errors, memory = in_browser.ten_tabs()
     early, late = max(memory[: len(memory) // 2]), max(memory[len(memory) // 2 :])
     measured = f"{errors} errors; GB after each round: {', '.join(f'{own:.2f}' for own in memory)}"
     yield (
@@ -145,16 +253,18 @@ def machine():
     return f"{os.cpu_count()} cores ({model[1] if model else platform.machine()}), Python {platform.python_version()}, {libraries}"
 
 
-def main():
+def main(chosen):
     rows = []
-    for group in (closed_tests, planning, subject_data, browser):
-        for *cells, met in group():
+    for name in chosen or GROUPS:
+        for *cells, met in GROUPS[name]():
             rows.append(f"| {' | '.join(cells)} | {'yes' if met else '**no**'} |")
             print(rows[-1], flush=True)
-    (ROOT / "docs" / "performance.md").write_text(
-        TEXT.format(machine=machine(), rows="\n".join(rows), runs=RUNS), encoding="utf-8"
-    )
+    if not chosen:
+        paragraphs = [text for own in GROUPS.values() for text in (inspect.getdoc(own) or "").split("\n\n") if text]
+        methods = "\n".join("- " + text.replace("\n", "\n  ") for text in paragraphs)
+        page = TEXT.format(machine=machine(), rows="\n".join(rows), runs=RUNS, methods=methods)
+        (ROOT / "docs" / "performance.md").write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

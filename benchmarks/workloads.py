@@ -16,6 +16,7 @@ from scipy.special import ndtr
 from swcore import (
     Difference,
     Estimates,
+    Graph,
     Plan,
     closed_power,
     closed_test,
@@ -26,23 +27,47 @@ from swcore import (
 )
 from swcore.examples import APPENDIX, THIRD_STUDY
 from swcore.geometry.dykstra import simulated_test
+from swcore.inputs.plan import TESTS
 from swcore.planning.comparison import PAPER_CORRELATIONS, Comparison
 from swcore.planning.studies import rerun_tables
 from tests import oracles
 
 
-def family(count):
-    """The appendix's trial, or z-scores from 1.6 to 3.2 with AR(1) correlation 0.5; unequal weights."""
+def family(count, kind="mixed"):
+    """The appendix's trial, or a larger family as docs/performance.md describes it."""
     if count == 3:
         return APPENDIX.estimates, Plan(weights=[0.2, 0.4, 0.4])
-    rng = np.random.default_rng(0)
-    return Estimates(rng.permutation(np.linspace(1.6, 3.2, count)), oracles.ar1(count, 0.5)), Plan(
-        weights=rng.permutation(np.linspace(1, 3, count))
-    )
+    rng, ar1, common = np.random.default_rng(0), oracles.ar1(count, 0.5), 0.3 + 0.7 * np.eye(count)
+    low, high, corr = {"mixed": (1.6, 3.2, ar1), "weak": (0, 1.5, ar1), "flat": (1, 1.6, common)}[kind.split()[0]]
+    z, weights = np.linspace(low, high, count), np.linspace(1, 3, count)
+    if "in order" not in kind:
+        z, weights = rng.permutation(z), rng.permutation(weights)
+    return Estimates(z, corr), Plan(weights=None if "equal" in kind else weights)
 
 
-def ours(count):
-    estimates, plan = family(int(count))
+def graphs(count):
+    """Unkind ones: hardly any two intersections have the same shares."""
+    if count == 16:
+        return {"fixed sequence": Graph.fixed_sequence(count)}
+    rng, edges = np.random.default_rng(1), np.zeros((count, count))
+    edges[~np.eye(count, dtype=bool)] = rng.dirichlet(np.ones(count - 1), count).ravel()
+    shares = rng.dirichlet(np.full(count, 3))
+    return {"random": Graph(shares, edges), "Holm": Graph.holm(shares), "fallback": Graph.fallback(shares)}
+
+
+def graph_cases(count):
+    return [(name, kind, test) for name in graphs(count) for kind in ("mixed", "weak", "flat") for test in TESTS]
+
+
+def on_graph(count, name, kind, test):
+    estimates, plan = family(int(count), kind)[0], Plan(test, graph=graphs(int(count))[name])
+    yield
+    result = closed_test(estimates, plan)
+    yield {"adjusted": result.adjusted_pvalues.tolist(), "bounds": result.bounds.tolist() if count != "10" else None}
+
+
+def ours(count, kind="mixed"):
+    estimates, plan = family(int(count), kind)
     yield
     result = closed_test(estimates, plan)
     decisive = [result.intersections[key] for key in result.blocking]
