@@ -56,6 +56,18 @@ def pixel(app, plane, point):
     return origin + np.array(point) * (1, -1) * (two - origin[0]) / 2
 
 
+def eye(page):
+    """Where the scene in space is really seen from, whatever its layout says."""
+    return page.evaluate("document.querySelector('.plot')._fullLayout.scene._scene.getCamera().eye")
+
+
+def swipe(touch, start, end):
+    """Put a finger down and move it, without lifting it."""
+    for kind, share in [("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)]:
+        x, y = start + share * (end - start)
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+
+
 def on_screen(app, selector):
     size = app.page.viewport_size
     boxes = [own.bounding_box() for own in app.page.locator(selector).filter(visible=True).all()]
@@ -169,10 +181,7 @@ def test_a_phone_with_reduced_motion(stranger):
     touch = stranger.context.new_cdp_session(page)
     touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
     open_scene(stranger, "tour=2")
-    start, end = pixel(stranger, 0, (2.4, -1.2)), pixel(stranger, 0, (1, 3))
-    for kind, share in [("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)]:
-        x, y = start + share * (end - start)
-        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    swipe(touch, pixel(stranger, 0, (2.4, -1.2)), pixel(stranger, 0, (1, 3)))
     expect(stranger.answer).not_to_contain_text("= 1.44")
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert rest(stranger).scene.z == pytest.approx((1, 3), abs=0.06)
@@ -183,6 +192,17 @@ def test_a_phone_with_reduced_motion(stranger):
         assert on_screen(stranger, ".answer, .plane" + ", .tail > svg" * (stop.adds == "p-value"))
         if stop.adds == "whitening":
             assert page.get_by_role("slider", name="Whitening").input_value() == "1"
+
+    expect(open_scene(stranger, "z3=0.4").page.locator(".plot")).to_contain_text("Dykstra’s path")
+    opening, middle = eye(page), centre(page.locator(".plot canvas").first)
+    swipe(touch, middle, middle + np.array([50, 0]))
+    page.wait_for_timeout(300)
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    turned = eye(page)
+    stranger.click("Whitened")
+    expect(page.locator(".plot")).to_contain_text("u₃")
+    assert opening != pytest.approx(turned, abs=0.02)
+    assert eye(page) == pytest.approx(turned, abs=0.005)
 
 
 def test_links_and_a_pair_of_the_analysis(app):
@@ -214,17 +234,13 @@ def test_three_hypotheses_keep_their_camera(app, tmp_path):
     expect(app.answer).to_contain_text("nearest to an edge")
     expect(page.locator(".plot")).to_contain_text("Dykstra’s path")
 
-    def eye():
-        """Where the scene is really seen from, whatever its layout says."""
-        return page.evaluate("document.querySelector('.plot')._fullLayout.scene._scene.getCamera().eye")
-
-    opening, middle = eye(), centre(page.locator(".plot canvas").first)
+    opening, middle = eye(page), centre(page.locator(".plot canvas").first)
     page.mouse.move(*middle)
     page.mouse.down()
     page.mouse.move(*middle + 60, steps=3)
     page.mouse.up()
     page.wait_for_timeout(300)
-    turned = eye()
+    turned = eye(page)
     assert turned != pytest.approx(opening, abs=0.02)
 
     slider = page.get_by_role("slider", name="z₃")
@@ -237,14 +253,14 @@ def test_three_hypotheses_keep_their_camera(app, tmp_path):
     expect(page.locator(".plot")).to_contain_text("u₃")
     page.get_by_role("slider", name="ρ₂₃").press("Home")
     expect(page).to_have_url(re.compile(rf"z3={slider.input_value()}&.*rho23=-0.81&.*space=whitened"))
-    assert eye() == pytest.approx(turned, abs=0.005)
+    assert eye(page) == pytest.approx(turned, abs=0.005)
     assert app.download("PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
 
     app.click("From my analysis")
     expect(page.locator(".side")).to_contain_text("One z-score nearly follows from the others")
-    assert eye() == pytest.approx(turned, abs=0.005)
+    assert eye(page) == pytest.approx(turned, abs=0.005)
     assert on_screen(app, ".plot")
     app.click("Zoom in")
-    assert eye() == pytest.approx({axis: at / 1.25 for axis, at in turned.items()}, abs=0.005)
+    assert eye(page) == pytest.approx({axis: at / 1.25 for axis, at in turned.items()}, abs=0.005)
     app.click("Two hypotheses")
     assert rest(app) == View()

@@ -50,6 +50,8 @@ class Space {
     for (const button of this.all("[data-zoom]")) button.onclick = () => this.zoom(ZOOM ** button.dataset.zoom);
     root.querySelector(".save").onclick = () => this.save();
     this.plot.onkeydown = (event) => TURNS[event.key] && !event.altKey && this.turn(event);
+    // Plotly reports a turned camera when a mouse lets go, but not when a finger does.
+    this.plot.addEventListener("touchend", () => this.plot.querySelector("canvas")?.dispatchEvent(new MouseEvent("mouseup")), true);
     new ResizeObserver(() => this.plot.layout && this.plot.clientWidth && this.draw()).observe(this.plot);
   }
 
