@@ -14,9 +14,6 @@ from swcore.estimation.arms import (
     Arms,
     arm_categories,
     compared_arms,
-    likely_arm_column,
-    likely_control,
-    subject_column,
 )
 from swcore.estimation.doubts import is_censoring
 from swcore.estimation.endpoints import Endpoint
@@ -26,6 +23,7 @@ from swcore.inputs.numerals import parse_number
 from swcore.inputs.plan import DIRECTIONS, Direction
 from swcore.reading.columns import event_choices
 from swcore.reading.reading import Reading
+from swcore.reading.recognising import likely_arm_column, likely_control, subject_column
 
 _KINDS: dict[type, str] = {
     Difference: "Difference in means or risks",

@@ -16,15 +16,11 @@ from swcore.inputs.checks import counted, is_list, listed, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Ints
 from swcore.reading.cells import cleaned
-from swcore.reading.columns import Categories, Column, categories, column, row_name
-from swcore.reading.reading import FILE_ROW, SUBJECT_ROW
+from swcore.reading.columns import Categories, Column, categories, column, numbered_rows, row_name
+from swcore.reading.reading import READING_WARNINGS
+from swcore.reading.recognising import subject_column
 
 MAX_ARMS = 100
-
-# The likeliest first: SUBJID may repeat between sites where USUBJID does not.
-_SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")
-_ARM_NAMES = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
-_CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +28,7 @@ class Arms:
     """The rows of the arms that are compared, and the subject column if any.
 
     `labels` start with the control's, and `codes` give each row's place among them. `notes` call for care.
+    `kept` says which rows of the given table these are.
     """
 
     table: pd.DataFrame
@@ -39,6 +36,7 @@ class Arms:
     labels: tuple[str, ...]
     subject: str | None
     notes: tuple[str, ...]
+    kept: Flags
     _covariates: dict[str, Covariate] = field(default_factory=dict, init=False, repr=False)
 
     def sides(self) -> list[tuple[str, Flags]]:
@@ -55,6 +53,16 @@ class Arms:
             if name not in self._covariates:
                 self._covariates[name] = covariate(self.column(name))
         return [self._covariates[name] for name in names]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those about the files, and the `notes`."""
+        return *self.table.attrs.get(READING_WARNINGS, ()), *self.notes
+
+    def within(self, table: pd.DataFrame, missing: Mapping[str, object]) -> Self:
+        """The same subjects in a `table` with the same rows as the given one, and its `missing` codes emptied."""
+        table, notes = without_codes(numbered_rows(table)[self.kept], missing)
+        return replace(self, table=table, notes=(*self.notes, *notes))
 
     def with_categories(self, names: Iterable[str]) -> Self:
         """The same, with the numbers in these columns standing for categories."""
@@ -81,29 +89,6 @@ def arm_categories(table: pd.DataFrame, arm: object) -> Categories:
     return found
 
 
-def subject_column(table: pd.DataFrame) -> str | None:
-    """The column whose name marks it as the subjects' ids, if any."""
-    return _likeliest(list(table.columns), _SUBJECT_NAMES)
-
-
-def likely_arm_column(table: pd.DataFrame) -> str | None:
-    """The column whose name marks it as the arm, to offer as a first choice."""
-    return _likeliest(list(table.columns), _ARM_NAMES)
-
-
-def likely_control(labels: list[str]) -> str | None:
-    """The arm whose label marks it as the control, to offer as a first choice."""
-    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, _CONTROL_LABELS)
-
-
-def _likeliest(names: list[str], patterns: tuple[str, ...]) -> str | None:
-    for pattern in patterns:
-        for name in names:
-            if re.fullmatch(pattern, re.sub(r"[\W_]", "", str(name).lower())):
-                return name
-    return None
-
-
 def compared_arms(
     table: pd.DataFrame,
     arm: object,
@@ -113,8 +98,7 @@ def compared_arms(
     missing: Mapping[str, object] | None = None,
 ) -> Arms:
     """The subjects of the control arm and the treated arms, each with one row, with the `missing` codes emptied."""
-    if table.index.name not in (FILE_ROW, SUBJECT_ROW):
-        table = table.reset_index(drop=True)
+    table = numbered_rows(table)
     table, notes = (table, []) if missing is None else without_codes(table, missing)
     name = None if subject is False else subject_column(table) if subject is None else subject
     ids = table.iloc[:, 0] if name is None and table.shape[1] else column(table, arm if name is None else name)
@@ -125,10 +109,11 @@ def compared_arms(
             f"{row_name(ids, first)}."
         )
         table = table[~summaries]
+    given = ~summaries
     found = arm_categories(table, arm)
     chosen = _chosen(found, arm, control, treated)
     places = pd.Index(chosen).get_indexer(pd.Index(found.codes))
-    kept = places >= 0
+    kept = given[~summaries] = places >= 0
     others = [label for code, label in enumerate(found.labels) if code not in chosen]
     if found.merged:
         notes.append(f"Labels in {shown(arm)} that differ only in letter case or spacing count as the same arm.")
@@ -145,7 +130,7 @@ def compared_arms(
                 f"{row_name(ids, int(nameless.argmax()))}. Delete any that is a mean, a total or a further visit."
             )
     notes += stray_warnings(rows, places[kept], None if name is None else ids.name)
-    return Arms(rows, places[kept], tuple(found.labels[code] for code in chosen), name, tuple(notes))
+    return Arms(rows, places[kept], tuple(found.labels[code] for code in chosen), name, tuple(notes), given)
 
 
 def _chosen(found: Categories, arm: object, control: object, treated: object) -> list[int]:

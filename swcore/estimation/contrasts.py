@@ -17,6 +17,7 @@ from swcore.inputs.types import Flags, Floats, Ints
 FEW_SUBJECTS = 30
 FEW_EVENTS = 10
 SUBJECTS_PER_TERM = 10
+TOO_FEW = "too few for a large-sample test, whose p-values may be too small."
 
 
 @dataclass(frozen=True)
@@ -220,8 +221,7 @@ class Sample:
                 faults.append(f"{counted(events, 'event')} in arm {shown(each.arm)}")
         if self.covariates and len(self.arm) < SUBJECTS_PER_TERM * self._terms:
             faults.append(f"{self._terms} terms for {len(self.arm)} subjects")
-        verdict = "too few for a large-sample test, whose p-values may be too small"
-        warnings = [f"{shown(self.name)} has {listed(faults)}: {verdict}."] if faults else []
+        warnings = [f"{shown(self.name)} has {listed(faults)}: {TOO_FEW}"] if faults else []
         warnings += [
             f"The covariate {shown(each.name)} has {counted(lone, 'subject')} alone in a category. "
             "Such a subject adds nothing to the adjusted effect: check the spelling, or pool categories."

@@ -17,9 +17,10 @@ from swcore.reading.columns import (
     is_percent,
     own_name,
     row_name,
+    source_of,
     stored_values,
 )
-from swcore.reading.reading import CENSORED_COLUMNS, COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABELS
+from swcore.reading.reading import COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABELS
 
 _CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
 _EVENT = re.compile(
@@ -72,21 +73,16 @@ def refuse_values(cells: Column, faults: Flags, rule: str) -> None:
 
 def censored_time_doubts(cells: Column, values: Floats, table: pd.DataFrame) -> list[str]:
     """A warning if a column whose mean is compared is a time with a censoring column beside it."""
-    status = cells.attrs.get(CENSORED_COLUMNS, {}).get(cells.name)
     label = cells.attrs.get(VARIABLE_LABELS, {}).get(cells.name, "")
     is_time = bool(_TIME.fullmatch(own_name(cells)) or label.lower().startswith("time to"))
-    if status is None and (is_time or str(cells.name).upper() == "AVAL") and not (values < 0).any():
-        for name, other in table.items():
-            marks = is_censoring(other) or (is_time and names_events(other))
-            if (
-                marks
-                and name != cells.name
-                and other.nunique() + other.hasnans > 1
-                and other.nunique() <= _MOST_STATUSES
-            ):
-                status = name
-                break
-    if status is None or np.isin(values[~np.isnan(values)], (0, 1)).all():
+    present = values[~np.isnan(values)]
+    if not (is_time or own_name(cells).upper() == "AVAL") or (present < 0).any() or np.isin(present, (0, 1)).all():
+        return []
+    beside = (other for name, other in table.items() if name != cells.name and source_of(other) == source_of(cells))
+    marks = (other for other in beside if is_censoring(other) or (is_time and names_events(other)))
+    # A file of several parameters may have a CNSR that is empty for this one. A constant one shows no censoring.
+    status = next((own.name for own in marks if 1 < own[cells.notna()].nunique(dropna=False) <= _MOST_STATUSES), None)
+    if status is None:
         return []
     return [
         f"{shown(cells.name)} seems to be a time that is censored, as {shown(status)} beside it shows. Its mean treats "

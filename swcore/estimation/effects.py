@@ -12,10 +12,11 @@ from swcore.estimation.contrasts import Contrast, arm_name
 from swcore.estimation.endpoints import Endpoint, Label
 from swcore.estimation.estimators import ESTIMATORS
 from swcore.estimation.small_sample import corrected
-from swcore.inputs.checks import hypothesis_names, is_list, listed, shown
+from swcore.inputs.checks import counted, hypothesis_names, is_list, listed, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
-from swcore.reading.reading import READING_WARNINGS
+from swcore.reading.columns import source_of
+from swcore.reading.reading import POPULATION
 
 MISSING_ASSUMPTION = (
     "Each endpoint uses the subjects that it has. This assumes that, within an arm, being missing has nothing to do "
@@ -52,7 +53,7 @@ def estimate_effects(
     Parameters
     ----------
     table : pandas.DataFrame
-        As `read_table` returns it, or any other.
+        As `read_table` returns it, or `swcore.reading.joining.join_subjects` from several, or any other.
     arm, control : str, label
         The column of arms, and the control's label in it.
     endpoints : sequence of endpoints
@@ -110,7 +111,23 @@ def named_apart(endpoints: Sequence[Endpoint], arms: Arms) -> list[Endpoint]:
 
 def contrasts_of(endpoints: Sequence[Endpoint], arms: Arms) -> list[Contrast]:
     """The contrasts of all `endpoints`, in order."""
-    return [each for endpoint in named_apart(endpoints, arms) for each in endpoint.contrasts(arms)]
+    return [each for endpoint in named_apart(endpoints, arms) for each in sourced_contrasts(endpoint, arms)]
+
+
+def sourced_contrasts(endpoint: Endpoint, arms: Arms) -> list[Contrast]:
+    """An endpoint's contrasts. If its table was joined or cut to a population, a note says where its data came from."""
+    contrasts, effects = endpoint.contrasts(arms), len(arms.labels) - 1
+    sources = list(dict.fromkeys(filter(None, (source_of(arms.column(name)) for name in endpoint.uses))))
+    population = arms.table.attrs.get(POPULATION)
+    origin = f", among {population}" * bool(population) + (f". Its data are {listed(sources)}" if sources else "")
+    notes = [
+        f"{shown(name)} estimates its effect from {counted(int(first.used.sum()), 'subject')} "
+        f"({arms.counts(first.used)}){origin}."
+        for name, first in zip(endpoint.names, contrasts[::effects], strict=True)
+    ]
+    return [
+        replace(each, notes=(*each.notes, notes[j // effects])) if origin else each for j, each in enumerate(contrasts)
+    ]
 
 
 def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: bool = False) -> Stack:
@@ -128,7 +145,7 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: b
         [each.name for each in contrasts],
         ratio=[each.ratio for each in contrasts],
     )
-    warnings = [*arms.table.attrs.get(READING_WARNINGS, ()), *arms.notes] if arms else []
+    warnings = [*arms.warnings] if arms else []
     warnings += [*joint.notes, *(warning for each in contrasts for warning in each.warnings)]
     if any(summary.left_out for each in contrasts for summary in each.summaries):
         warnings.append(MISSING_ASSUMPTION)

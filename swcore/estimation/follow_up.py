@@ -7,7 +7,14 @@ import numpy as np
 
 from swcore.estimation.arms import Arms
 from swcore.estimation.contrasts import Sample
-from swcore.estimation.doubts import is_adam_censoring, is_censoring, names_events, number_doubts, refuse_values
+from swcore.estimation.doubts import (
+    event_doubts,
+    is_adam_censoring,
+    is_censoring,
+    names_events,
+    number_doubts,
+    refuse_values,
+)
 from swcore.estimation.endpoints import Endpoint, Field, column_name
 from swcore.estimation.models.kaplan_meier import KaplanMeier
 from swcore.estimation.pictures import Curves
@@ -131,9 +138,9 @@ class TimedEndpoint(Endpoint):
                 "or say which values are events (event_value)."
             )
         known = found.codes >= 0
-        if self.event_value is not None and blank_means_no(status):
-            known[:] = True
-            doubts.append(f"{shown(status.name)} holds only {some(found.labels)} and blanks, so its blanks censor.")
+        if self.event_value is not None:
+            known |= blank_means_no(status)
+            doubts += event_doubts(status, found.labels[events[0]])
         meaning = f"{shown(status.name)} is {listed(sorted(found.labels[code] for code in wanted) or ['not 0'], 'or')}"
         any_event, of_cause = np.isin(found.codes, events), np.isin(found.codes, wanted)
         return FollowUp(cells, np.where(known, _tied(time), np.nan), any_event, of_cause, meaning, doubts)
@@ -197,7 +204,7 @@ def likely_events(status: Column) -> list[str]:
 def _codes(status: Column, given: Any) -> list[int]:
     """The categories of one value or of several."""
     found, codes = categories(status), []
-    for value in given if is_list(given) else [given]:
+    for value in given if is_list(given) and len(given) else [given]:
         if (code := found.code_of(value)) is None:
             raise InputError(
                 f"Column {shown(status.name)} never holds the event {shown(value)}. It holds {some(found.labels)}."

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from swcore.estimation.arms import Arms
-from swcore.estimation.contrasts import Contrast
+from swcore.estimation.contrasts import TOO_FEW, Contrast
 from swcore.inputs.checks import shown
 from swcore.inputs.errors import InputError
 
 SMALL_ARM = 50
 """The correction is recommended where an arm has fewer subjects."""
 
+_STILL_FEW = "so few that its p-values are approximate, even with the small-sample correction."
 _ALONE = 1e-10  # A subject alone in a category has leverage 1 and a residual of 0, but for rounding.
 
 
@@ -40,7 +41,8 @@ def corrected(contrast: Contrast, arms: Arms) -> tuple[Contrast, float]:
     note = (
         f"{shown(contrast.name)} estimates its variance for a small sample ({method}), on {df:.1f} degrees of freedom."
     )
-    return replace(contrast, influence=influence, notes=(*contrast.notes, note)), df
+    warnings = tuple(each.replace(TOO_FEW, _STILL_FEW) for each in contrast.warnings)
+    return replace(contrast, influence=influence, notes=(*contrast.notes, note), warnings=warnings), df
 
 
 def is_small(contrast: Contrast, arms: Arms) -> bool:

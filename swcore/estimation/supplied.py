@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from swcore.estimation.arms import Arms, refuse_repeats, subject_column, subject_ids
+from swcore.estimation.arms import Arms, refuse_repeats, subject_ids
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
 from swcore.inputs.checks import counted, hypothesis_names, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.types import Flags, Floats, Ints
 from swcore.reading.columns import Column, column, numbers, row_name
+from swcore.reading.recognising import subject_column
 
 _IMPLAUSIBLE_Z = 20
 _LAYOUT = (

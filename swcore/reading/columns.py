@@ -40,6 +40,12 @@ def column(table: pd.DataFrame, name: object) -> Column:
     return table.iloc[:, places[0]]
 
 
+def numbered_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """`table` with an index that `row_name` can read."""
+    is_own = table.index.name == SUBJECT_ROW or (table.index.name == FILE_ROW and table.index.is_unique)
+    return table if is_own else table.reset_index(drop=True)
+
+
 def row_name(cells: Column, place: int) -> str:
     """How messages refer to a row. The index holds rows of the file, ids, or else positions counted from 0."""
     label = cells.index[place]
@@ -51,6 +57,12 @@ def row_name(cells: Column, place: int) -> str:
 def own_name(cells: Column) -> str:
     """The column's name in the file that it came from."""
     return str(cells.attrs.get(JOINED_COLUMNS, {}).get(cells.name, [cells.name])[0])
+
+
+def source_of(cells: Column) -> str | None:
+    """A phrase for the rows that a joined column came from."""
+    source: str | None = cells.attrs.get(JOINED_COLUMNS, {}).get(cells.name, [None, None])[1]
+    return source
 
 
 def is_declared_text(cells: Column) -> bool:

@@ -28,8 +28,10 @@ VALUE_LABELS = "swcore_value_labels"
 """For a column, the value that the file stores for each of its labels."""
 JOINED_COLUMNS = "swcore_joined_columns"
 """For a column that was joined from another table, its name there and a phrase for the rows that it came from."""
-CENSORED_COLUMNS = "swcore_censored_columns"
-"""For a joined column of times, the censoring column that stood beside it."""
+POPULATION = "swcore_population"
+"""A phrase for the subjects that were kept."""
+MISFITS = "swcore_misfits"
+"""For each sentence on subjects that do not fit between tables, their ids."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,119 @@
+"""What the names of columns suggest, ADaM's above all. These are first choices to offer, which the user can see."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from swcore.reading.columns import categories, column
+from swcore.reading.reading import VARIABLE_LABELS
+
+# The likeliest first: SUBJID may repeat between sites where USUBJID does not.
+_SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")
+_ARM_NAMES = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
+_CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
+_VISIT_NAMES = ("avisit", "visit", "visit(no|nr|num|number|name)|week|month|timepoint")
+_SET_LABELS = ("y|yes|true|1",)
+_ADAM_ARM = re.compile(r"TRT(?:\d\d)?([PA]N?)")
+_MOST_FLAG_VALUES = 2
+_FIRST_ROWS = 1000  # enough to rule out nearly every column that is no flag
+
+
+def subject_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the subjects' ids, if any."""
+    return _likeliest(list(table.columns), _SUBJECT_NAMES)
+
+
+def likely_arm_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the arm."""
+    return _likeliest(list(table.columns), _ARM_NAMES)
+
+
+def likely_control(labels: list[str]) -> str | None:
+    """The arm whose label marks it as the control."""
+    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, _CONTROL_LABELS)
+
+
+def likely_visit_column(table: pd.DataFrame) -> str | None:
+    """The column whose name marks it as the visit."""
+    return _likeliest(list(table.columns), _VISIT_NAMES)
+
+
+def set_value(labels: list[str]) -> str | None:
+    """The value of a flag that says yes."""
+    return _likeliest(labels, _SET_LABELS)
+
+
+def is_adam_arm(name: object) -> bool:
+    """Whether the column is one of ADaM's planned or actual treatments."""
+    return bool(_ADAM_ARM.fullmatch(str(name)))
+
+
+def counterpart_of_arm(arm: str, table: pd.DataFrame) -> str | None:
+    """The column of another table that should hold the same arms. Planned and actual treatment may well differ."""
+    if arm in table.columns:
+        return arm
+    if found := _ADAM_ARM.fullmatch(str(arm)):
+        return f"TRT{found[1]}" if f"TRT{found[1]}" in table.columns else None
+    other = likely_arm_column(table)
+    return None if re.fullmatch(r"TRT\d*AN?", str(other)) else other
+
+
+def population_columns(table: pd.DataFrame) -> list[str]:
+    """The columns that could mark a population, with ADaM's flags first."""
+    counts = table.head(_FIRST_ROWS).astype(str).nunique()
+    names = [str(name) for name, count in counts.items() if count <= _MOST_FLAG_VALUES]
+    return sorted(names, key=lambda name: not name.upper().endswith("FL"))
+
+
+def likely_conditions(table: pd.DataFrame, *, every_visit: bool) -> list[str]:
+    """The columns by which an endpoint's rows are usually chosen: the parameter, the visit and the analysis flag.
+
+    A model of `every_visit` needs the observed values, so it also goes by DTYPE, which marks the imputed ones.
+    """
+    is_time_to_event = "CNSR" in table.columns
+    visit = None if is_time_to_event else "DTYPE" if every_visit else likely_visit_column(table)
+    names = filter(None, ("PARAMCD", visit, "ANL01FL"))
+    return [name for name in names if name in table.columns and table[name].notna().any()]
+
+
+def ordered_labels(table: pd.DataFrame, name: str) -> list[str]:
+    """A column's values: by ADaM's numeric twin (AVISITN) if it has one, or else with “Week 8” before “Week 12”."""
+    cells = column(table, name)
+    found = categories(cells)
+    if (twin := table.get(f"{name}N")) is not None and twin.dtype.kind in "iuf":
+        ranks = pd.Series(twin.to_numpy(dtype=float, na_value=np.inf)).groupby(found.codes).min()
+        return [found.labels[code] for code in ranks.sort_values(kind="stable").index if code >= 0]
+    if cells.dtype.kind in "iuf":
+        return sorted(found.labels, key=float)
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        order = [found.code_of(label) for label in cells.cat.categories]
+        return [found.labels[code] for code in dict.fromkeys(order) if code is not None]
+    return sorted(found.labels, key=_naturally)
+
+
+def descriptions_of(table: pd.DataFrame, name: str) -> Mapping[str, str]:
+    """For ADaM's parameter codes, their full names."""
+    if name != "PARAMCD" or "PARAM" not in table.columns:
+        return {}
+    firsts = table[[name, "PARAM"]].dropna().drop_duplicates(name)
+    return dict(zip(map(str, firsts[name]), map(str, firsts["PARAM"]), strict=True))
+
+
+def variable_labels(table: pd.DataFrame) -> Mapping[str, str]:
+    """The file's description of each column that has one."""
+    labels: Mapping[str, str] = table.attrs.get(VARIABLE_LABELS, {})
+    return labels
+
+
+def _naturally(label: str) -> list[str | int]:
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d{1,9})", label.casefold()))]
+
+
+def _likeliest(names: Sequence[str], patterns: tuple[str, ...]) -> str | None:
+    for pattern in patterns:
+        for name in names:
+            if re.fullmatch(pattern, re.sub(r"[\W_]", "", str(name).lower())):
+                return name
+    return None
