@@ -1,13 +1,16 @@
 """Uploaded subject data. They live in the visitor's session and nowhere else."""
 
-from typing import Any
+from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.components import state, text
+from pages.components import text
+from pages.subject_data_widgets import saved
+from pages.subject_data_widgets.form import Form
 from pages.subject_data_widgets.uploads import Upload, watch
 from swcore.examples import EXAMPLE_TRIAL
 from swcore.inputs.checks import shown, some
@@ -15,10 +18,12 @@ from swcore.inputs.numerals import Mark
 from swcore.reading.limits import MAX_BYTES, MAX_MEGABYTES
 from swcore.reading.reading import Reading
 from swcore.reading.tables import read_bytes, reading_choices
-from swcore.summaries.effects import accented_words
+from swcore.summaries.effects import accented_words, preview_table
 
 # Streamlit's server would otherwise pass every upload above 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
+
+MAX_FILES = 12
 
 _MARKS: dict[str, Mark] = {"Point: 1,234.5": ".", "Comma: 1.234,5": ","}
 _ENCODINGS = {
@@ -41,83 +46,114 @@ _ENCODINGS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class File:
+    """A table and the name of its file. Each reading of a file has its own, so that results can be kept by it."""
+
+    name: str
+    table: pd.DataFrame
+
+
 def example() -> Upload:
     """The appendix's trial, as if the visitor had uploaded it."""
     upload: Upload = st.session_state.setdefault("data-example", Upload("example", EXAMPLE_TRIAL.read_bytes()))
     return upload
 
 
-def uploaded(slot: str) -> Upload | None:
-    """The file that the visitor has put in `slot`."""
-    upload: Upload | None = st.session_state.get(f"data-{slot}-file")
-    return None if upload is None or upload.freed else upload
+def uploaded(slot: str) -> list[Upload]:
+    """The files that the visitor has put in `slot`."""
+    return [upload for upload in st.session_state.get(f"data-{slot}-files", ()) if not upload.freed]
 
 
-def uploader(slot: str, label: str) -> None:
-    """A drop zone. The file moves from it into the session, since an uploader forgets on a page switch."""
+def work() -> Upload:
+    """Where results that may come from several files are kept. It is freed along with any of them."""
+    if "data-work" not in st.session_state or st.session_state["data-work"].freed:
+        st.session_state["data-work"] = Upload("work", b"")
+        if context := get_script_run_ctx():
+            watch(st.session_state["data-work"], context.session_id)
+    results: Upload = st.session_state["data-work"]
+    return results
+
+
+def uploader(slot: str, label: str, *, several: bool) -> None:
+    """A drop zone. Files move from it into the session, since an uploader forgets on a page switch.
+
+    Among `several`, a file replaces the one with its name.
+    """
     key = f"data-{slot}-uploader-{st.session_state.setdefault('data-uploads', 0)}"
 
     def take() -> None:
-        if not (file := st.session_state[key]):
-            return
-        if replaced := uploaded(slot):
-            replaced.free()
-        upload = st.session_state[f"data-{slot}-file"] = Upload(file.name, file.getvalue())
-        st.session_state["data-uploads"] += 1
-        for choice in ("sheet", "decimal", "encoding"):
-            st.session_state[f"data-{slot}-{choice}"] = None
-        if context := get_script_run_ctx():
-            watch(upload, context.session_id)
+        saved.settle()
+        given, context = st.session_state[key], get_script_run_ctx()
+        held = {upload.name if several else "": upload for upload in uploaded(slot)}
+        for file in given if several else filter(None, [given]):
+            if replaced := held.get(name := file.name if several else ""):
+                _remove(replaced)
+            if replaced or len(held) < MAX_FILES:
+                held[name] = Upload(file.name, file.getvalue())
+            else:
+                st.session_state["data-refused"] = f"At most {MAX_FILES} files are held. Remove some that are not used."
+            if context and name in held:
+                watch(held[name], context.session_id)
             # Streamlit would keep its own copy until the session ends.
-            if isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+            if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
                 context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+        st.session_state[f"data-{slot}-files"] = list(held.values())
+        st.session_state["data-uploads"] += 1
 
-    st.file_uploader(label, key=key, on_change=take, max_upload_size=MAX_MEGABYTES)
-    if upload := uploaded(slot):
+    st.file_uploader(label, key=key, on_change=take, max_upload_size=MAX_MEGABYTES, accept_multiple_files=several)
+    if refused := st.session_state.pop("data-refused", None):
+        text.error(refused)
+
+
+def _remove(upload: Upload) -> None:
+    saved.settle()
+    upload.free()
+    work().free()
+
+
+def file_of(upload: Upload, form: Form, *, slot: str = "trial", folded: bool = False) -> File | None:
+    """The file's table, with the choices that reading it allows; None after saying why there is none.
+
+    Those choices are `folded` away where several files would crowd the page.
+    """
+    is_own = upload is not example()
+    if is_own:
         with st.container(horizontal=True, vertical_alignment="center"):
             text.plain(f"Using {shown(upload.name)}.")
-            st.button(
-                "Remove the file",
-                key=f"data-{slot}-remove",
-                on_click=upload.free,
-                type="tertiary",
-                icon=":material/delete:",
-            )
+            key, icon = f"data-{slot}-remove-{upload.name}", ":material/delete:"
+            st.button("Remove the file", key=key, on_click=_remove, args=(upload,), type="tertiary", icon=icon)
+    outside = st.container()
+    inside = st.expander("How it was read, and its first rows" if folded else "The first rows, as they were read")
+    with outside, text.input_errors():
+        with inside if folded else outside:
+            sheet, decimal, encoding = _reading_choices(upload, form, slot) if is_own else (None, None, None)
 
+        def read() -> tuple[Reading, File]:
+            reading = read_bytes(upload.data, sheet=sheet, decimal=decimal, encoding=encoding)
+            return reading, File(upload.name, reading.table)
 
-def reading_of(slot: str, upload: Upload, *, adjustable: bool = True) -> Reading | None:
-    """The file's table, with the choices that reading it allows; None after saying why there is none."""
-    with text.input_errors():
-        sheet, decimal, encoding = _reading_choices(slot, upload) if adjustable else (None, None, None)
-        reading = upload.remembered(
-            "Reading the file",
-            (sheet, decimal, encoding),
-            lambda: read_bytes(upload.data, sheet=sheet, decimal=decimal, encoding=encoding),
-        )
-        text.fine(f"{'Read' if adjustable else 'The example is read'} as {'; '.join(reading.how)}.")
+        reading, file = upload.remembered("Reading the file", (sheet, decimal, encoding), read)
         if (encoding or reading.guessed_encoding) and (
             words := upload.remembered("Looking at the labels", reading, lambda: accented_words(reading.table))
         ):
-            text.info(f"In this encoding the file has {some(words)}. If that looks wrong, choose another above.")
-        return reading
+            text.info(f"In this encoding the file has {some(words)}. If that looks wrong, choose another.")
+        with inside if folded else outside:
+            text.fine(f"{'Read' if is_own else 'The example is read'} as {'; '.join(reading.how)}.")
+        with inside:
+            text.table(upload.remembered("Showing the first rows", reading, lambda: preview_table(reading.table)))
+        return file
     return None
 
 
-def _reading_choices(slot: str, upload: Upload) -> tuple[str | None, Mark | None, str | None]:
+def _reading_choices(upload: Upload, form: Form, slot: str) -> tuple[str | None, Mark | None, str | None]:
     options, sheets = upload.remembered("Opening the file", (), lambda: reading_choices(upload.data))
+    file, sheet, mark, script = f"{slot} file {upload.name}", None, None, None
     with st.container(horizontal=True):
-        sheet = pick("Sheet", sheets, f"data-{slot}-sheet", sheets[0]) if len(sheets) > 1 else None
-        mark = script = None
+        if len(sheets) > 1:
+            sheet = form.one(f"sheet of {file}", "Sheet", sheets, sheets[0])
         if "decimal" in options:
-            mark = pick("Decimal mark", list(_MARKS), f"data-{slot}-decimal", placeholder="Detect")
+            mark = form.one(f"decimal mark of {file}", "Decimal mark", list(_MARKS), none="Detect")
         if "encoding" in options:
-            script = pick("Encoding", list(_ENCODINGS), f"data-{slot}-encoding", placeholder="Detect")
+            script = form.one(f"encoding of {file}", "Encoding", list(_ENCODINGS), none="Detect")
     return sheet, _MARKS[mark] if mark else None, _ENCODINGS[script] if script else None
-
-
-def pick(label: str, options: list[str], key: str, default: str | None = None, **more: Any) -> str | None:
-    """A select box that survives a page switch, and falls back on `default` when its choice is no longer offered."""
-    if st.session_state.get(key) not in options:
-        st.session_state[key] = default
-    more.setdefault("placeholder", "Choose")
-    return st.selectbox(label, options, index=None if default is None else 0, **state.kept(key, default), **more)

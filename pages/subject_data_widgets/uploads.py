@@ -29,17 +29,20 @@ class Upload:
     freed: bool = False
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict, repr=False)
 
-    def remembered(self, step: str, inputs: Hashable, work: Callable[[], _Result]) -> _Result:
-        """The result of `work`, or its InputError, computed again only when `inputs` change."""
+    def remembered(self, step: str, inputs: Hashable, work: Callable[[], _Result], slot: str = "") -> _Result:
+        """The result of `work`, or its InputError, computed again only when `inputs` change.
+
+        A `step` that is taken in several places has a `slot` for each.
+        """
         results = self._results  # `free` may swap them from another thread.
-        if step not in results or results[step][0] != inputs:
-            results.pop(step, None)
+        if (key := f"{step} {slot}") not in results or results[key][0] != inputs:
+            results.pop(key, None)
             try:
                 with st.spinner(f"{step}…"):
-                    results[step] = inputs, work()
+                    results[key] = inputs, work()
             except InputError as problem:
-                results[step] = inputs, InputError(str(problem))
-        result: _Result = results[step][1]
+                results[key] = inputs, InputError(str(problem))
+        result: _Result = results[key][1]
         if isinstance(result, InputError):
             raise InputError(str(result))
         return result

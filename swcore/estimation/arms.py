@@ -61,7 +61,9 @@ class Arms:
 
     def within(self, table: pd.DataFrame, missing: Mapping[str, object]) -> Self:
         """The same subjects in a `table` with the same rows as the given one, and its `missing` codes emptied."""
-        table, notes = without_codes(numbered_rows(table)[self.kept], missing)
+        told = {name: codes for name, codes in missing.items() if name in self.table.columns}
+        table = without_codes(numbered_rows(table)[self.kept], told)[0]
+        table, notes = without_codes(table, {name: codes for name, codes in missing.items() if name not in told})
         return replace(self, table=table, notes=(*self.notes, *notes))
 
     def with_categories(self, names: Iterable[str]) -> Self:

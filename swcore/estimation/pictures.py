@@ -24,13 +24,17 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Means:
-    """A row an arm, control first, and a column a visit: the `means`, their standard `errors` and the `subjects`."""
+    """A row an arm, control first, and a column a visit: the `means`, their standard `errors` and the `subjects`.
+
+    The columns are points `over_time`, or else different measures.
+    """
 
     title: str
     visits: list[str]
     means: Floats
     errors: Floats
     subjects: Floats
+    over_time: bool = False
 
 
 Picture = Curves | Means

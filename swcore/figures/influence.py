@@ -7,7 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from swcore.estimation.effects import Stack
-from swcore.figures.style import GREY, RED, SKY, as_text, faded, figure, rule_line
+from swcore.figures.arms import arm_styles
+from swcore.figures.style import GREY, SKY, as_text, faded, figure, rule_line
 from swcore.inputs.checks import shown
 from swcore.inputs.formatting import format_fixed, format_number, numbered
 from swcore.inputs.types import Flags
@@ -15,16 +16,22 @@ from swcore.inputs.types import Flags
 MOST_POINTS = 2000
 
 _HEIGHT = 290
+_HATCHES = {"circle": "", "x-thin": "/", "square": "|", "diamond": "-", "triangle-up": "+"}
 
 
 def _groups(stack: Stack) -> list[tuple[str, Flags, str, str]]:
     """Each arm's name, rows, colour and marker."""
     if stack.arms is None:
         return [("Subjects", np.ones(len(stack.contrasts[0].influence), dtype=bool), SKY, "circle")]
-    (treated, these), (control, those) = stack.arms.sides()
+    codes = stack.arms.codes
     return [
-        (as_text(f"Treated: {shown(treated)}"), these, SKY, "circle"),
-        (as_text(f"Control: {shown(control)}"), those, RED, "x-thin"),
+        (
+            as_text(f"{'Treated' if arm.code else 'Control'}: {shown(arm.label)}"),
+            codes == arm.code,
+            arm.colour,
+            arm.symbol,
+        )
+        for arm in arm_styles(stack.arms.labels)
     ]
 
 
@@ -93,7 +100,7 @@ def influence_histogram(stack: Stack) -> go.Figure:
             "name": name,
             "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
             "y": np.histogram(influence[rows], edges)[0].tolist(),
-            "marker": {"color": colour, "pattern": {"shape": "" if symbol == "circle" else "/"}},
+            "marker": {"color": colour, "pattern": {"shape": _HATCHES.get(symbol, ".")}},
             "hovertemplate": "%{y} near %{x:.3g}<extra></extra>",
         }
         for name, rows, colour, symbol in _groups(stack)

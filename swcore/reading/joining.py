@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from swcore.inputs.checks import counted, listed, shown, some
+from swcore.inputs.checks import counted, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Ints
 from swcore.reading.cells import cleaned
@@ -28,8 +28,6 @@ from swcore.reading.rows import Rows, conditions, constant_columns, meeting
 
 MOST_IDS = 500
 """So many ids are kept of each kind of misfit, since pandas copies a table's `attrs` at every step."""
-
-_ROWS_NAMED = 3
 
 
 def join_subjects(
@@ -192,9 +190,15 @@ def _places(own: Column, subjects: Column, inside: Flags, file: str, attrs: dict
     if nameless.any():
         _warn(attrs, f"Left out: {counted(int(nameless.sum()), 'row')} of {shown(file)} with no id.")
     strangers = (places < 0) & ~nameless
-    _misfit(attrs, f"In {shown(file)} but not among the subjects, and so left out", shown_ids[0], strangers)
-    _misfit(attrs, f"Among the subjects but not in {shown(file)}, and so missing", shown_ids[1], absent & inside)
-    _misfit(attrs, f"Outside the population, and not in {shown(file)}", shown_ids[1], absent & ~inside, matters=False)
+    _misfit(attrs, f"In {shown(file)} but not in the table of subjects, and so left out", shown_ids[0], strangers)
+    _misfit(attrs, f"In the table of subjects but not in {shown(file)}", shown_ids[1], absent & inside)
+    _misfit(
+        attrs,
+        f"In the table of subjects, outside the population, but not in {shown(file)}",
+        shown_ids[1],
+        absent & ~inside,
+        matters=False,
+    )
     return places
 
 
@@ -210,10 +214,10 @@ def _compare_arms(arms: Column, places: Ints, other: Column, ids: Column, file: 
 
 
 def _misfit(attrs: dict[Any, Any], what: str, ids: Column, rows: Flags, *, matters: bool = True) -> None:
-    """Record the subjects of these `rows` under a sentence that names only rows, and warn of it if it `matters`."""
+    """Record the subjects of these `rows` under a sentence that names only a row, and warn of it if it `matters`."""
     if len(firsts := np.flatnonzero(rows)[~ids[rows].duplicated().to_numpy()]):
-        where = listed(row_name(ids, place) for place in firsts[:_ROWS_NAMED]).replace(" of the file", "")
-        sentence = f"{what}: {counted(len(firsts), 'subject')} ({where}{', …' * (len(firsts) > _ROWS_NAMED)})."
+        where = row_name(ids, firsts[0]).replace(" of the file", "")
+        sentence = f"{what}: {counted(len(firsts), 'subject')}, first in its {where}."
         attrs[MISFITS][sentence] = ids.iloc[firsts[:MOST_IDS]].dropna().tolist()
         if matters:
             _warn(attrs, sentence)

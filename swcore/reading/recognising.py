@@ -16,6 +16,7 @@ _CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
 _VISIT_NAMES = ("avisit", "visit", "visit(no|nr|num|number|name)|week|month|timepoint")
 _SET_LABELS = ("y|yes|true|1",)
 _ADAM_ARM = re.compile(r"TRT(?:\d\d)?([PA]N?)")
+_NO_FOLLOW_UP = re.compile(r"base|screen|unsched|end of|early|last|^bl$|^\D*0$|(^| )-\d+$", re.IGNORECASE)
 _MOST_FLAG_VALUES = 2
 _FIRST_ROWS = 1000  # enough to rule out nearly every column that is no flag
 
@@ -43,6 +44,11 @@ def likely_visit_column(table: pd.DataFrame) -> str | None:
 def set_value(labels: list[str]) -> str | None:
     """The value of a flag that says yes."""
     return _likeliest(labels, _SET_LABELS)
+
+
+def is_after_baseline(visit: str) -> bool:
+    """Whether a visit's label may be that of a scheduled visit after baseline."""
+    return not _NO_FOLLOW_UP.search(visit)
 
 
 def is_adam_arm(name: object) -> bool:

@@ -73,15 +73,24 @@ class Rows:
         imputed = _imputed(chosen)
         return f"{phrase}, {imputed.sum():,} of them imputed according to DTYPE" if imputed.any() else phrase
 
+    def preview(self, subject: str) -> tuple[pd.DataFrame, list[str]]:
+        """A table with the columns that joining would give, and the visits among them. Duplicates are let pass."""
+        chosen = self.selected()
+        if self.visit is None:
+            return chosen, []
+        visits = visit_labels(chosen, self.visit)
+        codes = pd.DataFrame({"id": pd.factorize(chosen[subject])[0], "visit": categories(chosen[self.visit]).codes})
+        chosen = chosen[(~codes.duplicated() & (codes["id"] >= 0)).to_numpy()]
+        table = self.by_subject(chosen, chosen[subject], self.file or "")
+        return table[[*visits, *table.columns.drop(visits)]], visits
+
     def by_subject(self, chosen: pd.DataFrame, ids: Column, file: str) -> pd.DataFrame:
         """The `chosen` rows with one row for each of their `ids`, which are its index."""
         if self.visit is None:
             _refuse_duplicates(chosen, ids, file, "")
             return _with_blanks_as_values(chosen).set_axis(pd.Index(ids))
-        if len(labels := visit_labels(chosen, self.visit)) > MAX_VISIT_COLUMNS:
-            raise InputError(
-                f"Column {shown(self.visit)} holds {len(labels):,} visits. Choose the column with the visits."
-            )
+        # A visit that is wanted has its column even if only subjects outside the population have it.
+        labels = visit_labels(chosen if self.visits is None else self.selected(), self.visit)
         found, name = categories(column(chosen, self.visit)), column(chosen, self.value).name
         chosen = _with_blanks_as_values(chosen)
         result = constant_columns(chosen.drop(columns=[name, column(chosen, self.visit).name]), ids)
@@ -103,6 +112,8 @@ class Rows:
 
 def visit_labels(chosen: pd.DataFrame, visit: str) -> list[str]:
     """The visits among the `chosen` rows, in order."""
+    if (count := column(chosen, visit).nunique()) > MAX_VISIT_COLUMNS:
+        raise InputError(f"Column {shown(visit)} holds {count:,} different values. Choose the column with the visits.")
     return ordered_labels(chosen, str(column(chosen, visit).name))
 
 

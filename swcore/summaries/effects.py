@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from swcore.estimation.contrasts import ArmSummary
 from swcore.estimation.effects import Stack
 from swcore.inputs.checks import counted, listed, shown
 from swcore.inputs.formatting import format_fixed, format_number, label, numbered
+from swcore.inputs.scales import own_scale
 from swcore.summaries.tables import Column, Table, numbers
 
 _PREVIEW = (10, 40)  # rows and columns
@@ -17,15 +19,22 @@ _LABEL_ROWS = 2000
 
 def effects_sentences(stack: Stack) -> tuple[str, str]:
     """The estimates in a sentence, and their strongest correlation in another."""
-    theta, arms = stack.estimates.theta, stack.arms
-    which = f" of arm {shown(arms.labels[1])} minus arm {shown(arms.labels[0])}" if arms else ""
+    estimates, arms, which = stack.estimates, stack.arms, ""
+    if arms:
+        control, *treated = map(shown, arms.labels)
+        versus = "against" if any(estimates.ratio) or len(treated) > 1 else "minus"
+        which = f" of arm{'s' * (len(treated) > 1)} {listed(treated)} {versus} arm {control}"
     source = f"From {counted(len(stack.contrasts[0].influence), 'subject')}"
+    theta = [
+        f"{'a ratio of ' * ratio}{format_number(value)}"
+        for value, ratio in zip(own_scale(estimates.theta, estimates.ratio), estimates.ratio, strict=True)
+    ]
     if len(theta) == 1:
-        error = format_number(stack.estimates.standard_errors[0])
-        return f"{source}, the effect{which} is {format_number(theta[0])}.", f"Its standard error is {error}."
+        error = f"{format_number(estimates.standard_errors[0])}{' on the log scale' * estimates.ratio[0]}"
+        return f"{source}, the effect{which} is {theta[0]}.", f"Its standard error is {error}."
     i, j = strongest_pair(stack)
     return (
-        f"{source}, the effects{which} are {listed(map(format_number, theta))}.",
+        f"{source}, the effects{which} are {listed(theta)}.",
         f"The estimates of {label([i])} and {label([j])} have a correlation of "
         f"{format_fixed(stack.estimates.correlation[i, j])}{', the strongest of any pair' if len(theta) > 2 else ''}.",
     )
@@ -43,30 +52,37 @@ def _count(value: float) -> str:
 
 
 def effects_table(stack: Stack) -> Table:
-    """A row for each estimate."""
-    estimates = stack.estimates
-    means = [
-        numbers(
-            title,
-            [each.summaries[side].mean if each.summaries else math.nan for each in stack.contrasts],
-            format_number,
-            group="Observed mean",
-        )
-        for side, title in enumerate(("Treated", "Control") if stack.arms else ())
+    """A row for each estimate. A ratio's standard error is that of its logarithm, which stands beside it."""
+    estimates, contrasts = stack.estimates, stack.contrasts
+    columns = [
+        Column("Hypothesis", numbered(estimates.names)),
+        numbers("Estimate", own_scale(estimates.theta, estimates.ratio), format_number, marked=True),
     ]
-    return Table(
-        [
-            Column("Hypothesis", numbered(estimates.names)),
-            numbers("Estimate", estimates.theta, format_number, marked=True),
-            numbers("Std. error", estimates.standard_errors, format_number),
-            numbers("Subjects", [each.used.sum() for each in stack.contrasts], _count),
-            *means,
-        ]
-    )
+    if any(estimates.ratio):
+        columns.append(numbers("Log ratio", np.where(estimates.ratio, estimates.theta, np.nan), format_number))
+    columns.append(numbers("Std. error", estimates.standard_errors, format_number))
+    if estimates.df:
+        columns.append(numbers("df", [own or math.nan for own in estimates.df], "{:.1f}".format, minor=True))
+    subjects = [sum(own.subjects for own in each.summaries) or each.used.sum() for each in contrasts]
+    columns.append(numbers("Subjects", subjects, _count, minor=any(estimates.ratio)))
+    for side, title in enumerate(("Treated", "Control") if stack.arms else ()):
+        own = [each.summaries[side] if each.summaries else None for each in contrasts]
+        means = [each.mean if each else math.nan for each in own]
+        columns.append(
+            Column(title, [_arm_cell(each) for each in own], means, "In each arm", minor=any(estimates.ratio))
+        )
+    return Table(columns)
+
+
+def _arm_cell(summary: ArmSummary | None) -> str:
+    """A hazard ratio has no mean, risk or rate in each arm, so its events stand in."""
+    if summary is None:
+        return ""
+    return counted(summary.events or 0, "event") if math.isnan(summary.mean) else format_number(summary.mean)
 
 
 def arms_table(stack: Stack) -> Table:
-    """A row for each endpoint and arm."""
+    """A row for each hypothesis and each of its two arms."""
     names = numbered(stack.estimates.names)
     rows = [(name, each) for name, own in zip(names, stack.contrasts, strict=True) for each in own.summaries]
     return Table(
@@ -75,9 +91,9 @@ def arms_table(stack: Stack) -> Table:
             Column("Arm", [each.arm for _, each in rows]),
             numbers("Subjects used", [each.subjects for _, each in rows], _count),
             numbers("Left out as missing", [each.left_out for _, each in rows], _count),
-            numbers("With the outcome", [math.nan if each.events is None else each.events for _, each in rows], _count),
-            numbers("Mean or risk", [each.mean for _, each in rows], format_number),
-            numbers("SD", [each.sd if each.events is None else math.nan for _, each in rows], format_number),
+            numbers("Events", [math.nan if each.events is None else each.events for _, each in rows], _count),
+            numbers("Mean, risk or rate", [each.mean for _, each in rows], format_number),
+            numbers("SD", [each.sd for _, each in rows], format_number),
         ]
     )
 

@@ -1,6 +1,7 @@
 """The Subject data page's choices and messages, without a browser."""
 
 import io
+import re
 from html import unescape
 from pathlib import Path
 
@@ -9,7 +10,19 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.subject_data_widgets.uploads import Upload
+from swcore import (
+    Difference,
+    HazardRatio,
+    Rate,
+    RepeatedMeasures,
+    RestrictedMean,
+    Risk,
+    RiskByTime,
+    TerminalScore,
+    estimate_effects,
+)
 from swcore.examples import EXAMPLE_TRIAL
+from tests import adam
 
 FILES = Path(__file__).parents[1] / "reading" / "files"
 TRIAL = pd.read_csv(EXAMPLE_TRIAL)
@@ -23,7 +36,7 @@ def page():
 
 
 def upload(page, content, slot="trial"):
-    page.session_state[f"data-{slot}-file"] = Upload("file", content)
+    page.session_state[f"data-{slot}-files"] = [Upload("file", content)]
     page.run()
 
 
@@ -59,8 +72,9 @@ def test_a_sheet_joined_by_another_estimator_becomes_the_analysis(page):
     upload(page, book.getvalue())
     choose(page, "Sheet", "Subjects")
     choose(page, "Outcome column", "terminal_event")
-    choose(page, "Better is", "lower")
+    choose(page, "Better is", "Lower")
     upload(page, INFLUENCE, slot="influence")
+    choose(page, "Better other is", "Higher")
     labelled(page.button, "Test these estimates").click().run()
     analysis = page.session_state["workbook"].analysis
     assert analysis.estimates().theta == pytest.approx([-0.04515064, 0.25])
@@ -99,6 +113,9 @@ def test_a_guessed_code_page_is_shown_and_can_be_changed(page):
 
 def test_a_censoring_flag_offers_0_as_the_event(page):
     upload(page, (FILES / "cnsr_0_is_event.csv").read_bytes())
+    assert "Hazard ratio of AVAL" in shown(page)
+    page.session_state["data-choices"] = {"endpoints": [{"kind": "difference"}], "arranged": True}
+    assert "“AVAL” seems to be a time that is censored" in shown(page.run())
     choose(page, "Outcome column", "CNSR")
     assert "mark censoring" in shown(page)
     choose(page, "Value that is the event", "0")
@@ -107,9 +124,9 @@ def test_a_censoring_flag_offers_0_as_the_event(page):
 
 def test_clearing_the_id_of_a_long_file_leaves_a_warning_in_the_estimates(page):
     upload(page, (FILES / "long_record_id.csv").read_bytes().replace(b"record_id", b"subject"))
-    assert "as in a long format" in shown(page)
-    choose(page, "Subject id column", None)
     choose(page, "Outcome column", "pain")
+    assert "as in a long format" in shown(page)
+    choose(page, "Subject id column", "")
     labelled(page.button, "Test these estimates").click().run()
     assert "“subject” looks like an id" in page.session_state["workbook"].analysis.estimates().notes[0]
 
@@ -117,3 +134,116 @@ def test_clearing_the_id_of_a_long_file_leaves_a_warning_in_the_estimates(page):
 def test_the_example_still_says_so_once_it_is_tested(page):
     labelled(page.run().button, "Test these estimates").click().run()
     assert page.session_state["workbook"].to_analysis().estimates.notes[0].startswith("Example.")
+
+
+def upload_tables(page, tables):
+    page.session_state["data-trial-files"] = [
+        Upload(f"{name}.csv", table.to_csv(index=False).encode()) for name, table in tables.items()
+    ]
+    page.run()
+
+
+def with_choices(page, tables, *endpoints, **choices):
+    page.session_state["data-choices"] = {"endpoints": list(endpoints), "arranged": True, **choices}
+    upload_tables(page, tables)
+
+
+def offered(page):
+    assert not page.exception
+    assert page.session_state["offered"], shown(page)
+    return page.session_state["offered"][0]
+
+
+def assert_gives(page, *endpoints, table=adam.WIDE, **options):
+    arms = {"arm": "TRT01P", "control": "Placebo", "treated": adam.ARMS[1:]}
+    expected = estimate_effects(table, endpoints=endpoints, **arms, **options)
+    assert offered(page).theta == pytest.approx(expected.theta)
+    assert offered(page).vcov == pytest.approx(expected.vcov)
+
+
+PAIN = {"PARAMCD is": "PAIN"}
+TTF = {"PARAMCD is": "TTF"}
+TIMES = {"time": "days", "censored": "censored"}
+
+
+def test_each_kind_takes_its_fields_from_adam_files(page):
+    terminal = {
+        "kind": "terminal_score",
+        "PARAMCD is of the terminal event": "TTF",
+        "PARAMCD is of the score": "PAIN",
+        "at": "168",
+        "score": "CHG",
+        "penalty": "20",
+    }
+    with_choices(
+        page,
+        adam.FILES,
+        {"kind": "repeated_measures", **PAIN},
+        {"kind": "risk_by_time", "at": "100", **TTF},
+        {"kind": "restricted_mean", "until": "300", **TTF},
+        terminal,
+    )
+    assert_gives(
+        page,
+        RepeatedMeasures(["week4", "week12", "week24"], "base"),
+        RiskByTime(at=100, **TIMES),
+        RestrictedMean(until=300, **TIMES),
+        TerminalScore(score="carried", penalty=20, at=168, adjust="base", **TIMES),
+    )
+    for toggle in page.toggle:
+        toggle.set_value(True)
+    assert len(page.run().get("plotly_chart")) == 5
+
+
+def test_other_layouts_work_by_choosing_columns(page):
+    wide = adam.WIDE.assign(cured=adam.WIDE.week4 < 0, falls=adam.WIDE.days % 4).rename(columns={"USUBJID": "id"})
+    visits = wide.rename(columns={"base": "week0"}).melt("id", ["week0", "week4"], "when", "y")
+    tables = {
+        "arms": wide[["id", "TRT01P", "TRT01PN"]],
+        "visits": visits,
+        "rest": wide[["id", "cured", "falls", "days"]],
+    }
+    spread = {"file": "visits.csv", "visit column": "when", "value": "y", "column": "week4"}
+    with_choices(
+        page,
+        tables,
+        {"kind": "difference", "adjust": ["week0", "rest.days"], **spread},
+        {"kind": "risk", "file": "rest.csv", "column": "cured", "scale": "odds ratio"},
+        {"kind": "rate", "file": "rest.csv", "count": "falls", "exposure": "days"},
+    )
+    endpoints = Difference("week4", ["base", "days"]), Risk("cured", scale="odds ratio"), Rate("falls", "days")
+    assert_gives(page, *endpoints, table=wide)
+
+
+def test_choices_that_no_longer_fit_are_named_and_come_back(page):
+    with_choices(page, adam.FILES, {"kind": "hazard_ratio", "file": "adtte.csv", "strata": ["SITEGR1"], **TTF})
+    later = {"sl_2": adam.FILES["adsl"].drop(columns="SITEGR1"), "tte_2": adam.FILES["adtte"]}
+    upload_tables(page, later)
+    assert "do not fit the present files, and are not applied. Stratify by: “SITEGR1”" in shown(page)
+    assert_gives(page, HazardRatio(**TIMES))
+    upload_tables(page, later | {"sl_2": adam.FILES["adsl"]})
+    assert_gives(page, HazardRatio(strata="SITEGR1", **TIMES))
+
+
+def test_misfits_codes_and_small_arms_are_pointed_out(page):
+    times = adam.FILES["adtte"].query("USUBJID != 'SIM-0003'").copy()
+    times.loc[times.USUBJID == "SIM-0004", "AVAL"] = 9999
+    with_choices(page, {"adsl": adam.FILES["adsl"], "adtte": times}, {"kind": "hazard_ratio", **TTF})
+    assert "Ids: “SIM-0003”" in shown(page)
+    next(button for button in page.button if button.label.startswith("Treat 9999")).click().run()
+    labelled(page.button, "Use the correction").click().run()
+    assert_gives(page, HazardRatio(**TIMES), table=adam.WIDE.drop([3, 4]), small_sample=True)
+    counts = {row[0]: row[-1] for row in re.findall(r'"text">((?:In|Used) [^<]*)</td>(?:<td>(\d+)</td>)+', shown(page))}
+    assert counts == {
+        "In “adsl.csv”": "150",
+        "In “adtte.csv”": "149",
+        "In the population": "150",
+        "Used by H1, H2": "148",
+    }
+
+
+def test_no_direction_of_benefit_is_assumed_in_silence(page):
+    with_choices(page, adam.FILES, {"kind": "difference", "better": "Lower", **PAIN}, {"kind": "hazard_ratio", **TTF})
+    assert "No direction of benefit was chosen for H3 and H4" in offered(page).notes[0]
+    labelled(page.button, "Test these estimates").click().run()
+    assert [row.direction for row in page.session_state["workbook"].analysis.rows] == ["lower", "lower", "", ""]

@@ -1,7 +1,7 @@
 """The difference in means at the last visit, by a mixed model for repeated measures."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -114,7 +114,8 @@ class RepeatedMeasures(Endpoint):
     def picture(self, arms: Arms) -> Picture:
         visits = [arms.column(name) for name in self.columns]
         values = np.column_stack([numbers(cells) for cells in visits])
-        return means_by_visit("Observed mean", [own_name(cells) for cells in visits], values, arms)
+        means = means_by_visit("Observed mean", [own_name(cells) for cells in visits], values, arms)
+        return replace(means, over_time=True)
 
 
 ESTIMATOR = Estimator(

@@ -1,0 +1,36 @@
+"""The file of saved choices."""
+
+import json
+
+import pytest
+
+from swcore import InputError
+from swcore.reading.choices import choices_from_json, choices_to_json
+
+CHOICES = {
+    "arm": "Gruppe ä",
+    "small sample": True,
+    "missing": {"y": ["99"]},
+    "endpoints": [{"kind": "risk", "adjust": []}],
+}
+
+
+def test_choices_come_back_whole():
+    assert choices_from_json(choices_to_json(CHOICES).encode("utf-8-sig"), ["risk"]) == CHOICES
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "arm,y",
+        "[]",
+        json.dumps({"format": "other", "choices": {}}),
+        choices_to_json(CHOICES)[:-9],
+        choices_to_json(CHOICES | {"endpoints": [{"kind": "unknown"}]}),
+        choices_to_json(CHOICES | {"arm": 3}),
+        choices_to_json(CHOICES | {"missing": {"y": "99"}}),
+    ],
+)
+def test_other_files_are_refused(text):
+    with pytest.raises(InputError, match="not a file of saved choices"):
+        choices_from_json(text, ["risk"])
