@@ -24,7 +24,8 @@ from swcore.reading.reading import COLUMN_WARNINGS, TEXT_COLUMNS, VARIABLE_LABEL
 
 _CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
 _EVENT = re.compile(
-    r"event|status|death|dead|died|fustat|relapse|progress|(?<![a-z])(evt?|delta)(?![a-z])", re.IGNORECASE
+    r"event|death|dead|died|relapse|progress|^(evt?|delta)$|(^|vital|surv[a-z]*|fu|os|fs)[\W_]*stat(us)?\d?$",
+    re.IGNORECASE,
 )
 # A word for a time that ends the name, or is followed by “to” or a unit. “week4” and “day_28_score” are measurements.
 _TIME = re.compile(
@@ -60,6 +61,12 @@ def names_events(cells: Column) -> bool:
     return bool(_EVENT.search(own_name(cells))) and not is_censoring(cells)
 
 
+def _is_status_of(time: Column, other: Column) -> bool:
+    """Whether `other` is named like events, or as “ttp_status” is beside “ttp_days”. A smoking status is neither."""
+    stem = re.split(r"[\W_]", own_name(time).lower())[0]
+    return names_events(other) or bool(re.fullmatch(rf"{re.escape(stem)}[\W_]*status", own_name(other).lower()))
+
+
 def refuse_values(cells: Column, faults: Flags, rule: str) -> None:
     """Refuse the cells that break a `rule`, and name the first few."""
     if len(places := np.flatnonzero(faults)):
@@ -75,11 +82,20 @@ def censored_time_doubts(cells: Column, values: Floats, table: pd.DataFrame) -> 
     """A warning if a column whose mean is compared is a time with a censoring column beside it."""
     label = cells.attrs.get(VARIABLE_LABELS, {}).get(cells.name, "")
     is_time = bool(_TIME.fullmatch(own_name(cells)) or label.lower().startswith("time to"))
-    present = values[~np.isnan(values)]
-    if not (is_time or own_name(cells).upper() == "AVAL") or (present < 0).any() or np.isin(present, (0, 1)).all():
+    present, names = values[~np.isnan(values)], list(map(str, table.columns))
+    # Whatever its name, the column just before a censoring column is its time, unless another is named like one.
+    after = names[names.index(str(cells.name)) + 1 :][:1]
+    is_before = any(map(_CENSORING.search, after)) and not any(
+        _TIME.fullmatch(name) or "AVAL" in name for name in names
+    )
+    if (
+        not (is_time or is_before or own_name(cells).upper() == "AVAL")
+        or (present < 0).any()
+        or np.isin(present, (0, 1)).all()
+    ):
         return []
     beside = (other for name, other in table.items() if name != cells.name and source_of(other) == source_of(cells))
-    marks = (other for other in beside if is_censoring(other) or (is_time and names_events(other)))
+    marks = (other for other in beside if is_censoring(other) or (is_time and _is_status_of(cells, other)))
     # A file of several parameters may have a CNSR that is empty for this one. A constant one shows no censoring.
     status = next((own.name for own in marks if 1 < own[cells.notna()].nunique(dropna=False) <= _MOST_STATUSES), None)
     if status is None:

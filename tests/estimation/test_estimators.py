@@ -279,6 +279,8 @@ def test_arguments_are_checked(build):
     [
         (lambda t: t, Difference("time"), "censored, as “status” beside it shows.*HazardRatio.*RestrictedMean"),
         (lambda t: t.assign(AVAL=t.time, CNSR=1 * (t.status == 0)), Difference("AVAL"), "as “CNSR” beside it"),
+        (lambda t: t[["arm"]].assign(y=t.time, cens=t.cured), Difference("y"), "as “cens” beside it"),
+        (lambda t: t[["arm"]].assign(ttp_days=t.time, ttp_status=t.cured), Difference("ttp_days"), "“ttp_status”"),
         (lambda t: t.assign(censored=t.status == 0), HazardRatio("time", "censored"), "seems to mark censoring"),
         (lambda t: t, HazardRatio("time", censored="status"), "seems to mark events"),
         (lambda t: t.assign(status=t.cured + 1), RiskByTime("time", "status", at=4, cause=2), "as competing events"),
@@ -297,6 +299,8 @@ def test_innocent_columns_raise_no_alarm(trial):
     table = trial.assign(week4=trial.years, day_28_score=trial.years)
     endpoints = [COX, Rate("count", "years"), Difference("week4"), Difference("day_28_score", "x"), Risk("cured")]
     assert cautions(effects(table, *endpoints).notes) == []
+    walks = trial[["arm"]].assign(walk_time=trial.years, smoking_status=trial.cured)
+    assert cautions(effects(walks, Difference("walk_time")).notes) == []
 
 
 def test_declared_codes_apply_to_times(trial):
