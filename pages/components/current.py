@@ -24,6 +24,9 @@ def closed_tests() -> tuple[ClosedTestResult, dict[Test, ClosedTestResult]] | No
                 results[test] = result
             elif test == plan.test:
                 return None
+        # Every page that shows the result asks this, which in a large family can take longer than the test did.
+        if compute("Looking for non-consonance", ClosedTestResult.non_consonant, results[plan.test]) is None:
+            return None
     except InputError as problem:
         text.error(f"There is no result yet. {problem}")
         st.page_link("estimates.py", label="Mend it on the Estimates page", icon=":material/arrow_back:")

@@ -57,7 +57,7 @@ class OnDemand:
             self._survey = p[row_of], error[row_of]
         return self._survey
 
-    def closed_rejections(self) -> Flags:
+    def closed_rejections(self, progress: Progress | None = None) -> Flags:
         """Whether each intersection is significant, and so is every one above it."""
         if self._closed is None:
             table, alpha = self.table.copy(), self.table.plan.alpha
@@ -70,7 +70,8 @@ class OnDemand:
             stands, sizes = table.p[row_of] - table.error[row_of] > alpha, holds.sum(axis=1)
             for size in range(len(table.z), 0, -1):
                 masks = np.flatnonzero(in_doubt & (sizes == size) & ~max_over_supersets(stands))
-                _decide(table, np.isin(np.arange(len(table.p)), row_of[masks]))
+                step = part(progress, np.mean(sizes > size), np.mean(sizes >= size))
+                _decide(table, np.isin(np.arange(len(table.p)), row_of[masks]), step)
                 stands[masks] = table.p[row_of[masks]] > alpha
             for j in np.flatnonzero(self.adjusted > alpha).tolist():
                 stands[self.blocking(j)] = True

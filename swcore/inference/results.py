@@ -85,6 +85,9 @@ class ClosedTestResult(Value):
     correlation: Floats
     notes: tuple[str, ...]
     _rest: OnDemand = field(repr=False)
+    # Answers that a page asks for again on every click.
+    _hardest: dict[tuple[int, int], Ints] = field(default_factory=dict, init=False, repr=False)
+    _critical: dict[int, float] = field(default_factory=dict, init=False, repr=False)
 
     def _content(self) -> tuple[object, ...]:
         return self.estimates, self.plan  # all else follows from these
@@ -129,10 +132,12 @@ class ClosedTestResult(Value):
     def hardest(self, key: Key, count: int) -> list[Key]:
         """The `count` intersections with the largest p-values among those that contain `key`, in that order.
 
-        A tie goes to the most precise p-value, and then to the smallest intersection.
+        They are refined to 1%. A tie goes to the most precise p-value, and then to the smallest intersection.
         """
-        above = self._masks[self._masks & mask_of(key) == mask_of(key)]
-        return [members_of(mask) for mask in self._rest.hardest(above, count)]
+        if (asked := (mask_of(key), count)) not in self._hardest:
+            above = self._masks[self._masks & mask_of(key) == mask_of(key)]
+            self._hardest[asked] = self._rest.hardest(above, count)
+        return [members_of(mask) for mask in self._hardest[asked]]
 
     def state(self, key: Key) -> State:
         """What the closed test concludes about an intersection."""
@@ -140,10 +145,10 @@ class ClosedTestResult(Value):
             return "not rejected"
         return "rejected" if self._rest.closed_rejections()[mask_of(key)] else "blocked"
 
-    def non_consonant(self) -> list[Key]:
+    def non_consonant(self, *, progress: Progress | None = None) -> list[Key]:
         """The intersections that the closed test rejects without rejecting any of their members."""
         without_rejected = self._masks & mask_of(tuple(np.flatnonzero(self.rejected))) == 0
-        closed = self._rest.closed_rejections()[self._masks]
+        closed = self._rest.closed_rejections(progress)[self._masks]
         return [members_of(mask) for mask in self._masks[without_rejected & closed]]
 
     def weights_in(self, key: Key) -> tuple[float, ...]:
@@ -153,12 +158,14 @@ class ClosedTestResult(Value):
 
     def critical_value(self, key: Key) -> float:
         """The statistic at which an intersection's joint test rejects; NaN if it has no share of α."""
-        weighting = weighting_of(self.plan, len(self.z))
-        for row, members, weights in weighting.stacks(weighting.row_of[[mask_of(key)]]):
+        weighting, mask = weighting_of(self.plan, len(self.z)), mask_of(key)
+        if mask in self._critical:
+            return self._critical[mask]
+        for row, members, weights in weighting.stacks(weighting.row_of[[mask]]):
             law = NullLaw(weighting.rule, blocks(self.correlation, members)[0])
             level = self.plan.alpha * weighting.level[row]
             evidence = law.critical(np.arange(members.size)[None], weights, level, _CRITICAL_POINTS)
-            return float(weighting.statistics(evidence, row)[0])
+            return self._critical.setdefault(mask, float(weighting.statistics(evidence, row)[0]))
         return np.nan
 
     @cached_property
