@@ -31,6 +31,7 @@ _FEWEST_POINTS = 128  # 8 in each replicate, below which their spread says too l
 _MOST_FIRST_POINTS = 32_768  # about 0.1% for four hypotheses
 
 _LARGE_P = 0.1  # from here up, uniform directions give more for the time than fitted ones
+_LARGE_LEVEL = 0.05  # and from here up, the fewest of them can show that a p-value is below a level
 
 _DECISIVE_BUDGET = 16_777_216  # points for all refining, some ten seconds of work. A note says if they run out
 _CONVERGENCE = 2 / 3  # the error falls about as points^(−2/3): between Monte Carlo's 1/2 and Sobol's ideal 1
@@ -87,9 +88,12 @@ class PValues:
         bounds = self.bounds()
         candidates = unbounded(self.weighting.bears, bounds)
         self.screen(candidates & ~self.sampled)
-        # The exact ones already tell the least that a sampled p-value must reach to matter.
-        large = self.lowest(self.adjusted(self.p)) >= _LARGE_P
-        self.screen(candidates, part(progress, 0, 0.5), large=large & (self._first_points() == _FEWEST_POINTS))
+        sizes, total = self.weighting.sizes, max(np.count_nonzero(candidates), 1)
+        for size in sorted(set(sizes[candidates & self.sampled].tolist())):
+            # The smaller intersections already tell the least that a p-value must reach to matter.
+            large = (self.lowest(self.adjusted(self.p)) >= _LARGE_LEVEL) & (self._first_points() == _FEWEST_POINTS)
+            before, after = (np.count_nonzero(candidates & (sizes < end)) / total / 2 for end in (size, size + 1))
+            self.screen(candidates & (sizes == size), part(progress, before, after), large=large)
         self.refine(part(progress, 0.5, 1))
         # A small intersection is computed exactly if it comes near, so that it never yields to a sampled value.
         near = ceilings(self.p + self.error, self.known, bounds) >= self.lowest(self.adjusted(self.p))

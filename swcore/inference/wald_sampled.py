@@ -43,6 +43,7 @@ def uniform_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
     """From uniform directions. A point costs a third as much, and above p = 0.1 it tells about as much."""
     size = members.shape[1]
     region = _Region(family, members, weights, t)
+    region.turn_to_first_axis()
     sums = np.zeros((len(t), REPLICATES))
     for block in normal_blocks(points, size):
         sums += replicate_sums(np.exp(log_radius_tail(size, region.along(unit(block))[0])))
@@ -103,6 +104,13 @@ class _Region:
         x, t = directions.astype(precision) @ self._to_x[rows].mT.astype(precision), self._t[rows]
         dual = self._family.dual(x, self._masks[rows], guess)
         return np.sqrt(t / np.maximum(dot(dual, x), t / FARTHEST**2)), dual
+
+    def turn_to_first_axis(self) -> None:
+        """Reflect u so that Σx grows along its first axis, in which quasi-random points are most even."""
+        mirror = unit(self._to_x.sum(axis=1))
+        mirror[:, 0] += np.copysign(1, mirror[:, 0])
+        mirror = unit(mirror)[:, None]
+        self._to_x -= 2 * (self._to_x @ mirror.mT) * mirror
 
     def first_law(self) -> DirectionLaw:
         """Anchored where each hypothesis alone rejects, and at the peaks of Q that a climb from there finds."""
