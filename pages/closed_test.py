@@ -79,7 +79,24 @@ def all_intersections(result: ClosedTestResult) -> None:
     else:
         shown = shown.iloc[result.intersections_frame()["pvalue"].to_numpy().argsort()[::-1]]
         text.fine("The largest p-value comes first. To sort them in another way, take the CSV file.")
-    st.dataframe(shown, hide_index=True, height=min(400, 40 + 35 * len(result.intersections)))
+    height = min(400, 40 + 35 * len(result.intersections))
+    if len(result.names) <= WHOLE_GRAPH_UP_TO:  # every one has a box to click
+        st.dataframe(shown, hide_index=True, height=height)
+    else:
+        rows, details = st.columns([3, 1], gap="medium")
+        picked = rows.dataframe(
+            shown,
+            hide_index=True,
+            height=height,
+            on_select="rerun",
+            selection_mode="single-row",
+            key=f"all-{hash(result)}",
+        ).selection.rows
+        with details:
+            if picked:
+                text.table(node_table(result, list(result.intersections)[shown.index[picked[0]]]))
+            else:
+                text.fine("A p-value here may be rough, as its error says. Tick its row to refine it to 1%.")
     text.csv_button(table, "intersections")
 
 

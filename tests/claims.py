@@ -197,9 +197,9 @@ def min_p(effort):
 @claim
 def error_coverage(effort):
     rng = np.random.default_rng(5)
-    misses, adjusted = {"signed_wald": [], "min_p": [], "correlated": []}, []
+    misses, adjusted, opened = {"signed_wald": [], "min_p": [], "rough": [], "correlated": []}, [], []
     for i in range(effort):
-        count = 10 - i % 5
+        count = 6 + (i + 2) % 5
         z, weights, loadings = (
             rng.normal((2, 0.5, 6, 3.5)[i % 4], 1, count),
             oracles.random_weights(rng, count),
@@ -210,28 +210,34 @@ def error_coverage(effort):
             ("min_p", np.outer(loadings, loadings) + np.diag(1 - loadings**2)),
         ):
             result, truth = closed_test(Estimates(z, corr), Plan(test, weights)), np.zeros(count)
-            for key, own in result.intersections.items():
+            rough = result.intersections_frame().itertuples()
+            for (key, own), row in zip(result.intersections.items(), rough, strict=True):
                 exact = _known_pvalue(own, z, loadings)
                 truth[list(key)] = np.maximum(truth[list(key)], exact)
                 misses[test] += [abs(own.pvalue - exact) > own.pvalue_error] * (len(key) > 2 and exact < 1)
+                misses["rough"] += [abs(row.pvalue - exact) > row.pvalue_error] * (len(key) > 2 and exact < 1)
+                opened.append(abs(own.pvalue / exact - 1))
             adjusted += relative(result.adjusted_pvalues, truth)
         corr = oracles.random_correlation(rng, count)
         result = closed_test(Estimates(z, corr), Plan(weights=weights))
-        for _ in range(25 if effort > 1 else 5):
-            key = sorted(rng.choice(count, rng.integers(4, count), replace=False))
+        keys, frame = list(result.intersections), result.intersections_frame()
+        for place in rng.choice(np.flatnonzero(frame["size"] > 3), 25 if effort > 1 else 5):
+            own, key = frame.iloc[place], list(keys[place])
             finer = intersection_test(Estimates(z[key], corr[np.ix_(key, key)]), Plan(weights=weights[key]))
-            own = result.intersections[tuple(key)]
             misses["correlated"].append(abs(own.pvalue - finer.pvalue) > np.hypot(own.pvalue_error, finer.pvalue_error))
     sources = {
         "signed_wald": ("signed Wald, independent estimates", "Inversion of the moment generating function"),
         "min_p": ("min-p, one common factor", "Quadrature over the factor"),
-        "correlated": ("signed Wald, random correlations", "Our own sampler, refined to 1%"),
+        "rough": ("the rough values in the table of all intersections", "Those two"),
+        "correlated": ("rough values, signed Wald, random correlations", "Our own sampler, refined to 1%"),
     }
     for kind, (words, source) in sources.items():
         yield Evidence(
             f"`pvalue_error` covers: {words}", source, [np.mean(misses[kind])], 0.01, "share missed", len(misses[kind])
         )
     yield Evidence("Adjusted p-values of 6 to 10 hypotheses", "The first two of those", adjusted, 0.01)
+    beyond = [np.mean(np.array(opened) > 0.01)]
+    yield Evidence("Any opened intersection is within 1%", "The same", beyond, 0.001, "share missed", len(opened))
 
 
 def _known_pvalue(own, z, loadings):

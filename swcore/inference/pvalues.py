@@ -88,7 +88,7 @@ class PValues:
         bounds = self.bounds()
         candidates = unbounded(self.weighting.bears, bounds)
         self.screen(candidates & ~self.sampled)
-        sizes, total = self.weighting.sizes, max(np.count_nonzero(candidates), 1)
+        sizes, total = self.weighting.sizes, int(candidates.sum())
         for size in sorted(set(sizes[candidates & self.sampled].tolist())):
             # The smaller intersections already tell the least that a p-value must reach to matter.
             large = (self.lowest(self.adjusted(self.p)) >= _LARGE_LEVEL) & (self._first_points() == _FEWEST_POINTS)

@@ -43,7 +43,10 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
         for i, test in enumerate(tests)
     }
     result, effects, known = rivals[plan.test], not pvalues_only(estimates), has_correlations(estimates)
-    bounds = simultaneous_bounds(result, progress=part(progress, 0.5, 0.8)) if effects else None
+    result.intersections_frame(
+        progress=part(progress, 0.5, 0.6)
+    )  # the slow part of their table, which the result keeps
+    bounds = simultaneous_bounds(result, progress=part(progress, 0.6, 0.8)) if effects else None
     sensitivity = None
     if not known and count <= _SENSITIVITY_UP_TO and needs_correlations(plan.with_test("min_p"), count):
         adjusted = over_correlations(estimates, plan, progress=part(progress, 0.8, 1))
