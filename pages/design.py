@@ -8,6 +8,7 @@ from pages.components.graph_editor import graph_editor, graph_picture
 from pages.components.sheet.plan import weight_sliders
 from pages.components.sheet.questions import ask
 from pages.components.work import compute
+from pages.design_widgets.endpoints import weight_boxes
 from pages.design_widgets.inputs import adopt_buttons, assumptions_area, goal_controls
 from pages.design_widgets.results import power_tab, protocol_tab, show_answer
 from pages.design_widgets.scenarios import scenarios_tab, sensitivity_tab
@@ -40,7 +41,10 @@ with inputs:
             obstacle = obstacle or "a message under the graph says what to mend."
 with side:
     picture_area = st.container()
-    weight_sliders("design")
+    if state.sheet("design").form == "endpoints":
+        weight_boxes()
+    else:
+        weight_sliders("design")
     graph_area, adopt_area = st.container(), st.container()
 
 assumed, appraisals = None, None

@@ -13,7 +13,7 @@ from pages.components.sheet.matrix import common_correlation, matrix_cells
 from pages.components.undo import undoable
 from swcore.editing import designing, endpoint_rows
 from swcore.editing.cells import Cell, cell_text, is_empty
-from swcore.editing.endpoint_rows import VARIANTS, Field
+from swcore.editing.endpoint_rows import DROPOUT, VARIANTS, Field
 from swcore.editing.worksheet import Worksheet
 from swcore.inputs.checks import listed
 from swcore.inputs.endpoints import KINDS
@@ -32,7 +32,7 @@ _HINTS = {
     # What a box needs said, beyond its title.
     "difference": "The treated mean minus the control mean.",
     "event_share": "The share of all subjects, in both arms, whose event is seen during the trial.",
-    "median": "In any unit of time, with the accrual and the follow-up in the same one.",
+    "follow_up": "Each subject’s time in a count, in the rate’s unit. Otherwise from the last entry to the end.",
     "dispersion": "k in the negative binomial variance μ + k·μ². 0 is Poisson.",
 }
 
@@ -47,7 +47,7 @@ def endpoints_editor() -> str | None:
         if len(sheet.rows) > 1:
             common_correlation("design", _ABOUT_CORRELATIONS)
         _box("Treated : control", "allocation", sheet.scale, Worksheet.with_scale, width=120)
-        about = "The share of subjects who add nothing to an estimate. An endpoint can have its own, under ⋯."
+        about = "The share of subjects who add nothing to an estimate. An endpoint can have its own, under More."
         _box("Dropout", "dropout", sheet.dropout, lambda s, new: replace(s, dropout=new), placeholder="0%", help=about)
         pairs = {cell_text(cell) for i, line in enumerate(sheet.matrix) for cell in line[:i]}
         matrix = len(sheet.rows) > 2 and (len(pairs) > 1 or st.toggle("Matrix", **state.kept("design-pairs", False)))
@@ -73,23 +73,41 @@ def endpoints_editor() -> str | None:
     return "a message below says what to mend."
 
 
+def weight_boxes() -> None:
+    """Each endpoint's weight, as a protocol states it. A graph has none."""
+    sheet = state.sheet("design")
+    if len(sheet.rows) == 1 or sheet.graph:
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        for j, row in enumerate(sheet.rows):
+
+            def change(own: Worksheet, new: str, j: int = j) -> Worksheet:
+                return own.with_row(j, weight=new)
+
+            _box(f"Weight of {label([j])}", f"{j}-weight", cell_text(row.weight, 4), change, width=92)
+    with text.input_errors():
+        sheet.shares()
+        text.fine("Weights are relative: 1, 2, 2 means 0.2, 0.4, 0.4.")
+
+
 def _row(sheet: Worksheet, j: int) -> bool:
     """One endpoint, with its messages under it. Returns whether it has no fault."""
     row, own = sheet.rows[j], label([j])
+    fields, faults = list(endpoint_rows.fields_of(row)), endpoint_rows.faults(row)
     with st.container(gap="xxsmall", key=f"endpoint-{own}"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             name = "" if row.name == own else row.name
-            _box(own, f"{j}-name", name, lambda s, new: s.with_row(j, name=new or own), placeholder="Name", width=130)
+            _box(own, f"{j}-name", name, lambda s, new: s.with_row(j, name=new or own), placeholder="Name", width=112)
             kinds = {kind: kind.capitalize() for kind in KINDS}
-            _choice("Kind", f"{j}-kind", kinds, row.endpoint, lambda s, new: designing.with_kind(s, j, new), 140)
-            for field in (fields := endpoint_rows.main_fields(row))[:2]:
-                _field(sheet, j, field)
+            _choice("Kind", f"{j}-kind", kinds, row.endpoint, lambda s, new: designing.with_kind(s, j, new), 134)
+            _field(sheet, j, fields.pop(0), 88)
+            _field(sheet, j, fields.pop(0), 98)
             if row.endpoint in VARIANTS:
                 title, options = VARIANTS[row.endpoint]
                 chosen = endpoint_rows.variant(row)
-                _choice(title, f"{j}-{title}", options, chosen, lambda s, new: designing.with_variant(s, j, new), 125)
-            for field in fields[2:]:
-                _field(sheet, j, field)
+                _choice(title, f"{j}-{title}", options, chosen, lambda s, new: designing.with_variant(s, j, new), 118)
+            else:
+                _field(sheet, j, fields.pop(0), 118)
             _box("Margin", f"{j}-margin", row.margin, lambda s, new: s.with_row(j, margin=new), width=62)
             st.segmented_control(
                 "Better is",
@@ -101,14 +119,16 @@ def _row(sheet: Worksheet, j: int) -> bool:
                     "default",
                 ),
             )
-            with st.popover("⋯", type="tertiary", help=f"More for {own}, or remove it", key=f"design-{j}-more"):
-                for field in endpoint_rows.rare_fields(row):
-                    _field(sheet, j, field, 200)
+            with st.popover("More", type="tertiary", key=f"design-{j}-more", on_change="rerun"):
+                _field(sheet, j, DROPOUT, 200)
                 st.button(f"Remove {own}", disabled=len(sheet.rows) == 1, on_click=_remove, args=(j,))
-        for message in (faults := endpoint_rows.faults(row)):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            for field in fields:
+                _field(sheet, j, field, 134 if field is fields[-1] else 112)
+            if not faults and not endpoint_rows.lacking(row):
+                _remark(sheet, j)
+        for message in faults:
             text.error(message)
-        if not faults and row.direction and not endpoint_rows.lacking(row):
-            _remark(sheet, j)
     return not faults
 
 
@@ -120,8 +140,7 @@ def _remark(sheet: Worksheet, j: int) -> None:
         with suppress(InputError):
             share = sheet.allocation() / (1 + sheet.allocation())
         sentence = row_sentence(endpoint_rows.endpoint_of(row), endpoint_rows.read_margin(row), row.direction, share)
-        rare = [own for own in endpoint_rows.rare_fields(row) if not is_empty(getattr(row, own.cell))]
-        text.fine(" ".join([sentence, *(f"{own.title}: {cell_text(getattr(row, own.cell))}." for own in rare)]))
+        text.fine(sentence + f" Its dropout is {cell_text(row.dropout)}." * (not is_empty(row.dropout)))
 
 
 def _offer_signs(sheet: Worksheet) -> None:
@@ -136,7 +155,7 @@ def _offer_signs(sheet: Worksheet) -> None:
             st.button("Benefits go together", on_click=edit, args=("design", designing.with_benefits_together))
 
 
-def _field(sheet: Worksheet, j: int, field: Field, width: int = 0) -> None:
+def _field(sheet: Worksheet, j: int, field: Field, width: int) -> None:
     _box(
         field.title,
         f"{j}-{field.argument}",
@@ -144,7 +163,7 @@ def _field(sheet: Worksheet, j: int, field: Field, width: int = 0) -> None:
         lambda s, new: s.with_row(j, **{field.cell: new}),
         placeholder=field.hint,
         help=_HINTS.get(field.argument),
-        width=width or max(88, 7 * len(field.title) + 20 * (field.argument in _HINTS)),
+        width=width,
     )
 
 

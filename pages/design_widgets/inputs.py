@@ -89,7 +89,7 @@ def assumptions_area() -> str | None:
     book, example = state.workbook(), is_example(state.sheet("design"))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            "Start a blank design",
+            "Start a blank design" + ", from endpoints" * (book.design.form != "endpoints"),
             type="primary" if example else "secondary",
             help="From endpoints as a protocol states them: continuous, binary, time to event or count.",
             on_click=lambda: start(state.workbook().with_blank_design()),

@@ -17,6 +17,8 @@ from swcore.report.methods import methods_paragraph
 from swcore.report.sample_size import sample_size_paragraph
 from swcore.summaries import design as summaries
 
+_BESIDE_UP_TO = 5  # columns of the table that leave room for the curves beside it
+
 
 def show_answer(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> None:
     """The sample size, or why there is none, and any warnings."""
@@ -33,7 +35,8 @@ def show_answer(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> None:
 
 def power_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     """Every power of every strategy, and power against n."""
-    numbers, picture = st.columns([2, 1], gap="medium")
+    wide = len(appraisals) > _BESIDE_UP_TO
+    numbers, picture = (st.container(), st.container()) if wide else st.columns([3, 2], gap="medium")
     with numbers:
         text.table(table := summaries.power_table(assumed, appraisals))
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -19,11 +19,7 @@ class Field:
     argument: str
     title: str
     hint: str
-
-    @property
-    def required(self) -> bool:
-        """Whether the endpoint cannot do without it."""
-        return self.hint.startswith("e.g.")
+    required: bool = True
 
 
 VARIANTS = {
@@ -31,12 +27,15 @@ VARIANTS = {
     "binary": ("Tested as", {"difference": "Difference", "ratio": "Risk ratio", "odds ratio": "Odds ratio"}),
     "time to event": ("Events from", {"event_share": "A share", "median": "A median", "yearly_risk": "Yearly risk"}),
 }
-DROPOUT = Field("dropout", "dropout", "Dropout for this endpoint", "as for all")
-SD_TREATED = Field("spread_treated", "sd_treated", "SD in the treated arm", "as in the control arm")
+DROPOUT = Field("dropout", "dropout", "Dropout for this endpoint", "as for all", required=False)
 
 _HAZARD_RATIO = Field("value", "hazard_ratio", "Hazard ratio", "e.g. 0.75")
 _FIELDS = {
-    "continuous": (Field("value", "difference", "Difference", "e.g. 5"), Field("spread", "sd", "SD", "e.g. 15")),
+    "continuous": (
+        Field("value", "difference", "Difference", "e.g. 5"),
+        Field("spread", "sd", "SD", "e.g. 15"),
+        Field("spread_treated", "sd_treated", "Treated arm’s SD", "the same", required=False),
+    ),
     "binary": (
         Field("control", "control", "Control risk", "e.g. 32%"),
         Field("value", "treated", "Treated risk", "e.g. 20%"),
@@ -44,24 +43,24 @@ _FIELDS = {
     "event_share": (_HAZARD_RATIO, Field("control", "event_share", "Event share", "e.g. 30%")),
     "median": (
         _HAZARD_RATIO,
-        Field("control", "median", "Control median", "e.g. 18"),
-        Field("accrual", "accrual", "Accrual time", "e.g. 24"),
-        Field("follow_up", "follow_up", "Follow-up after it", "e.g. 12"),
+        Field("control", "median", "Control median", "months"),
+        Field("accrual", "accrual", "Accrual, months", "e.g. 24"),
+        Field("follow_up", "follow_up", "Months after it", "e.g. 12"),
     ),
     "yearly_risk": (
         _HAZARD_RATIO,
-        Field("control", "yearly_risk", "Control risk a year", "e.g. 8%"),
+        Field("control", "yearly_risk", "Control risk/yr", "e.g. 8%"),
         Field("accrual", "accrual", "Accrual, years", "e.g. 2"),
         Field("follow_up", "follow_up", "Years after it", "e.g. 3"),
     ),
     "count": (
         Field("control", "control_rate", "Control rate", "e.g. 1.2"),
         Field("value", "rate_ratio", "Rate ratio", "e.g. 0.7"),
-        Field("dispersion", "dispersion", "Dispersion", "0"),
-        Field("follow_up", "follow_up", "Follow-up", "1"),
+        Field("dispersion", "dispersion", "Dispersion", "0", required=False),
+        Field("follow_up", "follow_up", "Follow-up", "1", required=False),
     ),
 }
-_EMPTY: dict[str, Any] = {own.cell: "" for fields in (*_FIELDS.values(), [SD_TREATED]) for own in fields}
+_EMPTY: dict[str, Any] = {own.cell: "" for fields in _FIELDS.values() for own in fields}
 
 
 def variant(row: Row) -> str:
@@ -70,14 +69,9 @@ def variant(row: Row) -> str:
     return row.variant if row.variant in options else next(iter(options))
 
 
-def main_fields(row: Row) -> tuple[Field, ...]:
+def fields_of(row: Row) -> tuple[Field, ...]:
     """The numbers that this kind of endpoint is stated by."""
     return _FIELDS[variant(row) if row.endpoint == "time to event" else row.endpoint]
-
-
-def rare_fields(row: Row) -> tuple[Field, ...]:
-    """Those that few protocols state."""
-    return (SD_TREATED, DROPOUT) if row.endpoint == "continuous" else (DROPOUT,)
 
 
 def read_field(cell: Cell, argument: str, name: str | None = None) -> float:
@@ -89,8 +83,8 @@ def read_field(cell: Cell, argument: str, name: str | None = None) -> float:
 def endpoint_of(row: Row) -> Endpoint:
     """The endpoint that a row states."""
     arguments: dict[str, Any] = {"scale": variant(row)} if row.endpoint == "binary" else {}
-    for field in (*main_fields(row), *rare_fields(row)):
-        if field != DROPOUT and (field.required or not is_empty(getattr(row, field.cell))):
+    for field in fields_of(row):
+        if field.required or not is_empty(getattr(row, field.cell)):
             arguments[field.argument] = read_field(getattr(row, field.cell), field.argument, row.name)
     return KINDS[row.endpoint](**arguments, name=row.name)
 
@@ -101,7 +95,7 @@ def with_endpoint(row: Row, endpoint: Endpoint) -> Row:
     if isinstance(endpoint, TimeToEvent):
         chosen = next(own for own in VARIANTS[endpoint.kind][1] if getattr(endpoint, own) is not None)
     row = replace(row, **_EMPTY, endpoint=endpoint.kind, variant=chosen)
-    stated = {own.cell: getattr(endpoint, own.argument, None) for own in (*main_fields(row), SD_TREATED)}
+    stated = {own.cell: getattr(endpoint, own.argument) for own in fields_of(row)}
     return replace(row, **{cell: value for cell, value in stated.items() if value is not None})
 
 
@@ -132,14 +126,14 @@ def read_margin(row: Row) -> float:
 
 def lacking(row: Row) -> list[str]:
     """What is still to be entered, in words."""
-    empty = [own for own in main_fields(row) if own.required and is_empty(getattr(row, own.cell))]
+    empty = [own for own in fields_of(row) if own.required and is_empty(getattr(row, own.cell))]
     return [f"“{own.title}”" for own in empty] + ["“Better is”"] * (not row.direction)
 
 
 def faults(row: Row) -> list[str]:
     """A message for each number of the row that is wrong. Cells that are still empty are no fault."""
     messages = []
-    for field in (*main_fields(row), *rare_fields(row)):
+    for field in (*fields_of(row), DROPOUT):
         try:
             if not is_empty(cell := getattr(row, field.cell)):
                 read_field(cell, field.argument, row.name)

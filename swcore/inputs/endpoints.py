@@ -177,10 +177,10 @@ class TimeToEvent(Endpoint):
     ----------
     hazard_ratio : treated over control, as a ratio and not its logarithm.
     event_share : the share of subjects, over both arms, whose event is seen during the trial.
-    median, yearly_risk : in place of `event_share`, the control arm's median time or its risk within one year.
+    median, yearly_risk : in place of `event_share`, the control arm's median in months, or its risk within a year.
         Times to the event are then exponential.
     accrual, follow_up : with either of those, subjects enter evenly during `accrual`, and the trial ends `follow_up`
-        after the last has entered. Both are in the median's unit, or in years with `yearly_risk`.
+        after the last has entered. Both are in months with `median`, and in years with `yearly_risk`.
     name : the hypothesis's name.
 
     References

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ Masks = NDArray[np.uint8]
 _FARTHEST = 1e15  # for a z-score, so that its square fits in single precision
 _AT_ONCE = 1 << 16  # points, which then stay in the processor's cache
 _DUALS_AT_ONCE = 1 << 17  # numbers, likewise
+_WORTH_A_SWEEP = 1 << 15  # with fewer duals to compute, the interpreter's time for tighter bounds is not repaid
 
 
 class Decider:
@@ -81,11 +83,21 @@ def _distance_falls_short(corr: Floats, weights: Floats, critical: float, z: Poi
     """The same for Q = max over λ ≥ 0 of (λᵀx)₊²/λᵀRλ, where x = w∘z is scaled to make the critical Q equal 1."""
     x = (weights / np.sqrt(critical)).astype(np.float32)[:, None] * z
     # Any λ gives a lower bound, and the positive part of x a good one.
-    guess = np.maximum(x, 0)
-    length = np.einsum("jn,jn->n", guess, corr.astype(np.float32) @ guess)
-    short: Flags = np.einsum("jn,jn->n", guess, x) <= np.sqrt(np.maximum(length, 0))
-    # The rest go through all faces, as in `inference.statistic`.
+    single, guess = corr.astype(np.float32), np.maximum(x, 0)
+    short: Flags = _dot(guess, x) <= np.sqrt(np.maximum(_dot(guess, single @ guess), 0))
     left, inverses = np.flatnonzero(short), _face_inverses(corr.tobytes(), len(x))
+    if len(left) * len(inverses) > _WORTH_A_SWEEP:
+        # Maximising over each λ_j in turn tightens that bound. And any y ≥ x gives the upper bound yᵀR⁻¹y.
+        own, guess = x.take(left, axis=1), guess.take(left, axis=1)
+        guess *= _dot(guess, guess) / np.maximum(_dot(guess, single @ guess), 1e-20)
+        for j in [*range(len(x))] * 2:
+            np.maximum(guess[j] + own[j] - single[j] @ guess, 0, out=guess[j])
+        fitted = single @ guess
+        reaches, above = _dot(guess, 2 * own - fitted) > 1, np.maximum(own, fitted).astype(float)
+        short[left[reaches]] = False
+        whole_face = inverses.reshape(len(x), -1, len(x))[:, -1]
+        left = left[~reaches & (_dot(above, whole_face @ above) >= 1)]
+    # The rest go through all faces, as in `inference.statistic`.
     step = _DUALS_AT_ONCE // len(inverses)
     for start in range(0, len(left), step):
         own = x.take(left[start : start + step], axis=1).astype(float)
@@ -93,6 +105,11 @@ def _distance_falls_short(corr: Floats, weights: Floats, critical: float, z: Poi
         reaches = (np.einsum("jfn,jn->fn", duals, own) >= 1) & (duals.min(axis=0) >= 0)
         short[left[start : start + step]] = ~reaches.any(axis=0)
     return short
+
+
+def _dot(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    products: NDArray[Any] = np.einsum("jn,jn->n", first, second)
+    return products
 
 
 @lru_cache(maxsize=512)  # all intersections of two designs

@@ -33,7 +33,7 @@ _GRID_STEPS = {1: 1, 2: 50, 3: 20}
 _LIGHTEST = 0.01  # a weight of 0 is taken as this when it is to be multiplied
 
 # By the number of hypotheses. The work for one weighting doubles with each, so large families get fewer of these.
-_PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.5, 1.5), 8: (2.5, 1.5)}
+_PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.2, 1.5), 8: (2,)}
 _TUNING_POINTS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 15, 4: 1 << 15, 5: 1 << 15, 6: 1 << 14, 7: 1 << 14, 8: 1 << 13}
 
 
@@ -136,7 +136,9 @@ def optimal_weights(
 
     tried, powers = _search(powers_of, _starts(models, success), part(progress, 0, 0.6))
     # On a flat top the very best is noise, so take the most even of the weightings that tie with it.
-    tied = tried[powers >= powers.max() - _TIED] if np.ptp(powers) > NEARLY_AS_GOOD else tried[:1]
+    eligible = np.isclose(tried, tried.round(2)).all(axis=1) & (np.ptp(powers) > NEARLY_AS_GOOD)
+    eligible[0] = True
+    tied = tried[eligible & (powers >= powers[eligible].max() - _TIED)]
     weights = tied[tied.var(axis=1).argmin()]
 
     def reported(weights: Floats, progress: Progress) -> list[ClosedPower]:
@@ -248,7 +250,6 @@ def _search(
 
     def evaluate(rows: Floats, progress: Progress) -> Floats:
         nonlocal tried, powers
-        rows = _hundredths(rows)
         new = np.unique(rows[~(rows[:, None] == tried).all(axis=2).any(axis=1)], axis=0)
         if len(new):
             tried, powers = np.vstack([tried, new]), np.append(powers, powers_of(new, progress))
@@ -258,10 +259,13 @@ def _search(
     for factor, step in parts(factors, part(progress, 1 / (1 + len(factors)), 1)):
         best, here = tried[powers.argmax()], powers.max()
         lifted, moves = np.maximum(best, _LIGHTEST), np.vstack([np.eye(count), -np.eye(count)])
-        up, down = evaluate(np.where(moves == 0, best, lifted * factor**moves), part(step, 0, 0.9)).reshape(2, -1)
+        # Probes are not rounded, so the intersections without the moved hypothesis keep their critical values.
+        probes = np.where(moves == 0, best, lifted * factor**moves)
+        up, down = evaluate(probes / probes.sum(axis=1, keepdims=True), part(step, 0, 0.8)).reshape(2, -1)
         # The top, in powers of the factor. Where the parabola opens upward, that is as far as a round may go.
         top = np.clip((up - down) / np.maximum(2 * (2 * here - up - down), 1e-9), -1.5, 1.5)
-        evaluate(np.where(top > 0, lifted, best) * factor ** np.outer([0.5, 1], top), part(step, 0.9, 1))
+        together = np.where(top > 0, lifted, best) * factor ** np.outer([0.7, 1.2], top)
+        evaluate(_hundredths(np.vstack([together, tried[powers.argmax()]])), part(step, 0.8, 1))
     return tried, powers
 
 

@@ -30,7 +30,7 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
     sentences = [
         f"A total of {needed.total:,} subjects, randomised {allocation_phrase(assumed.allocation)} "
         f"({arms_phrase(needed)}), gives {goal_phrase(assumed)} at {level}.",
-        events and f"This requires {events}.",
+        events and f"That power rests on observing {events}.",
         *(
             f"For {mention(names, j)} the aim is to show {aim}, and we assume {numbers}."
             for j, (aim, numbers) in enumerate(stated(design, plan))

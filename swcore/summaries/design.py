@@ -229,5 +229,7 @@ def _like_with_like(appraisals: Sequence[Appraisal]) -> str:
     if (equal := found.get(plan.with_weights(None))) and equal.needed:
         what = "graph" if plan.graph else "weights"
         saves = change(equal.needed.total).format(s="s" * (what == "graph"))
-        sentences.append(f"{'the' if sentences else 'The'} {what} {saves} against equal weights")
+        sentences.append(
+            f"{'the' if sentences else 'The'} {what} {saves}{' against equal weights' * (what == 'graph')}"
+        )
     return "; ".join(sentences) + "." * bool(sentences)

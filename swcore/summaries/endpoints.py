@@ -39,18 +39,17 @@ def assumed_phrase(endpoint: Endpoint, treated_share: float) -> str:
             risks = f"a risk of {percent(endpoint.treated)} in the treated arm against {percent(endpoint.control)}"
             return f"{risks} in the control arm, which is {effect}{format_number(endpoint.effect, 3)}"
         case TimeToEvent(event_share=None):
-            years = "" if endpoint.median else " years"
-            hazard = (
-                f"a median of {show_input(endpoint.median)}"
-                if endpoint.median
-                else f"a yearly risk of {percent(endpoint.yearly_risk or 0)}"
-            )
+
+            def time(length: float | None) -> str:
+                return f"{show_input(length or 0)} {'month' if endpoint.median else 'year'}{'s' * (length != 1)}"
+
+            yearly = f"a yearly risk of {percent(endpoint.yearly_risk or 0)}"
             return (
-                f"{effect}{show_input(endpoint.effect)}, with exponential times and {hazard} in the control arm, even "
-                f"accrual over {show_input(endpoint.accrual)}{years} and a further follow-up of "
-                f"{show_input(endpoint.follow_up or 0)}{years}, so that {percent(endpoint.share(treated_share), 3)} of "
-                "subjects have an event"
-            ).replace(" 1 years", " 1 year")
+                f"{effect}{show_input(endpoint.effect)}, with exponential times and "
+                f"{f'a median of {time(endpoint.median)}' if endpoint.median else yearly} in the control arm, even "
+                f"accrual over {time(endpoint.accrual)} and a further follow-up of {time(endpoint.follow_up)}, so that "
+                f"{percent(endpoint.share(treated_share), 3)} of subjects have an event"
+            )
         case TimeToEvent():
             share = percent(endpoint.share(treated_share))
             return f"{effect}{show_input(endpoint.effect)}, with an event in {share} of all subjects"
@@ -73,7 +72,7 @@ def aim_phrase(measure: str, margin: float, direction: Direction, *, ratio: bool
 def row_sentence(endpoint: Endpoint, margin: float, direction: Direction, treated_share: float) -> str:
     """Under an endpoint's row: what it is to show, and whatever follows from its numbers."""
     aim = aim_phrase(endpoint.measure, endpoint.checked_margin(margin), direction, ratio=endpoint.is_ratio)
-    sentence = f"To show {aim}. Assumed, treated against control: {format_number(endpoint.effect)}"
+    sentence = f"To show {aim}. Assumed: {format_number(endpoint.effect)}"
     if isinstance(endpoint, TimeToEvent) and not endpoint.event_share:
         sentence += f", with an event in {percent(endpoint.share(treated_share), 3)} of subjects"
     return f"{sentence}."
