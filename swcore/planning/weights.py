@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import permutations, product
 from typing import Literal, get_args
 
 import numpy as np
@@ -31,9 +31,11 @@ _TIED = 0.0005
 _TUNING_STREAM = 1  # `closed_power` reports on stream 0
 _GRID_STEPS = {1: 1, 2: 50, 3: 20}
 _LIGHTEST = 0.01  # a weight of 0 is taken as this when it is to be multiplied
+_TRANSFERS_UP_TO = 4  # hypotheses; a round of them tries every pair
+_MOST_TRANSFERS = 6
 
 # By the number of hypotheses. The work for one weighting doubles with each, so large families get fewer of these.
-_PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.2, 1.5), 8: (2,)}
+_PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.5, 1.5), 8: (2.5, 1.5)}
 _TUNING_POINTS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 15, 4: 1 << 15, 5: 1 << 15, 6: 1 << 14, 7: 1 << 14, 8: 1 << 13}
 
 
@@ -137,7 +139,7 @@ def optimal_weights(
     tried, powers = _search(powers_of, _starts(models, success), part(progress, 0, 0.6))
     # On a flat top the very best is noise, so take the most even of the weightings that tie with it.
     eligible = np.isclose(tried, tried.round(2)).all(axis=1) & (np.ptp(powers) > NEARLY_AS_GOOD)
-    eligible[0] = True
+    eligible |= np.arange(len(tried)) == 0
     tied = tried[eligible & (powers >= powers[eligible].max() - _TIED)]
     weights = tied[tied.var(axis=1).argmin()]
 
@@ -243,6 +245,7 @@ def _search(
     """The starts and the weightings tried on a climb from the best of them, with their powers.
 
     In a round each weight is multiplied and divided by a factor, and all then move to the tops of their parabolas.
+    The worst of several powers has a sharp peak, so last come transfers of a hundredth from one weight to another.
     """
     count = starts.shape[1]
     factors = _PROBES.get(count, ())
@@ -266,6 +269,11 @@ def _search(
         top = np.clip((up - down) / np.maximum(2 * (2 * here - up - down), 1e-9), -1.5, 1.5)
         together = np.where(top > 0, lifted, best) * factor ** np.outer([0.7, 1.2], top)
         evaluate(_hundredths(np.vstack([together, tried[powers.argmax()]])), part(step, 0.8, 1))
+    transfers = np.array([gains - loses for gains, loses in permutations(np.eye(count), 2)]) / 100
+    for _ in range(_MOST_TRANSFERS if 1 < count <= _TRANSFERS_UP_TO else 0):
+        before, near = powers.max(), _hundredths(tried[powers.argmax()][None]) + transfers
+        if evaluate(_hundredths(near[near.min(axis=1) >= 0]), part(progress, 1, 1)).max() <= before + _TIED:
+            break
     return tried, powers
 
 

@@ -29,6 +29,53 @@ def test_click_the_triangle_and_adopt_the_weights(app, tmp_path):
     expect(app.cell("analysis-hypotheses", 2, 5)).to_have_text("0.7")
 
 
+def test_from_a_blank_design_to_the_report(app, tmp_path):
+    def row(j):
+        return app.page.locator(f".st-key-endpoint-H{j}")
+
+    def enter(j, **boxes):
+        for title, typed in boxes.items():
+            box = row(j).get_by_role("textbox", name=title.replace("_", " "), exact=True)
+            box.fill(typed)
+            box.blur()
+            app.settle()
+
+    def better(j, way):
+        row(j).get_by_text(way, exact=True).click()
+        app.settle()
+
+    app.open("/design")
+    app.click("Start a blank design")
+    enter(1, H1="Walk", Difference="20", SD="90")
+    better(1, "higher")
+    app.menu("Add an endpoint", "Binary")
+    enter(2, H2="Admitted", Control_risk="32%", Treated_risk="20")
+    expect(row(2)).to_contain_text("For 20%, enter 0.2")
+    enter(2, Treated_risk="20%")
+    better(2, "higher")
+    expect(row(2)).to_contain_text("is not higher than its margin")
+    better(2, "lower")
+    app.menu("Add an endpoint", "Time to event")
+    enter(3, H3="Death", Hazard_ratio="0.75", Event_share="0.3")
+    app.fill("One correlation for all pairs", "0")
+    # Independent estimates in a fixed order: the product of three normal powers reaches 0.9 at n = 1,715.8.
+    expect(app.answer).to_contain_text("the fixed order H2, H1, H3 needs 1,71")
+    expect(app.answer).to_contain_text("events for H3 (Death)")
+    expect(app.page.get_by_role("textbox", name="Dropout")).to_be_in_viewport()
+    headline = app.answer.inner_text().split(" (")[0]
+
+    app.tab("Scenarios")
+    app.menu("Add a scenario", "H2 is absent")
+    expect(app.page.get_by_role("columnheader", name="Most lost")).to_be_visible()
+    app.page.reload()
+    expect(app.answer).to_contain_text(headline)
+    app.tab("For the protocol")
+    report = app.download("Download the design report", tmp_path).read_text("utf-8")
+    for words in (f"A total of {headline}", "20% in the treated arm against 32%", "H2 is absent", "swcore.Binary("):
+        assert words in report
+    assert "Event-free" not in report
+
+
 def test_run_and_cancel_a_simulation(app):
     app.open("/simulation")
     expect(app.answer).to_contain_text("At n = 200 the signed Wald test’s family-wise error exceeds α")

@@ -1,6 +1,7 @@
 """Every page on awkward analyses, without a browser. Each figure drawn must also be valid Plotly."""
 
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,11 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from swcore import Design, Estimates, Plan
+from swcore import Design, Estimates, Graph, Plan
 from swcore.editing.converting import sheet_of_design, sheet_of_estimates
+from swcore.editing.graph_cells import GraphCells
 from swcore.editing.workbook import OPENING
+from tests.editing.test_designing import TRIAL
 from tests.oracles import ar1
 
 ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
@@ -91,6 +94,22 @@ def test_design_tabs(count, tab, expected):
     assert expected in shown(
         run("design.py", replace(OPENING, design=sheet, success="expected"), **{"design-view": tab})
     )
+
+
+@pytest.mark.parametrize(
+    ("graph", "tab"),
+    [
+        (None, "Power"),
+        *product([Graph.fixed_sequence(3), Graph.gatekeeping(1, 2)], ["Choose the weights", "Scenarios"]),
+        (Graph.gatekeeping(1, 2), "Sensitivity"),
+        (Graph.fixed_sequence(3), "For the protocol"),
+    ],
+)
+def test_a_design_from_endpoints_under_each_kind_of_strategy(graph, tab):
+    book = replace(TRIAL, design=replace(TRIAL.design, graph=graph and GraphCells.of(graph), test="bonferroni"))
+    text = shown(run("design.py", book, **{"design-view": tab}))
+    assert "events for H3 (Death)" in text
+    assert "message error" not in text
 
 
 def test_an_unreachable_target_names_the_hypothesis_and_keeps_the_table():
