@@ -124,7 +124,7 @@ def _row(sheet: Worksheet, j: int) -> bool:
                 st.button(f"Remove {own}", disabled=len(sheet.rows) == 1, on_click=_remove, args=(j,))
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             for field in fields:
-                _field(sheet, j, field, 134 if field is fields[-1] else 112)
+                _field(sheet, j, field, 142 if field is fields[-1] else 112)
             if not faults and not endpoint_rows.lacking(row):
                 _remark(sheet, j)
         for message in faults:

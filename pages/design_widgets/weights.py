@@ -67,7 +67,8 @@ def _explore(assumed: Assumptions, n: float, *, search: bool) -> None:
             text.fine(f"For n = {n:,.0f}. Checked on fresh points, so the search does not flatter it.")
     if count == 3 and optimum:
         chart(weight_triangle(optimum, weights / weights.sum()), "weight-triangle", use)
-        text.fine("Click to set the weights. On an edge one weight is 0: that hypothesis waits for the others.")
+        on_edge = "it gets only what the graph passes on" if plan.graph else "it waits for the others"
+        text.fine(f"Click to set the weights. On an edge one hypothesis has weight 0, and {on_edge}.")
     elif count != 3:
         j = 0
         if count > 2:

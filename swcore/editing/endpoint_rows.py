@@ -45,13 +45,13 @@ _FIELDS = {
         _HAZARD_RATIO,
         Field("control", "median", "Control median", "months"),
         Field("accrual", "accrual", "Accrual, months", "e.g. 24"),
-        Field("follow_up", "follow_up", "Months after it", "e.g. 12"),
+        Field("follow_up", "follow_up", "Follow-up, months", "e.g. 12"),
     ),
     "yearly_risk": (
         _HAZARD_RATIO,
         Field("control", "yearly_risk", "Control risk/yr", "e.g. 8%"),
         Field("accrual", "accrual", "Accrual, years", "e.g. 2"),
-        Field("follow_up", "follow_up", "Years after it", "e.g. 3"),
+        Field("follow_up", "follow_up", "Follow-up, years", "e.g. 3"),
     ),
     "count": (
         Field("control", "control_rate", "Control rate", "e.g. 1.2"),

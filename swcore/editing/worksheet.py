@@ -36,7 +36,10 @@ N_PLACE: Place = (-1, "scale")
 STAND_IN = (
     "These estimates are the design’s assumed effects at its planned n, not results. Replace them with the trial’s."
 )
-"""The note on an analysis that was started from a design. It goes when an estimate is changed."""
+"""The note on an analysis that was started from a design. It gives way to the next when an estimate is changed."""
+
+STAND_IN_PRECISION = "The standard errors and correlations began as the design’s. Replace them all with the trial’s."
+"""That goes when the matrix is changed, or the only standard error."""
 
 
 @dataclass(frozen=True)
@@ -261,7 +264,9 @@ class Worksheet:
             if ratio and row.kind:  # what was better for a difference says nothing about a ratio
                 changes = {"direction": ""} | changes
         rows = (*self.rows[:j], replace(row, **changes), *self.rows[j + 1 :])
-        notes = tuple(note for note in self.notes if note != STAND_IN or "value" not in changes)
+        notes = tuple(STAND_IN_PRECISION if note == STAND_IN and "value" in changes else note for note in self.notes)
+        if len(rows) == 1 and "spread" in changes:
+            notes = tuple(note for note in notes if note != STAND_IN_PRECISION)
         return replace(self, rows=rows, notes=notes)._own({(j, field) for field in changes})
 
     def with_column(self, field: str, values: Sequence[Cell] | Floats | Cell) -> Self:
@@ -274,7 +279,8 @@ class Worksheet:
     def with_cells(self, edits: Mapping[tuple[int, int], Cell]) -> Self:
         """With cells of the matrix changed, each also in its mirror image unless that is given too."""
         both = {(j, i): cell for (i, j), cell in edits.items()} | dict(edits)
-        return replace(self, matrix=with_edits(self.matrix, both))._own(set(both))
+        notes = tuple(note for note in self.notes if note != STAND_IN_PRECISION)
+        return replace(self, matrix=with_edits(self.matrix, both), notes=notes)._own(set(both))
 
     def with_correlation(self, common: Cell) -> Self:
         """With one value in all cells off the diagonal."""

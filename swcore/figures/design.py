@@ -64,7 +64,7 @@ def needed_bars(appraisals: Sequence[Appraisal]) -> go.Figure:
         },
         margin={"l": 0, "r": 100, "t": 32, "b": 10},
         xaxis={"visible": False, "range": [0, max(*totals, 1)]},
-        yaxis={"autorange": "reversed", "showgrid": False},
+        yaxis={"autorange": "reversed", "showgrid": False, "ticklabelstandoff": 4},
     )
 
 

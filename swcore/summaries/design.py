@@ -150,7 +150,7 @@ def saving_table(appraisals: Sequence[Appraisal], at_best: Sequence[Appraisal]) 
     groups = {
         title: [variants[variant, test] for test in tests]
         for variant, title in (
-            ("equal weights", "Equal weights"),
+            ("equal weights", "No graph" if on_graph else "Equal weights"),
             ("chosen weights", "Chosen"),
             ("your graph", "Graph"),
         )

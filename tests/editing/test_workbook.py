@@ -55,7 +55,8 @@ def test_an_analysis_started_from_a_design_says_so_until_it_has_estimates():
     assert sheet.estimates().vcov == pytest.approx(THIRD_STUDY.design.sigma[1:, 1:] / 1000)
     assert sheet.plan().weights == (0.5, 0.5)
     assert "not results" in sheet.with_row(0, weight="2").estimates().notes[0]
-    assert sheet.with_row(0, value="2").estimates().notes == ()
+    assert "began as the design’s" in sheet.with_row(0, value="2").estimates().notes[0]
+    assert sheet.with_row(0, value="2").with_cells({(0, 0): "1.2"}).estimates().notes == ()
 
 
 @pytest.mark.parametrize("assumptions", [None, THIRD_STUDY])
