@@ -140,11 +140,12 @@ def _fill(box: Box, name: str, page: Form, files: dict[str, File], subjects: Sub
         if offer is False:
             complete = False
             continue
+        table = subjects.everyone.table if offer is True else offer.table
         for each in fields:
             if not each.needs or given.get(each.needs):
                 places = _places(each, None if offer is True else offer, files, subjects)
                 with row:
-                    given[each.argument] = _ask(each, fields, places, given, box, page)
+                    given[each.argument] = _ask(each, places, _usual(each, fields, table), given, box, page)
                 complete &= each.optional or bool(given[each.argument])
     with row:
         box.direction = better(form, "better", estimator.better)
@@ -181,9 +182,14 @@ def _places(asked: Field, offer: Offer | None, files: dict[str, File], subjects:
     return own | {name: place for name, place in rows.items() if name not in own} | others
 
 
-def _ask(
-    asked: Field, fields: list[Field], places: dict[str, Place], given: dict[str, Any], box: Box, page: Form
-) -> Any:
+def _usual(asked: Field, fields: list[Field], rows: pd.DataFrame) -> list[str]:
+    """ADaM's columns for this field that have values in the endpoint's own `rows`. AVAL is a time only beside CNSR."""
+    if "CNSR" not in rows.columns and any("CNSR" in each.adam for each in fields):
+        return []
+    return [name for name in asked.adam if name in rows.columns and rows[name].notna().any()]
+
+
+def _ask(asked: Field, places: dict[str, Place], usual: list[str], given: dict[str, Any], box: Box, page: Form) -> Any:
     """The widget of one field, and its argument as far as it is chosen."""
     form, name, label = box.form, asked.argument, asked.label
     if asked.kind == "number":
@@ -199,9 +205,7 @@ def _ask(
     taken = {(own.source, own.name) for own in box.places.values()}
     free = [shown_as for shown_as, own in places.items() if (own.source, own.name) not in taken]
     labels = _labels(places)
-    # AVAL is a time only beside CNSR.
-    usual = asked.adam if "CNSR" in places or not any("CNSR" in each.adam for each in fields) else ()
-    proposals = [each for each in usual if each in free and places[each].table[places[each].name].notna().any()]
+    proposals = [each for each in usual if each in free]
     if asked.kind == "column":
         none = "None" if asked.optional else None
         chosen = form.one(

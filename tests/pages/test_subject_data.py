@@ -247,3 +247,15 @@ def test_no_direction_of_benefit_is_assumed_in_silence(page):
     assert "No direction of benefit was chosen for H3 and H4" in offered(page).notes[0]
     labelled(page.button, "Test these estimates").click().run()
     assert [row.direction for row in page.session_state["workbook"].analysis.rows] == ["lower", "lower", "", ""]
+
+
+def test_one_long_file_is_enough_and_the_report_says_what_is_estimated(page):
+    long = adam.FILES["adqs"].rename(columns={"TRTP": "TRT01P"})
+    long["BASE"] = long.BASE.where(long.PARAMCD == "SLEEP")  # another parameter's, which must not be proposed
+    choices = {"treated in TRT01P": adam.ARMS[1:], "small sample": True}
+    with_choices(page, {"adqs": long}, {"kind": "difference", "better": "Lower", **PAIN}, **choices)
+    assert_gives(page, Difference("carried"), small_sample=True)
+    labelled(page.button, "Test these estimates").click().run()
+    report = unescape(page.session_state["workbook"].to_analysis().report())
+    for told in ("estimates the difference in the mean", "missing by chance", "AVISIT is “Week 24”", "(HC2)"):
+        assert told in report
