@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import estimators, geometry, in_browser, workloads
+from benchmarks import design, estimators, geometry, in_browser, workloads
 
 ROOT = Path(__file__).parents[1]
 TEXT = """\
@@ -171,6 +171,23 @@ def planning():
         footprint(run),
         run["seconds"] <= 60 and run["gigabytes"] <= 1,
     )
+
+
+@group
+def designing():
+    """The design of four has a continuous, a binary, a time-to-event and a count endpoint with AR(1) correlation 0.5, on
+    Holm's graph with weights 4, 3, 2, 1, under the signed Wald test. The comparison sizes nine strategies and draws
+    their curves. The design of eight has mean z-scores from 1.6 to 3.2, shuffled, and the same correlation.
+    """
+    for name, work, limit in (
+        ("size", "Sample size, 4 hypotheses on a graph", 1),
+        ("comparison", "The Design page's whole comparison for those", 3),
+    ):
+        seconds = design.seconds(name, RUNS)
+        yield work, f"{limit} s", duration(seconds), seconds <= limit
+    seconds = design.seconds("weights", RUNS)
+    measured = f"{seconds / unit():.2f} units ({duration(seconds)})"
+    yield "`optimal_weights`, 8 hypotheses", "0.75 units", measured, seconds <= 0.75 * unit()
 
 
 @group

@@ -105,7 +105,7 @@ def _estimate(
     own = work().remembered("Estimating", (arms, endpoint), contrasts, slot)
     found.contrasts += own
     found.directions += [fixed or box.direction for fixed in endpoint.benefits for _ in arms.labels[1:]]
-    for note in dict.fromkeys(note for each in own for note in each.notes):
+    for note in dict.fromkeys(note for each in own for note in (each.estimand, *each.notes)):
         text.fine(note)
     if st.toggle("Show a picture", **state.kept(f"{slot}-picture", False)):
         picture = work().remembered("Drawing", (arms, endpoint), lambda: endpoint.picture(arms), slot)

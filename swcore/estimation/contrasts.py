@@ -36,8 +36,9 @@ class ArmSummary:
 class Contrast:
     """An estimate whose error is about the mean of `influence` over all subjects, with 0 for those not `used`.
 
-    `summaries` are those of its treated arm and of the control. `notes` say how it was estimated, and `warnings` why it
-    may mislead. A `ratio` is on the log scale. A least-squares fit can give the `leverage` of each subject used.
+    `summaries` are those of its treated arm and of the control. `estimand` says what it estimates and assumes, `notes`
+    how, and `warnings` why it may mislead. A `ratio` is on the log scale. A least-squares fit can give the `leverage` of
+    each subject used.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Contrast:
     warnings: tuple[str, ...] = ()
     ratio: bool = False
     leverage: Callable[[], Floats] | None = None
+    estimand: str = ""
 
 
 class Sample:
@@ -184,7 +186,7 @@ class Sample:
         `estimand` ends the sentence “It estimates …”. `doubts` about its columns come first: they may reverse it.
         """
         name, (effects, dfbeta) = shown(self.name), fit
-        notes = [f"{name} estimates {estimand}."]
+        sentence, notes = f"{name} estimates {estimand}.", []
         if self.covariates:
             notes.append(f"{name} is adjusted for {listed(each.described(self.used) for each in self.covariates)}.")
         if self._redundant:
@@ -205,7 +207,7 @@ class Sample:
             own_name, pair = arm_name(self.name, label, self.effects), (summaries[code], summaries[0])
             estimate = float(effects[code - 1])
             contrasts.append(
-                Contrast(own_name, estimate, influence, self.used, pair, tuple(notes), warnings, ratio, leverage)
+                Contrast(own_name, estimate, influence, self.used, pair, tuple(notes), warnings, ratio, leverage, sentence)
             )
         return contrasts
 

@@ -74,8 +74,8 @@ def estimate_effects(
     Returns
     -------
     Estimates
-        Its `notes` say who was left out and what may mislead, and its `n` counts all arms compared. A ratio's
-        `theta` is its logarithm.
+        Its `notes` say who was left out, what may mislead and, unless all are differences in means between two arms,
+        what each endpoint estimates. Its `n` counts all arms compared. A ratio's `theta` is its logarithm.
 
     Examples
     --------
@@ -89,7 +89,11 @@ def estimate_effects(
     if not isinstance(small_sample, bool | np.bool_):
         raise InputError(f"small_sample is {shown(small_sample)}. Give True or False.")
     arms = compared_arms(table, arm, control, treated, subject, missing)
-    return stacked(contrasts_of(endpoints, arms), arms, small_sample=small_sample).estimates
+    contrasts = contrasts_of(endpoints, arms)
+    # Programs rely on a clean table's plain differences having no notes, and their names say what they estimate.
+    if len(arms.labels) == 2 and all(each.is_plain for each in named_apart(endpoints, arms)):
+        contrasts = [replace(each, estimand="") for each in contrasts]
+    return stacked(contrasts, arms, small_sample=small_sample).estimates
 
 
 def named_apart(endpoints: Sequence[Endpoint], arms: Arms) -> list[Endpoint]:
@@ -150,6 +154,6 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: b
     if any(summary.left_out for each in contrasts for summary in each.summaries):
         warnings.append(MISSING_ASSUMPTION)
     warnings = list(dict.fromkeys(warnings))
-    notes = [*warnings, *(note for each in contrasts for note in each.notes)]
+    notes = [*warnings, *(note for each in contrasts for note in (each.estimand, *each.notes) if note)]
     estimates = Estimates(joint.theta, joint.vcov, joint.names, notes=notes, n=subjects, ratio=joint.ratio, df=df)
     return Stack(estimates, tuple(contrasts), arms, tuple(warnings))

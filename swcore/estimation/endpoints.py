@@ -41,6 +41,11 @@ class Endpoint(ABC):
         """For each hypothesis, the direction of benefit if its definition fixes one."""
         return (None,) * len(self.names)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its effects are differences in means, with no censoring and no model of what is missing."""
+        return False
+
     @abstractmethod
     def contrasts(self, arms: Arms) -> list[Contrast]:
         """A contrast for each of its hypotheses and, within those, for each treated arm."""

@@ -12,7 +12,6 @@ from swcore.estimation.arms import compared_arms
 from swcore.estimation.effects import MISSING_ASSUMPTION, contrasts_of, stacked
 from swcore.estimation.supplied import supplied_contrasts
 from swcore.examples import EXAMPLE_TRIAL
-from swcore.summaries.notes import cautions
 
 # lava::estimate on the appendix's trial; Pipper, Nordland and Holst (2025) print the same to seven digits.
 APPENDIX_THETA = [0.04515063703032, 2.99913440827, 3.833275682343]
@@ -55,7 +54,7 @@ def test_the_appendix():
     found = estimate_effects(read_table(EXAMPLE_TRIAL), arm="treatment", control=0, endpoints=endpoints)
     assert_allclose(found.theta, APPENDIX_THETA, rtol=0, atol=1e-10)
     assert_allclose(found.vcov, APPENDIX_VCOV, rtol=0, atol=1e-10)
-    assert (found.n, cautions(found.notes)) == (500, [])
+    assert (found.n, found.notes) == (500, ())
 
 
 def test_adjustment_is_least_squares_with_the_hc0_sandwich(trial):
@@ -65,7 +64,7 @@ def test_adjustment_is_least_squares_with_the_hc0_sandwich(trial):
     sandwich = bread @ (x.T * (trial.y - x @ beta).to_numpy() ** 2) @ x @ bread
     found = effects(trial, Difference("y", ["site", "age"]))
     assert_allclose([found.theta[0], found.vcov[0, 0]], [beta[0], sandwich[0, 0]], rtol=1e-10)
-    assert found.notes[1:] == ("“y (adjusted)” is adjusted for “site” (3 categories) and “age” (linear).",)
+    assert found.notes == ("“y (adjusted)” is adjusted for “site” (3 categories) and “age” (linear).",)
 
 
 def test_the_joint_covariance_with_missing_values_is_the_infinitesimal_jackknife(trial):
@@ -97,7 +96,7 @@ def test_the_joint_covariance_with_missing_values_is_the_infinitesimal_jackknife
 
 def test_missing_values_are_reported_by_arm_with_their_assumption(trial):
     trial.loc[trial.index[trial.arm == "Drug"][:3], "y"] = np.nan
-    assert effects(trial, Y).notes[:-1] == (
+    assert effects(trial, Y).notes == (
         "Left out of “y” for a missing value: 3 in arm “Drug” and 0 in arm “Placebo”.",
         MISSING_ASSUMPTION,
     )
@@ -108,7 +107,7 @@ def test_a_missing_score_is_not_a_terminal_event(trial):
     whole = effects(trial, endpoint)
     trial["y"] = trial.y.where(trial.dead == 0)
     assert_same(effects(trial, endpoint), whole)
-    assert not cautions(effects(trial, endpoint).notes)
+    assert effects(trial, endpoint).notes == ()
     trial.loc[trial.index[trial.dead == 0][:4], "y"] = np.nan
     found = effects(trial, endpoint)
     assert found.theta[0] == whole.theta[0]
@@ -145,7 +144,7 @@ def test_two_of_three_arms(trial):
     extra = trial.head(9).assign(arm=["Other"] * 7 + [None] * 2, id=range(500, 509), y="<0.5")
     found = effects(pd.concat([extra, trial]), Y, treated="drug")
     assert_same(found, effects(trial, Y))
-    assert found.notes[:-1] == ("Left out: 2 rows with no arm in “arm”.", "Left out: 7 rows of other arms (“Other”).")
+    assert found.notes == ("Left out: 2 rows with no arm in “arm”.", "Left out: 7 rows of other arms (“Other”).")
 
 
 def test_a_terminal_event_in_words(trial):

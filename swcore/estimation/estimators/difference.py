@@ -60,6 +60,10 @@ class Difference(Endpoint):
     def default_name(self) -> str:
         return qualified(f"{self.column}{'' if self.event is None else f' = {self.event}'}", adjusted=self.adjust)
 
+    @property
+    def is_plain(self) -> bool:
+        return True
+
     def contrasts(self, arms: Arms) -> list[Contrast]:
         outcome, doubts = self._outcome(arms)
         sample = Sample(self.names[0], arms, outcome, covariates=arms.covariates(self.adjust))

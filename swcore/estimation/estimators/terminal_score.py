@@ -121,6 +121,10 @@ class TerminalScore(TimedEndpoint):
     def benefits(self) -> tuple[Direction | None, ...]:
         return "higher", None, None
 
+    @property
+    def is_plain(self) -> bool:
+        return self.time is None
+
     def contrasts(self, arms: Arms) -> list[Contrast]:
         return self._without_censoring(arms) if self.at is None else self._with_censoring(arms, self.at)
 
