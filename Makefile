@@ -1,15 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench validate pictures
+.PHONY: run test test-all lint bench validate pictures
 
 run: .venv/.runs
 	$(BIN)/streamlit run app.py
 
-test: .venv/.develops
+test: CHOSEN = -m "not thorough"
+test test-all: .venv/.develops
 	@$(BIN)/python -c "import sys; from tests.browser.driver import find_chromium; sys.exit(not find_chromium())" \
 		|| $(BIN)/playwright install chromium
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 $(CHOSEN)
 
 lint: .venv/.develops
 	$(BIN)/ruff check .

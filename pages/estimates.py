@@ -21,7 +21,7 @@ BLANK = Worksheet.blank(["H1", "H2"], "intervals")
 result_area = st.container(key="steady-above")
 numbers_area, plan_area = st.container(key="steady-inputs").columns([3, 2], gap="medium")
 with numbers_area:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="steady-above-tabs"):
         blank = st.button("Start a blank analysis")
         chosen = st.menu_button("Load an example", EXAMPLES, format_func=lambda example: example.title)
         note = example_note(state.sheet()) if is_example(state.sheet()) else None

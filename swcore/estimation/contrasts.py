@@ -37,8 +37,8 @@ class Contrast:
     """An estimate whose error is about the mean of `influence` over all subjects, with 0 for those not `used`.
 
     `summaries` are those of its treated arm and of the control. `estimand` says what it estimates and assumes, `notes`
-    how, and `warnings` why it may mislead. A `ratio` is on the log scale. A least-squares fit can give the `leverage` of
-    each subject used.
+    how, and `warnings` why it may mislead. A `ratio` is on the log scale. A least-squares fit can give the `leverage`
+    of each subject used.
     """
 
     name: str
@@ -207,7 +207,9 @@ class Sample:
             own_name, pair = arm_name(self.name, label, self.effects), (summaries[code], summaries[0])
             estimate = float(effects[code - 1])
             contrasts.append(
-                Contrast(own_name, estimate, influence, self.used, pair, tuple(notes), warnings, ratio, leverage, sentence)
+                Contrast(
+                    own_name, estimate, influence, self.used, pair, tuple(notes), warnings, ratio, leverage, sentence
+                )
             )
         return contrasts
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from swcore import Estimates, Plan
@@ -16,6 +17,7 @@ def link(estimates, plan):
     return "/closed-test?work=" + to_link(replace(OPENING, analysis=sheet_of_estimates(estimates, plan)))
 
 
+@pytest.mark.thorough
 def test_walk_click_and_light_up(app):
     app.open(link(APPENDIX.estimates, Plan("min_p")))
     app.click("Start")

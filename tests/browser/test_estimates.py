@@ -18,6 +18,7 @@ FLOW_SIGMA = r"""\begin{pmatrix}
 ODD_NAME = "HbA1c <7% & *no* hypo :smile: <b>$x$</b>"
 
 
+@pytest.mark.thorough
 def test_paste_flow_then_switch_page_and_refresh(app, stranger):
     app.open()
     expect(app.answer).to_contain_text("Q = 0.75974, p = 0.0128")
@@ -94,6 +95,7 @@ def test_names_weights_and_hypotheses(app):
     expect(app.answer).to_contain_text("all 2 (no effect beats its margin): Q = 1.6913, p = 0.00754")
 
 
+@pytest.mark.thorough
 def test_a_click_that_also_commits_an_edit_changes_nothing_else(app, tmp_path):
     for held in (60, 110, 160):  # milliseconds; the grid reports its edit about that late
         app.open().type_in_grid("analysis-hypotheses", 0, 5, "3", enter=False)

@@ -118,6 +118,7 @@ def test_everything_follows_the_hand_and_nothing_jumps_on_release(app):
     assert "work=" not in app.page.url  # playing leaves the analysis alone
 
 
+@pytest.mark.thorough
 def test_keys_typing_layers_sweep_and_downloads(app, tmp_path):
     point = open_scene(app).page.get_by_role("slider", name=re.compile("^Estimate"))
     expect(app.answer).to_contain_text("A made-up example")
@@ -143,6 +144,7 @@ def test_keys_typing_layers_sweep_and_downloads(app, tmp_path):
     assert app.download("The tail as PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.thorough
 def test_the_tour_builds_up_from_the_keyboard(app):
     page = open_scene(app).page
     page.get_by_role("button", name="Take the tour").focus()
@@ -174,6 +176,7 @@ def test_the_tour_builds_up_from_the_keyboard(app):
     assert rest(app) == View(TOUR[-1].scene, TOUR[-1].layers)
 
 
+@pytest.mark.thorough
 def test_a_phone_with_reduced_motion(stranger):
     page = stranger.page
     page.set_viewport_size({"width": 390, "height": 760})
@@ -205,6 +208,7 @@ def test_a_phone_with_reduced_motion(stranger):
     assert eye(page) == pytest.approx(turned, abs=0.005)
 
 
+@pytest.mark.thorough
 def test_links_and_a_pair_of_the_analysis(app):
     open_scene(app, "z1=1.6&z2=1.6&rho=-0.5&weight=0.6&alpha=0.05&layers=outcomes.dykstra&step=3")
     for released in ("Q = 2.594", "0.00608", "0.0913", "(−2.447, 0.656)"):

@@ -14,6 +14,7 @@ def test_a_point_of_the_map_opens_its_geometry(app):
     assert "z1=2.72&z2=2.72&rho=0&" in app.page.url
 
 
+@pytest.mark.thorough
 def test_click_the_triangle_and_adopt_the_weights(app, tmp_path):
     app.open("/design")
     expect(app.answer).to_contain_text("90% power to reject H2")

@@ -2,6 +2,7 @@
 
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from swcore.editing.links import to_link
@@ -25,6 +26,7 @@ def test_no_request_carries_a_referer(stranger):
     assert [request.url for request in sent if request.all_headers().get("referer")] == []
 
 
+@pytest.mark.thorough
 def test_geometry_under_a_base_path(browser):
     with serve([sys.executable, "-m", "streamlit", "run", "app.py", "--server.baseUrlPath", "tools/wald"]) as (url, _):
         app = App(browser, f"{url}/tools/wald")

@@ -34,6 +34,7 @@ def choose(app, label, option, box=0):
     app.settle()
 
 
+@pytest.mark.thorough
 def test_an_upload_reaches_a_decision_and_stays_with_its_visitor(app, stranger):
     trial = pd.read_csv(EXAMPLE_TRIAL).rename(columns={"score": NAME})
     trial["treatment"] = trial.treatment.map({1: "Drug", 0: "Placebo"})

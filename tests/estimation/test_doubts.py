@@ -188,10 +188,10 @@ def test_numbered_sites_that_enter_as_a_line(trial):
 )
 def test_letter_case_in_a_covariate_is_told(trial, labels, count):
     table = trial.assign(x=labels * 50)
-    warning, _, note = effects(table, Difference("y", "x")).notes
+    warning, note = effects(table, Difference("y", "x")).notes
     assert "letter case" in warning
     assert f"({count} categories)" in note
-    assert f"({len(set(labels))} categories)" in effects(table.astype({"x": "category"}), Difference("y", "x")).notes[2]
+    assert f"({len(set(labels))} categories)" in effects(table.astype({"x": "category"}), Difference("y", "x")).notes[1]
 
 
 @pytest.mark.parametrize("separator", ",\t")
