@@ -8,12 +8,14 @@ FOLDER = ROOT / "docs" / "pictures"
 ROUTES = {
     "estimates": "/",
     "subject-data": "/data",
+    "strategy": "/strategy",
     "closed-test": "/closed-test",
     "geometry": "/geometry",
     "power": "/power",
     "design": "/design",
     "simulation": "/simulation",
 }
+DRAWN = {"strategy": "table", "geometry": ".planes"}  # what to wait for, on the pages with no Plotly chart
 
 
 def main():
@@ -21,7 +23,7 @@ def main():
     with serve() as (url, _), sync_playwright() as playwright:
         app = App(launch(playwright), url)
         for name, route in ROUTES.items():
-            app.open(route).page.locator(".main-svg").first.wait_for()
+            app.open(route).page.locator(DRAWN.get(name, ".main-svg")).first.wait_for()
             app.page.wait_for_timeout(1500)
             app.page.screenshot(path=FOLDER / f"{name}.png")
         app.open("/design").tab("Choose the weights")

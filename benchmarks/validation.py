@@ -14,7 +14,7 @@ TEXT = """\
 
 `make validate` writes this page, and fails if a gap exceeds its limit. Each row holds the package against a source
 that shares no numerics with it, unless the row says otherwise. All random cases are seeded. The code is in
-`tests/claims.py`, and the tests run the same comparisons on fewer cases.
+`tests/claims*.py`, and the tests run the same comparisons on fewer cases.
 
 | Claim | Source | Cases | Largest gap | Limit | Gap is |
 |---|---|--:|--:|--:|---|
@@ -38,7 +38,7 @@ Limits in standard errors allow for the number of cases. `tests/reference` says 
 
 ## Not checked here
 
-The R code in a report follows the paper's appendix, but no test runs it.
+The R code in a report follows the paper's appendix and the manual of `graphicalMCP`, but no test runs it.
 """
 
 

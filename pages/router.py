@@ -8,16 +8,17 @@ from pages.components import state
 from pages.components.toolbar import toolbar
 
 HERE = Path(__file__).parent
+# In the order of the jobs: test results, design a trial, teach the test, analyse a trial's files.
 PAGES = [
     # script, route, title, the question that the page answers
     ("estimates.py", "", "Estimates", "Which hypotheses do I reject?"),
-    ("subject_data.py", "data", "Subject data", "What are this trial’s estimates and Σ̂?"),
     ("strategy.py", "strategy", "Strategy", "Which hypotheses come first, and where does their α go?"),
     ("closed_test.py", "closed-test", "Closed test", "Why was it rejected, or what blocked it?"),
-    ("geometry.py", "geometry", "Geometry", "What does the test measure?"),
+    ("design.py", "design", "Design", "How many subjects, and which strategy?"),
     ("power.py", "power", "Power curves", "When does it beat min-p, and when does it lose?"),
-    ("design.py", "design", "Design", "Which weights, and how many subjects?"),
     ("simulation.py", "simulation", "Simulation", "Do error rate and power hold at my sample size?"),
+    ("geometry.py", "geometry", "Geometry", "What does the test measure?"),
+    ("subject_data.py", "data", "Subject data", "What are this trial’s estimates and Σ̂?"),
 ]
 
 page = st.navigation(

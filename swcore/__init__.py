@@ -7,7 +7,7 @@ are the public interface and keep working in every later release; the submodules
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Names load on first use, so that `signed-wald --help` does not wait for NumPy and SciPy.
 _HOMES = {
@@ -28,6 +28,7 @@ _HOMES = {
     "RestrictedMean": "estimation.estimators.restricted_mean",
     "Risk": "estimation.estimators.risk",
     "RiskByTime": "estimation.estimators.risk_by_time",
+    "Rows": "reading.rows",
     "TerminalScore": "estimation.estimators.terminal_score",
     "TerminalTrial": "planning.terminal_trial",
     "TimeToEvent": "inputs.endpoints",
@@ -36,6 +37,7 @@ _HOMES = {
     "estimate_effects": "estimation.effects",
     "intersection_power": "planning.power",
     "intersection_test": "inference.closure",
+    "join_subjects": "reading.joining",
     "optimal_weights": "planning.weights",
     "read_estimates": "paste.estimates",
     "read_table": "reading.tables",
@@ -61,6 +63,7 @@ __all__ = [
     "RestrictedMean",
     "Risk",
     "RiskByTime",
+    "Rows",
     "TerminalScore",
     "TerminalTrial",
     "TimeToEvent",
@@ -69,6 +72,7 @@ __all__ = [
     "estimate_effects",
     "intersection_power",
     "intersection_test",
+    "join_subjects",
     "optimal_weights",
     "read_estimates",
     "read_table",
@@ -101,6 +105,8 @@ if TYPE_CHECKING:
     from swcore.planning.sizing import sample_size
     from swcore.planning.terminal_trial import TerminalTrial
     from swcore.planning.weights import optimal_weights
+    from swcore.reading.joining import join_subjects
+    from swcore.reading.rows import Rows
     from swcore.reading.tables import read_table
 else:
 

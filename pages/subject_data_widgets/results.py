@@ -99,7 +99,8 @@ def _details(stack: Stack, misfits: Mapping[str, list[str]], accounts: Table | N
             for sentence, ids in misfits.items():
                 text.fine(f"{sentence} Ids{f', the first {MOST_IDS}' * (len(ids) == MOST_IDS)}: {', '.join(ids)}.")
             text.table(effects.arms_table(stack), download="arms")
-            text.fine("A score that is absent after a terminal event is expected, and is not counted as missing.")
+            if effects.has_subjects_cut_short(stack):
+                text.fine("A score that is absent after a terminal event is expected, and is not counted as missing.")
 
 
 def _picture(stack: Stack) -> None:

@@ -53,7 +53,7 @@ def estimate_effects(
     Parameters
     ----------
     table : pandas.DataFrame
-        As `read_table` returns it, or `swcore.reading.joining.join_subjects` from several, or any other.
+        As `read_table` returns it, or `join_subjects` from several, or any other.
     arm, control : str, label
         The column of arms, and the control's label in it.
     endpoints : sequence of endpoints

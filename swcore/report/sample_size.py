@@ -11,6 +11,7 @@ from swcore.planning.power import closed_power
 from swcore.planning.strategies import Appraisal, Strategy
 from swcore.summaries.design import arms_phrase, events_phrase, goal_phrase, power_phrase
 from swcore.summaries.endpoints import allocation_phrase, correlations_phrase, percent, stated
+from swcore.summaries.strategy import format_share
 
 _FORMULAS = {
     Binary: "the variance of a binary endpoint under its assumed risks, without pooling or a continuity correction",
@@ -86,6 +87,6 @@ def _strategy_phrase(strategy: Strategy) -> str:
         return f"{strategy.name}’s procedure with {weights}"
     test = f"closed testing with the {strategy.name.replace('Signed', 'signed').replace('Min', 'min')} test"
     if plan.graph:
-        shares = format_weights(plan.graph.weights)
+        shares = ", ".join(map(format_share, plan.graph.weights))
         return f"{test}, on the prespecified graph (Bretz et al., 2009) with initial shares {shares}"
     return f"{test} and {weights}"

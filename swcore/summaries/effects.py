@@ -98,6 +98,12 @@ def arms_table(stack: Stack) -> Table:
     )
 
 
+def has_subjects_cut_short(stack: Stack) -> bool:
+    """Whether an arm's subjects, used and missing together, are fewer for one hypothesis than for another."""
+    totals = {(each.arm, each.subjects + each.left_out) for own in stack.contrasts for each in own.summaries}
+    return len(totals) > len({arm for arm, _ in totals})
+
+
 def covariance_table(stack: Stack) -> Table:
     """The correlations beside the per-subject Σ̂."""
     estimates = stack.estimates

@@ -126,7 +126,7 @@ def test_closed_simes_is_hommel():
 
 def test_simes_says_what_it_assumes():
     signed = closed_test(Estimates([2, -2], [[1, 0.5], [0.5, 1]]), Plan("simes", direction=["higher", "lower"]))
-    assert "“H1” and “H2” have -0.5" in signed.notes[0]
+    assert "“H1” and “H2” have −0.5" in signed.notes[0]
     assert "unknown" in closed_test(Estimates.from_pvalues([0.1, 0.2], None), Plan("simes")).notes[0]
 
 

@@ -15,7 +15,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swcore import Analysis, Assumptions, Design, Estimates, InputError, Plan, closed_test
+from swcore import (
+    Analysis,
+    Assumptions,
+    Binary,
+    Continuous,
+    Count,
+    Design,
+    Estimates,
+    Graph,
+    InputError,
+    Plan,
+    TimeToEvent,
+    closed_test,
+)
 from swcore.cli import main
 from swcore.examples import APPENDIX, FLOW, NON_INFERIORITY, THIRD_STUDY
 from swcore.report.r_code import r_check
@@ -38,6 +51,26 @@ def test_a_version_1_file_opens_whole():
     assert Analysis.load(VERSION_1) == Analysis(
         estimates, NON_INFERIORITY.plan, notes="Line one\n<b>two</b>", assumptions=THIRD_STUDY
     )
+
+
+def test_a_version_2_file_opens_whole():
+    """Never edit that file either."""
+    names = ["Kidney", "MACE", "Qualité"]
+    estimates = Estimates.from_intervals(
+        [0.76, 0.82, 2.5], [0.66, 0.68, 0.5], [0.88, 0.98, 4.5], None, ratio=[True, True, False], names=names
+    )
+    plan = Plan("simes", graph=Graph.fallback([0.5, 0.3, 0.2]), direction=["lower", "lower", "higher"])
+    endpoints = [TimeToEvent(0.75, 0.3), Binary(0.32, 0.2), Continuous(-4, 18), Count(1.2, 0.7)]
+    assumed = Assumptions(
+        Design.from_endpoints(endpoints, 0.3, allocation=2, dropout=0.1),
+        Plan(graph=Graph.two_doses(), direction="lower"),
+        scenarios=[{"name": "Worse", "effects": [0.8, "absent", None, None], "correlation": 0.5}],
+        two_sided=True,
+    )
+    opened = Analysis.load(VERSION_1.with_name("analysis_version_2.json"))
+    assert (opened.plan, opened.title, opened.assumptions) == (plan, "Version 2", assumed)
+    assert (opened.estimates.names, opened.estimates.ratio) == (estimates.names, estimates.ratio)
+    assert closed_test(opened.estimates, plan).bounds == pytest.approx(closed_test(estimates, plan).bounds)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 16), st.text())

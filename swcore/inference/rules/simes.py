@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from swcore.inference.rules.base import Rule, upper_tail
 from swcore.inputs.checks import shown
+from swcore.inputs.formatting import format_number
 from swcore.inputs.types import Flags, Floats, Ints
 
 _NO_CORRELATION = 1e-12  # what is 0 in theory comes out of an estimate as noise of either sign
@@ -46,7 +47,8 @@ class Simes(Rule):
             return (f"{proviso}, and the correlations are unknown. {mend}",)
         i, j = divmod(int(np.where(together, corr, 1).argmin()), len(corr))
         if together[i, j] and corr[i, j] < -_NO_CORRELATION:
-            return (f"{proviso}, but {shown(names[i])} and {shown(names[j])} have {corr[i, j]:.2g}. {mend}",)
+            pair = f"{shown(names[i])} and {shown(names[j])}"
+            return (f"{proviso}, but those of {pair} have {format_number(corr[i, j], 2)}. {mend}",)
         return ()
 
 
