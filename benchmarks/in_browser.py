@@ -87,6 +87,6 @@ def ten_tabs(rounds=14):
             for tab in tabs:
                 tab.locator(".answer, .message, [data-testid=stException]").first.wait_for(timeout=300_000)
                 tab.locator("[data-test-script-state=notRunning]").wait_for(timeout=300_000)
-                errors += tab.locator("[data-testid=stException], .message.error").count()
+                errors += tab.locator("[data-testid=stException], .message.error").filter(visible=True).count()
             memory.append(psutil.Process(process.pid).memory_info().rss / 1e9)
     return errors, memory

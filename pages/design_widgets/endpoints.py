@@ -55,13 +55,14 @@ def endpoints_editor() -> str | None:
         edit("design", partial(designing.with_new_endpoint, kind=added), "add")
         st.rerun()
     refusal("design", "add")
+    errors_area = st.container()  # right below the boxes that it may be about
     if matrix:
         matrix_cells("design")
     _offer_signs(sheet)
 
     lacking = [f"{listed(own)} for {label([j])}" for j, own in enumerate(map(endpoint_rows.lacking, sheet.rows)) if own]
     lacking += ["the correlation, which may be 0"] * sheet.lacks_correlations
-    with text.input_errors():
+    with errors_area, text.input_errors():
         sheet.names(), sheet.allocation()
         if not is_empty(sheet.dropout):
             endpoint_rows.read_field(sheet.dropout, "dropout")

@@ -5,6 +5,7 @@ import pandas as pd
 
 from swcore.estimation.arms import Arms, refuse_repeats, subject_ids
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
+from swcore.estimation.strays import summary_rows
 from swcore.inputs.checks import counted, hypothesis_names, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
@@ -33,6 +34,12 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     names = [name for name in table.columns if name != id_name]
     hypothesis_names(names, len(names))
     ids = ids[~is_estimate]
+    is_summary = summary_rows(ids)
+    strays = [
+        f"Left out of the influence values as no subject: {shown(ids.iloc[place])} in {row_name(ids, place)}."
+        for place in np.flatnonzero(is_summary).tolist()
+    ]
+    ids = ids[~is_summary]
     if len(ids) < 2:
         raise InputError(f"The file has influence values for {counted(len(ids), 'subject')}. {_LAYOUT}")
     refuse_repeats(ids)
@@ -42,17 +49,18 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     used[places] = True
     contrasts = []
     for name in names:
-        values = numbers(table[name])
+        cells = table[name].iloc[[is_estimate.argmax(), *np.flatnonzero(~is_estimate)[~is_summary]]]
+        values = numbers(cells)  # the estimate, and then the subjects'
         if np.isnan(values).any():
             raise InputError(
-                f"Column {shown(name)} is empty in {row_name(table[name], int(np.isnan(values).argmax()))}. "
+                f"Column {shown(name)} is empty in {row_name(cells, int(np.isnan(values).argmax()))}. "
                 "Fill it in; a subject that an estimate leaves out has influence 0."
             )
         influence = np.zeros(subjects)
-        influence[places] = values[~is_estimate] * subjects / len(ids)
+        influence[places] = values[1:] * subjects / len(ids)
         note = f"{shown(name)} is supplied with its influence function for {counted(len(ids), 'subject')}."
-        estimate = float(values[is_estimate][0])
-        warnings = _doubts(name, estimate, influence, used, arms)
+        estimate = float(values[0])
+        warnings = (*strays, *_doubts(name, estimate, influence, used, arms))
         contrasts.append(Contrast(name, estimate, influence, used, notes=(note,), warnings=warnings))
     return contrasts
 

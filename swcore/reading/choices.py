@@ -31,6 +31,7 @@ def choices_from_json(data: str | bytes, kinds: list[str]) -> Choices:
         not isinstance(content, dict)
         or content.get("format") != _FORMAT
         or not isinstance(content.get("choices"), dict)
+        or not isinstance(content.get("version"), int)
     ):
         raise InputError(_FOREIGN)
     if content.get("version") != _VERSION:
