@@ -49,7 +49,7 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     used[places] = True
     contrasts = []
     for name in names:
-        cells = table[name].iloc[[is_estimate.argmax(), *np.flatnonzero(~is_estimate)[~is_summary]]]
+        cells = table[name].iloc[np.append(is_estimate.argmax(), np.flatnonzero(~is_estimate)[~is_summary])]
         values = numbers(cells)  # the estimate, and then the subjects'
         if np.isnan(values).any():
             raise InputError(
