@@ -15,7 +15,7 @@ ROUTES = {
     "design": "/design",
     "simulation": "/simulation",
 }
-DRAWN = {"strategy": "table", "geometry": ".planes"}  # what to wait for, on the pages with no Plotly chart
+DRAWN = {"strategy": "table.results", "geometry": ".planes"}  # what to wait for, on the pages with no Plotly chart
 
 
 def main():
