@@ -33,13 +33,14 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
         raise InputError(f"Column {shown(id_name)} has {counted(int(is_estimate.sum()), 'row')} “estimate”. {_LAYOUT}")
     names = [name for name in table.columns if name != id_name]
     hypothesis_names(names, len(names))
-    ids = ids[~is_estimate]
-    is_summary = summary_rows(ids)
+    is_summary = np.zeros(len(ids), dtype=bool)
+    is_summary[~is_estimate] = summary_rows(ids[~is_estimate])
     strays = [
         f"Left out of the influence values as no subject: {shown(ids.iloc[place])} in {row_name(ids, place)}."
         for place in np.flatnonzero(is_summary).tolist()
     ]
-    ids = ids[~is_summary]
+    table, is_estimate = table[~is_summary], is_estimate[~is_summary]
+    ids = ids[~is_summary][~is_estimate]
     if len(ids) < 2:
         raise InputError(f"The file has influence values for {counted(len(ids), 'subject')}. {_LAYOUT}")
     refuse_repeats(ids)
@@ -49,17 +50,16 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     used[places] = True
     contrasts = []
     for name in names:
-        cells = table[name].iloc[np.append(is_estimate.argmax(), np.flatnonzero(~is_estimate)[~is_summary])]
-        values = numbers(cells)  # the estimate, and then the subjects'
+        values = numbers(table[name])
         if np.isnan(values).any():
             raise InputError(
-                f"Column {shown(name)} is empty in {row_name(cells, int(np.isnan(values).argmax()))}. "
+                f"Column {shown(name)} is empty in {row_name(table[name], int(np.isnan(values).argmax()))}. "
                 "Fill it in; a subject that an estimate leaves out has influence 0."
             )
         influence = np.zeros(subjects)
-        influence[places] = values[1:] * subjects / len(ids)
+        influence[places] = values[~is_estimate] * subjects / len(ids)
         note = f"{shown(name)} is supplied with its influence function for {counted(len(ids), 'subject')}."
-        estimate = float(values[0])
+        estimate = float(values[is_estimate][0])
         warnings = (*strays, *_doubts(name, estimate, influence, used, arms))
         contrasts.append(Contrast(name, estimate, influence, used, notes=(note,), warnings=warnings))
     return contrasts
