@@ -89,7 +89,7 @@ def closed_tests():
 
     Our sampler uses up to four threads. A family takes longer where many large intersections have nearly the same
     p-value, or where α is within an error: see [Numerics](numerics.md). For three and for ten hypotheses the
-    time is spread over hundreds of small NumPy calls, and no one step is left whose removal would meet a missed target.
+    time is spread over hundreds of small NumPy calls, with no single slow step.
     """
     for count, factor, limit in ((3, 5, 1e-4), (10, 75, 0.01)):
         ours, baseline = beside_baseline(count)

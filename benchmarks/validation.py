@@ -38,7 +38,7 @@ Limits in standard errors allow for the number of cases. `tests/reference` says 
 
 ## Not checked here
 
-The R code in a report follows the paper's appendix and the manual of `graphicalMCP`, but no test runs it.
+No test runs the R code in a report.
 """
 
 
