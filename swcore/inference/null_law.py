@@ -31,7 +31,13 @@ class NullLaw:
     def __init__(self, rule: Rule, corr: Floats, tie_breakers: Sequence[Floats] = ()) -> None:
         self.rule = rule
         self.corr = corr
-        self._order = np.lexsort(np.round([*tie_breakers[:1], corr.sum(axis=1), *tie_breakers[1:]], 9))
+        self._tie_breakers = tie_breakers
+
+    @cached_property
+    def _order(self) -> Ints:
+        keys = [*self._tie_breakers[:1], self.corr.sum(axis=1), *self._tie_breakers[1:]]
+        order: Ints = np.lexsort(np.round(keys, 9))
+        return order
 
     @cached_property
     def _sampler(self) -> Sampler:

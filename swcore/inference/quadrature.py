@@ -12,7 +12,9 @@ import numpy as np
 
 from swcore.inputs.types import Floats, Ints
 
-_FIRST_LEVEL, _LAST_LEVEL = 2, 9
+_LAST_LEVEL = 9
+_FINE = 1e-8  # few pieces meet a finer tolerance before level 4, so they start there
+_NODES_AT_ONCE = 6000  # so that an integrand's arrays stay in the processor's cache
 _REACH = 3.0  # nodes come within 1e-13 of the ends
 
 
@@ -30,24 +32,29 @@ def integrate(
 ) -> tuple[Floats, Floats]:
     """`count` integrals and their errors; piece i, from low[i] to high[i], adds to integral owner[i].
 
-    `integrand(x, pieces)` gets a row of nodes for each piece whose number it is given.
+    `integrand(x, pieces)` gets a column of nodes for each piece whose number it is given.
     """
+    width = high - low
 
     def terms(pieces: Ints, nodes: Floats, weights: Floats) -> Floats:
-        width = (high - low)[pieces, None]
-        return integrand(low[pieces, None] + width * nodes, pieces) * weights * width
+        values = np.empty((len(nodes), len(pieces)))
+        step = _NODES_AT_ONCE // len(nodes) + 1
+        for start in range(0, len(pieces), step):
+            own = pieces[start : start + step]
+            values[:, start : start + step] = integrand(low[own] + width[own] * nodes[:, None], own)
+        return values * weights[:, None] * width[pieces]
 
-    pieces = np.arange(len(low))
-    first = terms(pieces, *_rule(_FIRST_LEVEL))
-    value = first.sum(axis=1)
+    pieces, first_level = np.arange(len(low)), 4 if rtol < _FINE else 2
+    first = terms(pieces, *_rule(first_level))
+    value = first.sum(axis=0)
     # The error about squares with each level, so the change of the last one overstates what is left.
-    error = np.abs(value - 2 * first[:, ::2].sum(axis=1))
-    for level in range(_FIRST_LEVEL + 1, _LAST_LEVEL + 1):
+    error = np.abs(value - 2 * first[::2].sum(axis=0))
+    for level in range(first_level + 1, _LAST_LEVEL + 1):
         pieces = np.flatnonzero(error > rtol * np.bincount(owner, np.abs(value), count)[owner])
         if not pieces.size:
             break
         nodes, weights = _rule(level)
-        finer = value[pieces] / 2 + terms(pieces, nodes[1::2], weights[1::2]).sum(axis=1)
+        finer = value[pieces] / 2 + terms(pieces, nodes[1::2], weights[1::2]).sum(axis=0)
         error[pieces] = np.abs(finer - value[pieces])
         value[pieces] = finer
     return np.bincount(owner, value, count).astype(float), np.bincount(owner, error, count).astype(float)

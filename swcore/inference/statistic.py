@@ -22,6 +22,9 @@ MAX_TRIES = 400
 _ENTRIES_AT_ONCE = 32_768  # of λ, over faces and points, so that they stay in the processor's cache
 _RIDGE = 1e-11  # lets a singular face be solved; Q itself is then right to second order
 
+PER_ROOT_SHRINKAGE = 30
+"""Making a singular R `regular` by ε moves a p-value by less than this times √ε, relatively."""
+
 _Table = TypeVar("_Table", Floats, Flags)
 
 

@@ -26,7 +26,7 @@ def exact_union(corr: Floats, limits: Floats) -> tuple[Floats, Floats]:
     first, second, third = np.tile(np.array(pairs).T, count)
 
     def integrand(v: Floats, piece: Ints) -> Floats:
-        b, i, j, k = row[piece, None], first[piece, None], second[piece, None], third[piece, None]
+        b, i, j, k = row[piece], first[piece], second[piece], third[piece]
         rho, s = corr[b, i, j], 1 - v**2  # the substitution removes the pole at ρ = ±1
         above, below = np.maximum([1 + rho - rho * v**2, 1 - rho + rho * v**2], 1e-100)
         total, gap = limits[b, i] + limits[b, j], limits[b, i] - limits[b, j]

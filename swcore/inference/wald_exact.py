@@ -5,17 +5,20 @@ form in u, and all but one dimension of the integral has a closed form. Every fu
 problems: `corr` (B, k, k), `weights` (B, k) and `t` (B,), with t > 0.
 """
 
-from itertools import combinations
-
 import numpy as np
 from scipy.special import ndtr
 
 from swcore.inference.quadrature import arcs, integrate
-from swcore.inference.statistic import regular
-from swcore.inputs.types import Floats, Ints, Key
+from swcore.inference.statistic import PER_ROOT_SHRINKAGE, membership, regular
+from swcore.inputs.types import Floats, Ints
 
 NULL, A1, A2, A3 = range(4)
 """The regions of the plane. From A1 a point projects onto L1, from A3 onto L2, from A2 onto the corner."""
+
+_FACES = membership(3)[1:]
+_FOR_ZERO = 1e-10  # of the smallest weight or of √t, whichever is less: the weight that stands in for 0
+_STEEPEST = 1e30  # the slope of an upright wall, whose square is still far from overflow
+_TRIPLE_ARITHMETIC = 5e-6  # relative: allows for rounding in thin cones, which the quadrature cannot see
 
 
 def pair_regions(x1: Floats, x2: Floats, rho: Floats | float) -> tuple[Ints, Floats]:
@@ -31,20 +34,25 @@ def pair_shares(rho: Floats, weights: Floats, t: Floats) -> tuple[Floats, Floats
     w1, w2 = weights.T
     root = np.sqrt((1 - rho) * (1 + rho))
 
-    def at(angle: Floats, i: Ints) -> tuple[Ints, Floats]:
-        z1, z2 = np.cos(angle), rho[i, None] * np.cos(angle) + root[i, None] * np.sin(angle)
-        return pair_regions(w1[i, None] * z1, w2[i, None] * z2, rho[i, None])
-
-    # Cut where the line a·z1 + b·z2 = 0 parts two regions, and at right angles to z1 and z2, where Q peaks.
-    one, zero = np.ones_like(rho), np.zeros_like(rho)
-    a, b = np.array([(one, zero), (zero, one), (w1, -rho * w2), (-rho * w1, w2)]).transpose(1, 2, 0)
-    normals = np.arctan2(b * root[:, None], a + b * rho[:, None])
-    low, high, row = arcs(np.concatenate([normals + np.pi / 2, normals[:, :2]], axis=1))
-    region = at((low + high)[:, None] / 2, row)[0][:, 0]
+    # At an angle, z1 = cos and z2 = ρ·cos + root·sin. Cut where the line a·z1 + b·z2 = 0 parts two regions, and at
+    # right angles to z1 and z2, where Q peaks.
+    one, zero = np.ones(len(t)), np.zeros(len(t))
+    a, b = np.array([[one, zero, w1, -rho * w1], [zero, one, -rho * w2, w2]])
+    normals = np.arctan2(b * root, a + b * rho)
+    low, high, row = arcs(np.concatenate([normals + np.pi / 2, normals[:2]]).T)
+    cos, sin = np.cos((low + high) / 2), np.sin((low + high) / 2)
+    region = pair_regions(w1[row] * cos, (w2 * rho)[row] * cos + (w2 * root)[row] * sin, rho[row])[0]
     low, high, row, region = (part[region != NULL] for part in (low, high, row, region))
 
+    # In each region Q = (c1·cos)² + (c2·cos + c3·sin)². At ρ = ±1 there is no corner.
+    skew = rho * (w2 - w1) / np.where(root > 0, root, 1)
+    forms = np.array([(zero, zero, zero), (w1, zero, zero), (w1, skew, w2), (zero, w2 * rho, w2 * root)])
+    c1, c2, c3 = forms[region, :, row].T
+
     def integrand(angle: Floats, piece: Ints) -> Floats:
-        return np.exp(-_ratio(t[row[piece], None], at(angle, row[piece])[1]) / 2) / (2 * np.pi)
+        cos = np.cos(angle)
+        q = (c1[piece] * cos) ** 2 + (c2[piece] * cos + c3[piece] * np.sin(angle)) ** 2
+        return np.exp(-_ratio(t[row[piece]], q) / 2) / (2 * np.pi)
 
     value, error = integrate(integrand, low, high, 4 * row + region, 4 * len(t), rtol=1e-10)
     shares = value.reshape(-1, 4)
@@ -62,31 +70,21 @@ def triple_tail(corr: Floats, weights: Floats, t: Floats) -> tuple[Floats, Float
     solvable = regular(corr)
     # A zero weight is the limit of small ones; taking a small one settles ties between faces.
     smallest = np.minimum(np.where(weights > 0, weights, 1).min(axis=1), np.sqrt(t))
-    forms, walls = _face_cones(solvable, np.where(weights > 0, weights, 1e-10 * smallest[:, None]))
+    forms, walls = _face_cones(solvable, np.where(weights > 0, weights, _FOR_ZERO * smallest[:, None]))
 
     # Along the axes of each form, Q = b1·u1² + b2·u2² + b3·u3². The azimuth turns about the third.
     _, singular, axes = np.linalg.svd(forms)
-    b, walls = singular**2, walls @ axes.mT
-    walls /= np.maximum(np.abs(walls).max(axis=2, keepdims=True), 1e-300)
-    edges = np.cross(walls, np.roll(walls, 1, axis=1))
-    cuts = [
-        np.arctan2(walls[..., 0], -walls[..., 1]),
-        np.arctan2(edges[..., 1], edges[..., 0]),
-        np.tile([0, np.pi / 2], (len(b), 1)),
-    ]
-    low, high, cone = arcs(np.concatenate(cuts, axis=1))
-    bottom, top = _slopes(walls[cone], np.cos((low + high)[:, None] / 2), np.sin((low + high)[:, None] / 2))
-    inside = top[:, 0] > bottom[:, 0]
-    low, high, cone = low[inside], high[inside], cone[inside]
+    low, high, cone, bounding = _sectors(walls @ axes.mT)
+    b, problem = singular[cone] ** 2, cone // len(_FACES)
 
     def integrand(azimuth: Floats, piece: Ints) -> Floats:
-        i, cos, sin = cone[piece], np.cos(azimuth), np.sin(azimuth)
-        level = b[i, :1] * cos**2 + b[i, 1:2] * sin**2
-        return _wedge(*_slopes(walls[i], cos, sin), level, b[i, 2:], t[i // 7, None]) / (2 * np.pi)
+        cos, sin, (b1, b2, b3) = np.cos(azimuth), np.sin(azimuth), b[piece].T
+        bottom, top = (by_cos * cos + by_sin * sin for by_cos, by_sin in bounding[piece].transpose(1, 2, 0).copy())
+        return _wedge(bottom, top, b1 * cos**2 + b2 * sin**2, b3, t[problem[piece]]) / (2 * np.pi)
 
-    value, error = integrate(integrand, low, high, cone // 7, len(t), rtol=1e-6)
+    value, error = integrate(integrand, low, high, problem, len(t), rtol=1e-6)
     shrunk = np.sqrt(np.abs(solvable - corr).max(axis=(1, 2)))
-    return value, error + value * (5e-6 + 30 * shrunk)
+    return value, error + value * (_TRIPLE_ARITHMETIC + PER_ROOT_SHRINKAGE * shrunk)
 
 
 def _ratio(t: Floats, q: Floats) -> Floats:
@@ -96,46 +94,47 @@ def _ratio(t: Floats, q: Floats) -> Floats:
 
 def _face_cones(corr: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """For each problem's 7 faces in turn, F with Q = |Fu|² and the three walls n with n·u ≥ 0."""
-    x = weights[:, :, None] * np.linalg.cholesky(corr)
-    # Regress x_j on each face as if R were their covariance. For j outside the face the residual is ≤ 0,
-    # and for j inside, the residual on the rest of the face has the sign of λ_j.
-    residual: dict[Key, Floats] = {(): x}
-    spread: dict[Key, Floats] = {(): corr}
-    forms, walls = np.zeros((2, len(x), 7, 3, 3))
-    faces = [face for size in (1, 2, 3) for face in combinations(range(3), size)]
-    for face in faces[:-1]:
-        rest, j = face[:-1], face[-1]
-        slope = spread[rest][:, :, j, None] / spread[rest][:, j, j, None, None]
-        residual[face] = residual[rest] - slope * residual[rest][:, None, j]
-        spread[face] = spread[rest] - slope * spread[rest][:, None, j]
-    for place, face in enumerate(faces):
-        for step, j in enumerate(face):
-            forms[:, place, step] = residual[face[:step]][:, j] / np.sqrt(spread[face[:step]][:, j, j, None])
-        for j in range(3):
-            rest = tuple(member for member in face if member != j)
-            walls[:, place, j] = residual[rest][:, j] if j in face else -residual[rest][:, j]
+    x, on = (weights[:, :, None] * np.linalg.cholesky(corr))[:, None], _FACES[:, :, None]
+    whitening = np.linalg.inv(np.linalg.cholesky(np.where(on & on.mT, corr[:, None], np.eye(3)))) * on.mT
+    forms = whitening @ x
+    # The face is the best one where λ = R_SS⁻¹x_S is positive on it, and Rλ is at least x off it.
+    walls = np.where(on, whitening.mT @ forms, (corr[:, None] @ whitening.mT) @ forms - x)
     return forms.reshape(-1, 3, 3), walls.reshape(-1, 3, 3)
 
 
-def _slopes(walls: Floats, cos: Floats, sin: Floats) -> tuple[Floats, Floats]:
-    """The range of u3 / √(u1² + u2²) inside the walls, at each azimuth."""
-    rise = walls[:, :, 2:]
-    limit = -(walls[:, :, :1] * cos[:, None] + walls[:, :, 1:2] * sin[:, None])
-    limit = np.clip(limit / np.where(np.abs(rise) > 1e-100, rise, np.copysign(1e-100, rise)), -1e30, 1e30)
-    floor = ~np.signbit(rise)
-    return np.where(floor, limit, -1e30).max(axis=1), np.where(floor, 1e30, limit).min(axis=1)
+def _sectors(walls: Floats) -> tuple[Floats, Floats, Ints, Floats]:
+    """Cut each cone into arcs of azimuth, over which one wall is its floor and one its ceiling.
+
+    Returns the arcs' ends, the cone of each, and at [arc, floor or ceiling] the pair (a, b) for which that wall has
+    the slope u3 / √(u1² + u2²) = a·cos + b·sin.
+    """
+    n1, n2, n3 = (walls / np.maximum(np.abs(walls).max(axis=2, keepdims=True), 1e-300)).transpose(2, 0, 1)
+    m1, m2, m3 = (own[:, [1, 2, 0]] for own in (n1, n2, n3))
+    # Cut where a wall crosses u3 = 0, where two walls meet, and along the axes, where Q peaks.
+    level, meeting = np.arctan2(n1, -n2), np.arctan2(n3 * m1 - n1 * m3, n2 * m3 - n3 * m2)
+    low, high, cone = arcs(np.concatenate([level, meeting, np.full((len(walls), 2), [0, np.pi / 2])], axis=1))
+
+    rise = np.copysign(np.maximum(np.abs(n3), 1 / _STEEPEST), n3)
+    tilts, middle = (np.stack([n1, n2], axis=2) / -rise[..., None])[cone], (low + high) / 2
+    heading = np.stack([np.cos(middle), np.sin(middle)], axis=1)
+    # Two more walls, which are as good as upright, close a cone that is open above or below.
+    tilts = np.concatenate([tilts, heading[:, None] * [[-_STEEPEST], [_STEEPEST]]], axis=1)
+    is_floor = np.concatenate([rise > 0, np.full((len(walls), 2), [True, False])], axis=1)[cone]
+    slopes = np.matvec(tilts, heading)
+    floors, ceilings = np.where(is_floor, slopes, -np.inf), np.where(is_floor, np.inf, slopes)
+    inside = np.flatnonzero(ceilings.min(axis=1) > floors.max(axis=1))
+    bounding = np.stack([floors.argmax(axis=1), ceilings.argmin(axis=1)], axis=1)[inside]
+    return low[inside], high[inside], cone[inside], tilts[inside[:, None], bounding]
 
 
 def _wedge(bottom: Floats, top: Floats, level: Floats, upright: Floats, t: Floats) -> Floats:
     """∫∫ r·exp(−r²/2)·φ(s) dr ds over bottom ≤ s/r ≤ top, outside the ellipse level·r² + upright·s² = t."""
     # The wedge is symmetric in s: turn it upwards, so that normal tails are subtracted and not ones.
-    flip = top + bottom < 0
-    slopes = np.where(flip, [-top, -bottom], [bottom, top])
-    sine = slopes / np.sqrt(1 + slopes**2)
-    scaled = _ratio(t, level)
-    flatness = np.minimum(upright / np.maximum(level, 1e-300), 1)
-    radius = np.sqrt(scaled / np.maximum(1 / (1 + slopes**2) + flatness * sine**2, 1e-60))
+    slopes = np.array([np.maximum(bottom, -top), np.maximum(top, -bottom)])
+    scaled, flatness = _ratio(t, level), np.minimum(upright / np.maximum(level, 1e-300), 1)
     squeeze = np.sqrt(np.maximum(1 - flatness, 1e-14))
-    inner, outer = ndtr(-radius * sine * squeeze), sine * ndtr(-radius)
+    # Each slope meets the ellipse at this r, and at `secant` times that from the origin.
+    r, secant = np.sqrt(scaled / (1 + flatness * slopes**2)), np.sqrt(1 + slopes**2)
+    inner, outer = ndtr(-squeeze * r * slopes), slopes / secant * ndtr(-r * secant)
     value = np.exp(-scaled / 2) * (inner[0] - inner[1]) / squeeze + outer[1] - outer[0]
     return np.where(top > bottom, value, 0)

@@ -16,14 +16,13 @@ from scipy.special import log_ndtr, softmax
 from swcore.inference.directions import FARTHEST, DirectionLaw, dot, log_radius_tail, unit
 from swcore.inference.pivoting import Pivoting
 from swcore.inference.points import REPLICATES, mean_and_error, normal_blocks, normal_points, replicate_sums
-from swcore.inference.statistic import blocks, masks_of
+from swcore.inference.statistic import PER_ROOT_SHRINKAGE, blocks, masks_of
 from swcore.inputs.types import Floats, Ints
 
 # The error, beyond the spread of the replicates.
 _UNSEEN_TERMS = 2  # terms are skewed, so allow for this many more of the largest than were drawn
 _UNSEEN_PER_SQUARED_RADIUS = 1.6  # and for this many of average size, per squared distance to the region
 _ARITHMETIC = 3e-4  # relative: two interpolated tables at 5e-5 each, and single precision twice at 1e-4
-_PER_ROOT_SHRINKAGE = 30  # relative: making a singular R regular by ε moves the p-value by a multiple of √ε
 
 # The fitted law.
 _PILOTS = ((256, 1024), (1024, 4096), (4096, 32768))  # rounds of fitting: their points, and from what sample they pay
@@ -79,7 +78,7 @@ def sampled_tail(family: Pivoting, members: Ints, weights: Floats, t: Floats, po
 
 def _systematic_error(family: Pivoting) -> float:
     """The relative error that no number of points removes."""
-    return float(_ARITHMETIC + _PER_ROOT_SHRINKAGE * np.sqrt(family.shrinkage))
+    return float(_ARITHMETIC + PER_ROOT_SHRINKAGE * np.sqrt(family.shrinkage))
 
 
 class _Region:
