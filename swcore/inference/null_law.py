@@ -1,24 +1,25 @@
 """P-values and critical values on the boundary of the null, for many intersections of one family."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from swcore.inference.rules.base import EXACT_UP_TO, JointRule, Rule, Sampler
+from swcore.inference.batches import in_batches
+from swcore.inference.roots import solve
+from swcore.inference.rules.base import EXACT_UP_TO, JointRule, Rule
+from swcore.inference.sampler import Sampler
 from swcore.inference.statistic import blocks
 from swcore.inference.weighting import Weighting, distinct_rows
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Flags, Floats, Ints
 
-_POINTS_AT_ONCE = 16384  # in smaller batches the interpreter takes more time than the arithmetic
+EXACT_TOLERANCE = 1e-7
+"""Relative, for the critical values of small intersections."""
+
+_POINTS_AT_ONCE = 65536  # in smaller batches the threads spend their time waiting for the interpreter
 _EXACT_AT_ONCE = 32  # intersections, whose quadrature nodes then stay in the cache
-_ROUGH_POINTS = 256  # enough to find a critical value to some 3% in α
 _OWN_SAMPLER_UP_TO = 12  # hypotheses, whose tables take a few milliseconds
-_WORKERS = min(4, os.cpu_count() or 1)
 
 
 class NullLaw:
@@ -64,11 +65,54 @@ class NullLaw:
         """
         if not self.is_sampled(members.shape[1]):
             return exact_tails(self.rule, blocks(self.corr, members), weights, evidence)
+
+        def work(sampler: Sampler, ranks: Ints, own_weights: Floats, rows: Ints) -> Floats:
+            return np.array(sampler.tail(ranks, own_weights, evidence[rows], points, large=large))
+
+        value, error = self._sampled(work, members, weights, evidence, points, progress)
+        return np.minimum(value, 1), error
+
+    def critical(
+        self,
+        members: Ints,
+        weights: Floats,
+        alpha: Floats | float,
+        points: int,
+        progress: Progress | None = None,
+        *,
+        tolerance: float = EXACT_TOLERANCE,
+    ) -> Floats:
+        """The evidence at which the p-value is α, which may differ between the intersections.
+
+        `points` is the effort for large intersections, and `tolerance` that of `exact_critical` for small ones.
+        """
+        if not self.is_sampled(members.shape[1]):
+            return exact_critical(self.rule, blocks(self.corr, members), weights, alpha, tolerance)
+        alphas, start = np.broadcast_to(alpha, len(members)), _first_guess(self.rule, weights, alpha)
+
+        def work(sampler: Sampler, ranks: Ints, own_weights: Floats, rows: Ints) -> Floats:
+            return sampler.critical(ranks, own_weights, alphas[rows], start[rows], points)
+
+        return self._sampled(work, members, weights, alphas, points, progress)
+
+    def _sampled(
+        self,
+        work: Callable[[Sampler, Ints, Floats, Ints], Floats],
+        members: Ints,
+        weights: Floats,
+        given: Floats,
+        points: int,
+        progress: Progress | None,
+    ) -> Floats:
+        """What `work` finds for each intersection, on the last axis, from its evidence or its α: the number `given`.
+
+        `work` gets batches: a sampler, members and weights in that sampler's order, and the rows that they came from.
+        """
         ranks = np.argsort(self._order)[members]
         members, weights = np.sort(ranks, axis=1), np.take_along_axis(weights, ranks.argsort(axis=1), axis=1)
         # Exchangeable hypotheses give the same problem many times over.
         own_corr = blocks(self.corr, self._order[members]).reshape(len(members), -1)
-        first, copies = distinct_rows(np.column_stack([own_corr, weights, np.log(evidence)]).round(11))
+        first, copies = distinct_rows(np.column_stack([own_corr, weights, np.log(given)]).round(11))
         if len(members) == 1 and members.size <= _OWN_SAMPLER_UP_TO and isinstance(self.rule, JointRule):
             # A sampler's tables double with each hypothesis, so one intersection gets its own.
             sampler = self.rule.sampler(own_corr.reshape(members.size, -1))
@@ -76,32 +120,17 @@ class NullLaw:
         else:
             sampler = self._sampler
         batches = np.array_split(first, min(len(first), -(-len(first) * points // _POINTS_AT_ONCE)))
-        value, error = _in_batches(
-            lambda i: sampler(members[i], weights[i], evidence[i], points, large), batches, progress
-        )
-        return np.minimum(value, 1)[copies], error[copies]
-
-    def critical(
-        self, members: Ints, weights: Floats, alpha: Floats | float, points: int, progress: Progress | None = None
-    ) -> Floats:
-        """The evidence at which the p-value is α, which may differ between the intersections."""
-        if not self.is_sampled(members.shape[1]):
-            return exact_critical(self.rule, blocks(self.corr, members), weights, alpha)
-        alphas, waiting = np.broadcast_to(alpha, len(members)), part(progress, 0, 0)
-        level, slope = _solve(
-            lambda i, evidence: self.tail(members[i], weights[i], evidence, _ROUGH_POINTS, waiting)[0],
-            self.rule.alone(weights, alphas) * 1.5,
-            alphas,
-            tolerance=0.03,
-        )
-        # The rough slope is good enough for Newton steps this short.
-        for effort in sorted(own for own in {points // 8, points} if own > _ROUGH_POINTS):
-            level += _miss(self.tail(members, weights, np.exp(level), effort, waiting)[0], alphas) / slope
-        part(progress)(1)
-        return np.exp(level)
+        found = in_batches(lambda rows: work(sampler, members[rows], weights[rows], rows), batches, progress)
+        return np.concatenate(found, axis=-1)[..., copies]
 
     def critical_tables(
-        self, weightings: Sequence[Weighting], alpha: float, points: int, progress: Progress | None = None
+        self,
+        weightings: Sequence[Weighting],
+        alpha: float,
+        points: int,
+        progress: Progress | None = None,
+        *,
+        tolerance: float = EXACT_TOLERANCE,
     ) -> list[Floats]:
         """For each weighting, the critical evidence of each row; infinity for a row without any share of α."""
         tables = [np.full(len(own.level), np.inf) for own in weightings]
@@ -118,7 +147,8 @@ class NullLaw:
             first, copies = distinct_rows(np.column_stack([members, ratios, np.log(levels)]).round(12))
             step = part(progress, done / len(sizes), (done + 1) / len(sizes))
             alone = self.rule.alone(weights, levels)
-            inflation = self.critical(members[first], weights[first], levels[first], points, step) / alone[first]
+            critical = self.critical(members[first], weights[first], levels[first], points, step, tolerance=tolerance)
+            inflation = critical / alone[first]
             pieces = np.split(inflation[copies] * alone, np.cumsum([len(own) for own in rows[:-1]]))
             for i, own, piece in zip(owners, rows, pieces, strict=True):
                 tables[i][own] = piece
@@ -131,65 +161,24 @@ def exact_tails(rule: Rule, corr: Floats, weights: Floats, evidence: Floats) -> 
     if not isinstance(rule, JointRule):
         return np.minimum(weights.sum(axis=1) / evidence, 1), np.zeros(len(evidence))
     batches = np.array_split(np.arange(len(evidence)), max(1, len(evidence) // _EXACT_AT_ONCE))
-    value, error = _in_batches(lambda i: rule.exact_tail(corr[i], weights[i], evidence[i]), batches, None)
+    value, error = np.hstack(in_batches(lambda i: rule.exact_tail(corr[i], weights[i], evidence[i]), batches))
     return np.clip(value, 0, 1), error
 
 
-def exact_critical(rule: Rule, corr: Floats, weights: Floats, alpha: Floats | float, tolerance: float = 1e-7) -> Floats:
+def exact_critical(
+    rule: Rule, corr: Floats, weights: Floats, alpha: Floats | float, tolerance: float = EXACT_TOLERANCE
+) -> Floats:
     """The critical evidence of small intersections, each with its own correlation, to a relative `tolerance`."""
     if not isinstance(rule, JointRule):
         critical: Floats = weights.sum(axis=1) / alpha
         return critical
     if weights.shape[1] == 1:
         return rule.alone(weights, alpha)
-    level, _ = _solve(
-        lambda i, evidence: exact_tails(rule, corr[i], weights[i], evidence)[0],
-        rule.alone(weights, alpha) * 1.2,
-        np.broadcast_to(alpha, len(weights)),
-        tolerance,
-    )
-    return np.exp(level)
+    start, alphas = _first_guess(rule, weights, alpha), np.broadcast_to(alpha, len(weights))
+    return solve(lambda i, evidence: exact_tails(rule, corr[i], weights[i], evidence)[0], start, alphas, tolerance)[0]
 
 
-def _miss(p: Floats, alpha: Floats) -> Floats:
-    """How far p is above α, on a scale where it is nearly linear in the log of the evidence."""
-    miss: Floats = np.log(np.log(alpha) / np.log(np.clip(p, 1e-300, 0.999)))
-    return miss
-
-
-def _solve(
-    tail: Callable[[Ints, Floats], Floats], start: Floats, alpha: Floats, tolerance: float
-) -> tuple[Floats, Floats]:
-    """The log evidence at which each tail is α, by the secant method, and the slope of `_miss` there."""
-    level, todo = np.log(start), np.arange(len(start))
-    miss = _miss(tail(todo, start), alpha)
-    step, slope = np.where(miss > 0, 0.3, -0.3), np.ones(len(start))
-    for _ in range(100):
-        level[todo] += step[todo]
-        before, miss[todo] = miss[todo], _miss(tail(todo, np.exp(level[todo])), alpha[todo])
-        secant = np.maximum((before - miss[todo]) / step[todo], 1e-3)
-        # Across a short step, the secant of a sampled tail is mostly noise.
-        slope[todo] = np.where(np.abs(step[todo]) > 5 * tolerance, secant, slope[todo])
-        step[todo] = np.clip(miss[todo] / slope[todo], -1.5, 1.5)
-        todo = todo[np.abs(miss[todo]) > tolerance]
-        if not todo.size:
-            return level + step, slope
-    raise ArithmeticError("The search for a critical value did not converge.")
-
-
-def _in_batches(
-    work: Callable[[Ints], tuple[Floats, Floats]], batches: list[Ints], progress: Progress | None
-) -> tuple[Floats, Floats]:
-    """Run batches side by side (NumPy releases the interpreter's lock) and join their results in order."""
-    results = []
-    with ExitStack() as stack:
-        outcomes: Iterable[tuple[Floats, Floats]] = map(work, batches)
-        if len(batches) > 1:
-            pool = ThreadPoolExecutor(_WORKERS)
-            stack.callback(pool.shutdown, cancel_futures=True)
-            outcomes = pool.map(work, batches)
-        for outcome in outcomes:
-            results.append(outcome)
-            part(progress)(len(results) / len(batches))
-    value, error = np.concatenate(results, axis=1)
-    return value, error
+def _first_guess(rule: Rule, weights: Floats, alpha: Floats | float) -> Floats:
+    """A critical value is about √k times that of one hypothesis, if k have equal weights. Lighter ones count less."""
+    guess: Floats = rule.alone(weights, alpha) * np.linalg.norm(weights / weights.max(axis=1, keepdims=True), axis=1)
+    return guess

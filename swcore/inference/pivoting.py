@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore.inference.statistic import BLOCK_TRIES, MAX_TRIES, regular
+from swcore.inference.statistic import BLOCK_TRIES, MAX_TRIES, at_least, regular
 from swcore.inputs.types import Floats, Ints
 
 _LEAST_EIGENVALUE = 1e-10  # of R, which is shrunk to have it, so that every face can be solved
 _SINGLE_FROM = 0.02  # from this least eigenvalue up a solve loses at most two digits, and single precision is enough
+_ROUNDING = 100  # times the precision: how far a solve can put an entry that should be 0, relative to x
+_QUICK_TRIES = 2  # nearly all points settle in these, before anyone need look for rounding
 _BYTES_AT_ONCE = 2**18  # of looked-up matrices, so that they stay in the processor's cache
 
 
@@ -43,6 +45,8 @@ class Pivoting:
             table.reshape(-1, 2, 2**j, count, count)[:, 0, :, :, j] = np.eye(count)[j]
         self.precision = np.float32 if np.linalg.eigvalsh(corr)[0] > _SINGLE_FROM else np.float64
         self._table: NDArray[Any] = np.ascontiguousarray(table.mT, self.precision)  # rows times these are quicker
+        self._corr = self.corr.astype(self.precision)
+        self._rounding = _ROUNDING * np.finfo(self.precision).eps
         self._bits = (2.0 ** np.arange(count)).astype(np.float32)
 
     def dual(self, x: Floats, masks: Ints, guess: Floats | None = None) -> Floats:
@@ -53,20 +57,34 @@ class Pivoting:
         """
         part: NDArray[Any] = x.reshape(-1, x.shape[2]).astype(self.precision, copy=False)
         allowed = np.repeat(masks, x.shape[1])
-        face = self._positive(part if guess is None else guess.reshape(part.shape)) & allowed
+        face = self._positive(self._guess(part) if guess is None else guess.reshape(part.shape)) & allowed
         result = mapped = self._mapped(face, part)
         todo = np.arange(len(part))
         for attempt in range(MAX_TRIES):
             wrong = (self._positive(mapped) & allowed) ^ face  # as a mask: the hypotheses to add to the face or to drop
-            unsettled = np.flatnonzero(wrong)
+            if attempt >= _QUICK_TRIES:
+                # On the border of two faces either is right, and rounding could send the search to and fro for ever.
+                wrong &= self._positive(np.abs(mapped) - self._rounding * part.max(axis=1, keepdims=True))
+            if attempt >= BLOCK_TRIES:
+                wrong &= -wrong  # the lowest bit
+            (unsettled,) = (wrong != 0).nonzero()
             if not unsettled.size:
                 break
-            todo, wrong, allowed = todo[unsettled], wrong[unsettled], allowed[unsettled]
-            part, first_wrong = part.take(unsettled, axis=0), wrong & -wrong
-            face = face[unsettled] ^ (wrong if attempt < BLOCK_TRIES else first_wrong)
+            todo, allowed, face = todo[unsettled], allowed[unsettled], (face ^ wrong)[unsettled]
+            part = part.take(unsettled, axis=0)
             result[todo] = mapped = self._mapped(face, part)
-        dual: Floats = np.maximum(result, 0, out=result).reshape(x.shape)
+        dual: Floats = at_least(result, 0).reshape(x.shape)
         return dual
+
+    def _guess(self, x: NDArray[Any]) -> NDArray[Any]:
+        """A step uphill from the best multiple of x₊. Its signs give the best face for some 85% of points."""
+        positive = at_least(x, 0)
+        fitted = positive @ self._corr
+        multiple = np.einsum("ni,ni->n", positive, x) / (np.einsum("ni,ni->n", positive, fitted) + 1e-30)
+        positive -= fitted
+        positive *= multiple[:, None]
+        guess: NDArray[Any] = np.add(positive, x, out=positive)
+        return guess
 
     def _mapped(self, faces: Ints, rows: NDArray[Any]) -> NDArray[Any]:
         mapped, step = np.empty_like(rows), _BYTES_AT_ONCE // self._table[0].nbytes

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from swcore.inference.sobol import BITS, sobol_points
 from swcore.inputs.checks import MAX_HYPOTHESES, read_only
-from swcore.inputs.types import Floats, Ints
+from swcore.inputs.types import Floats
 
 REPLICATES = 16
 MAX_POINTS = 2**21
@@ -18,25 +19,22 @@ COVERAGE_FACTOR = 4.0
 _BLOCK = 4096  # points that are worked on at once
 _ROWS = _BLOCK // REPLICATES
 _SEED = 2025
-_FIRST_BLOCKS = 32  # most work needs no more, so the rest of the sequence is made only on demand
 _WIDTHS = (3, 11, MAX_HYPOTHESES + 1)  # points are made in a few widths, so that small problems start quickly
-_COLUMNS = (3, 5, 11, MAX_HYPOTHESES + 1)  # and turned into normals, which is the slow part, in one more
 
 
 @cache
-def _sobol(length: int, width: int) -> Ints:
-    return sobol_points(length, width, _SEED)
+def _shifts(width: int, stream: int) -> NDArray[np.uint32]:
+    """Each replicate is the same Sobol' sequence under its own random digital shift."""
+    return np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
 
 
 @lru_cache(maxsize=96)
-def _block(index: int, rows: int, columns: int, stream: int) -> Floats:
-    width = next(width for width in _WIDTHS if width >= columns)
-    # Each replicate is the same Sobol' sequence under its own random digital shift.
-    shifts = np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
-    sequence = _sobol(_FIRST_BLOCKS * _ROWS if index < _FIRST_BLOCKS else MAX_POINTS // REPLICATES, width)
-    shifted = sequence[index * _ROWS : index * _ROWS + rows, None, :columns] ^ shifts[:, :columns]
-    normals: Floats = ndtri((shifted.reshape(-1, columns) + 0.5) / 2**BITS)
-    return read_only(normals)
+def _block(index: int, rows: int, dimensions: int, stream: int) -> Floats:
+    width = next(width for width in _WIDTHS if width >= dimensions)
+    sequence = sobol_points(range(index * _ROWS, index * _ROWS + rows), width, _SEED)
+    shifted = sequence.T[:dimensions, :, None] ^ _shifts(width, stream).T[:dimensions, None]
+    normals: Floats = ndtri((shifted.reshape(dimensions, -1) + 0.5) / 2**BITS)
+    return read_only(normals).T  # each coordinate lies together in memory, along which NumPy is many times quicker
 
 
 def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floats]:
@@ -44,9 +42,8 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
 
     Different streams are independent of each other.
     """
-    columns = next(columns for columns in _COLUMNS if columns >= dimensions)
     for index in range(-(-count // _BLOCK)):
-        yield _block(index, min(-(-count // REPLICATES), _ROWS), columns, stream)[:count, :dimensions]
+        yield _block(index, min(-(-count // REPLICATES), _ROWS), dimensions, stream)[:count]
 
 
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:

@@ -4,12 +4,16 @@ They are those of `scipy.stats.qmc.Sobol`, and are tested against it. That is no
 `scipy.stats`, and unpacks the tables for 21,201 dimensions: together far longer than a closed test of ten takes.
 """
 
+from functools import cache
+
 import numpy as np
 
 from swcore.inputs.types import Ints
 
 BITS = 30
 """Binary digits of a coordinate, which is returned as a whole number below 2^BITS."""
+
+_LEVELS = 18  # directions, which reach beyond the 2^17 points that one replicate can have
 
 # Joe and Kuo (2008), SIAM J. Sci. Comput. 30, 2635–2654, from the second dimension on: the coefficients of a
 # primitive polynomial, and the first direction numbers m.
@@ -33,22 +37,27 @@ _JOE_KUO = (
 )
 
 
-def sobol_points(count: int, dimensions: int, seed: int) -> Ints:
-    """The first `count` points, a power of 2, under a random linear scramble and a digital shift (Matoušek, 1998)."""
+def sobol_points(places: range, dimensions: int, seed: int) -> Ints:
+    """The points at these places of the sequence, a row each."""
+    shift, directions = _scrambled(dimensions, seed)
+    # A point is the sum, without carry, of the directions at the digits of its place's Gray code.
+    place = np.asarray(places)
+    digits = (place ^ place >> 1) >> np.arange(places.stop.bit_length())[:, None] & 1
+    points: Ints = np.bitwise_xor.reduce(digits[:, None] * directions[: len(digits), :, None]).T ^ shift
+    return points
+
+
+@cache
+def _scrambled(dimensions: int, seed: int) -> tuple[Ints, Ints]:
+    """A random digital shift, and the directions at [i, dimension] under a random linear scramble (Matoušek, 1998)."""
     rng = np.random.default_rng(seed).spawn(1)[0]
     shift = rng.integers(2, size=(dimensions, BITS), dtype=np.uint32) @ 2 ** np.arange(BITS)
     scramble = np.tril(rng.integers(2, size=(dimensions, BITS, BITS), dtype=np.uint32)) | np.eye(BITS, dtype=np.uint32)
 
     # Direction i is the binary fraction m_i/2^i. Scramble its digits, at [dimension, i, digit].
-    levels, place = count.bit_length() - 1, 2 ** np.arange(BITS)[::-1]
-    directions = np.array([_direction_numbers(j, levels) for j in range(dimensions)]) * place[:levels]
-    scrambled = (directions[..., None] // place % 2) @ scramble.mT % 2 @ place
-
-    # In Gray code order, each direction doubles the sequence: the same points backwards, moved by it.
-    points: Ints = shift[None]
-    for direction in scrambled.T:
-        points = np.concatenate([points, points[::-1] ^ direction])
-    return points
+    place = 2 ** np.arange(BITS)[::-1]
+    directions = np.array([_direction_numbers(j, _LEVELS) for j in range(dimensions)]) * place[:_LEVELS]
+    return shift, ((directions[..., None] // place % 2) @ scramble.mT % 2 @ place).T
 
 
 def _direction_numbers(dimension: int, count: int) -> list[int]:

@@ -138,7 +138,8 @@ def all_shares(graph: Graph) -> Floats:
 
 
 def distinct_rows(table: Floats) -> tuple[Ints, Ints]:
-    """Where each distinct row of a table first stands, and which of those each row is."""
+    """Where each distinct row of a table first stands, in rising order, and which of those each row is."""
     as_bytes = np.ascontiguousarray(table + 0.0).view(f"V{table.itemsize * table.shape[1]}").ravel()
     _, first, copies = np.unique(as_bytes, return_index=True, return_inverse=True)
-    return first, copies
+    order = first.argsort()
+    return first[order], order.argsort()[copies]

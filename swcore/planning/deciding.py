@@ -1,110 +1,135 @@
-"""A closed test's decisions at very many points, without computing the statistics that cannot change them."""
+"""Closed tests' decisions at very many points, without computing the statistics that cannot change them."""
 
-from collections.abc import Callable
-from functools import lru_cache, partial
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from swcore.inference.batches import in_batches
 from swcore.inference.rules import Rule
 from swcore.inference.rules.bonferroni import Bonferroni
 from swcore.inference.rules.min_p import MinP
 from swcore.inference.rules.signed_wald import SignedWald
-from swcore.inference.statistic import membership, regular
+from swcore.inference.statistic import at_least, membership, regular
 from swcore.inference.weighting import Weighting
-from swcore.inputs.progress import Progress, part
+from swcore.inputs.progress import Progress
 from swcore.inputs.types import Flags, Floats, Ints
 
 Points = NDArray[np.float32]
 """z-scores at [hypothesis, point]. Single precision is twice as quick, and moves a power by less than 1e-6."""
 
 Masks = NDArray[np.uint8]
-"""A bit mask of hypotheses for each point. A design has eight at most."""
+"""Bit masks of hypotheses. A design has eight at most."""
 
 _FARTHEST = 1e15  # for a z-score, so that its square fits in single precision
-_AT_ONCE = 1 << 16  # points, which then stay in the processor's cache
-_DUALS_AT_ONCE = 1 << 17  # numbers, likewise
-_WORTH_A_SWEEP = 1 << 15  # with fewer duals to compute, the interpreter's time for tighter bounds is not repaid
+_AT_ONCE = 1 << 17  # decisions. With fewer, the threads spend their time waiting for the interpreter
+_DUALS_AT_ONCE = 1 << 17  # numbers, which then stay in the processor's cache
+
+
+def layout_of(weighting: Weighting) -> bytes:
+    """Weightings with the same layout test the same hypotheses together, and can share a `Decider`."""
+    return b"".join(own.tobytes() for own in (weighting.row_of, weighting.members, weighting.level == 0))
 
 
 class Decider:
-    """The closed test with this weighting, whose rows have this `critical` evidence.
+    """The closed tests with these weightings, of one layout, whose rows have the `critical` evidence [weighting, row].
 
     The intersections are taken from the smallest up. One is passed over at a point where all its hypotheses are held
     back already, or where one member is large enough to reject it whatever the others are. That leaves few.
     """
 
-    def __init__(self, weighting: Weighting, corr: Floats, critical: Floats, alpha: float) -> None:
-        rule, count = weighting.rule, len(corr)
+    def __init__(self, weightings: Sequence[Weighting], corr: Floats, critical: Floats, alpha: float) -> None:
+        first, count = weightings[0], len(corr)
+        rule, all_weights = first.rule, np.array([own.weights for own in weightings])
         # What a row holds back if it is not significant: the hypotheses of all intersections that it stands for.
-        held_back = np.zeros(len(critical), dtype=np.uint8)
-        np.bitwise_or.at(held_back, weighting.row_of, np.arange(1 << count, dtype=np.uint8))
-        self._testable = np.uint8((1 << count) - 1) & ~np.bitwise_or.reduce(held_back[weighting.level == 0])
-        limits, test = weighting.apart_limits(alpha), _SHORTCUTS.get(type(rule), partial(_falls_short, rule))
-        self._steps: list[tuple[np.uint8, list[tuple[int, float]], Ints, Callable[[Points], Flags] | None]] = []
-        for rows, members, weights in weighting.stacks():
-            limits[rows[:, None], members] = rule.limits(
-                np.full(count, -_FARTHEST), corr, members, weights, critical[rows]
-            )
-            for row, own, own_weights in zip(rows, members, weights, strict=True):
-                alone = [(j, limit) for j, limit in enumerate(limits[row].tolist()) if limit < _FARTHEST]
+        held_back = np.zeros(len(first.level), dtype=np.uint8)
+        np.bitwise_or.at(held_back, first.row_of, np.arange(1 << count, dtype=np.uint8))
+        testable = np.uint8((1 << count) - 1) & ~np.bitwise_or.reduce(held_back[first.level == 0])
+        self._testable: Masks = np.full((len(weightings), 1), testable)
+
+        limits = np.array([own.apart_limits(alpha) for own in weightings])  # at [weighting, row, hypothesis]
+        joint_test, no_help = _JOINT_TESTS.get(type(rule), _JointTest), np.full(count, -_FARTHEST)
+        self._steps: list[tuple[np.uint8, dict[int, Points], _JointTest | None]] = []
+        for rows, members, _ in first.stacks():
+            weights, size = all_weights[:, rows[:, None], members], members.shape[1]
+            stack = np.tile(members, (len(weightings), 1)), weights.reshape(-1, size), critical[:, rows].ravel()
+            limits[:, rows[:, None], members] = rule.limits(no_help, corr, *stack).reshape(weights.shape)
+            for i, row in enumerate(rows):
+                own = np.minimum(limits[:, row].T, 2 * _FARTHEST).astype(np.float32)
+                alone = {j: own[j, :, None] for j in np.flatnonzero(own.min(axis=1) < _FARTHEST).tolist()}
                 jointly = None
-                if len(own) > 1 and test:
-                    jointly = partial(test, corr[np.ix_(own, own)], own_weights, critical[row])
-                self._steps.append((held_back[row], alone, own, jointly))
+                if joint_test and size > 1:
+                    jointly = joint_test(rule, corr, members[i], weights[:, i], critical[:, row])
+                self._steps.append((held_back[row], alone, jointly))
 
     def rejections(self, noise: Points, means: Floats, progress: Progress | None = None) -> Masks:
-        """What is rejected at each of the points `noise` + `means`. Larger means never reject less."""
+        """What is rejected at [weighting, point], for the points `noise` + `means`. Larger means never reject less."""
         shift = np.clip(means, -_FARTHEST, _FARTHEST).astype(np.float32)[:, None]
-        rejected = np.full(noise.shape[1], self._testable)
-        for start in range(0, len(rejected), _AT_ONCE):
-            z, standing = noise[:, start : start + _AT_ONCE] + shift, rejected[start : start + _AT_ONCE]
-            for held_back, alone, members, jointly in self._steps:
-                failing = (standing & held_back) != 0
-                for j, limit in alone:
-                    failing &= z[j] < limit
-                if jointly is None:
-                    standing &= ~(failing * held_back)
-                elif (doubtful := np.flatnonzero(failing)).size:
-                    standing[doubtful[jointly(z.take(doubtful, axis=1)[members])]] &= ~held_back
-            part(progress)((start + len(standing)) / len(rejected))
-        return rejected
+        batches = np.array_split(noise, max(1, len(self._testable) * noise.shape[1] // _AT_ONCE), axis=1)
+        return np.hstack(in_batches(lambda own: self._rejected(own + shift), batches, progress))
+
+    def _rejected(self, z: Points) -> Masks:
+        standing, squares = self._testable.repeat(z.shape[1], axis=1), at_least(z, 0) ** 2
+        for held_back, alone, jointly in self._steps:
+            failing = (standing & held_back) != 0
+            for j, limits in alone.items():
+                failing &= z[j] < limits
+            if jointly:
+                standing.ravel()[jointly.still_failing(failing, z, squares)] &= ~held_back
+            else:
+                standing &= ~(failing * held_back)
+        return standing
 
 
-def _falls_short(rule: Rule, corr: Floats, weights: Floats, critical: float, z: Points) -> Flags:
-    """Whether any test's evidence is below the critical one."""
-    everyone = np.arange(len(z))[None]
-    short: Flags = rule.evidence(z.astype(float), corr, everyone, weights[None])[0] < critical
-    return short
+class _JointTest:
+    """One row's joint test under each weighting. As it stands here it serves any rule."""
+
+    def __init__(self, rule: Rule, corr: Floats, members: Ints, weights: Floats, critical: Floats) -> None:
+        self._rule, self._corr, self._members, self._weights, self._critical = rule, corr, members, weights, critical
+
+    def still_failing(self, failing: Flags, z: Points, squares: Points) -> Ints:
+        """The places in `failing.ravel()` where the evidence is below the critical one too. `squares` are z₊²."""
+        places = []
+        for i, points in enumerate(map(np.flatnonzero, failing)):
+            if points.size:
+                own = z.take(points, axis=1).astype(float)
+                evidence = self._rule.evidence(own, self._corr, self._members[None], self._weights[None, i])[0]
+                points = points[evidence < self._critical[i]]
+            places.append(i * z.shape[1] + points)
+        return np.concatenate(places)
 
 
-def _distance_falls_short(corr: Floats, weights: Floats, critical: float, z: Points) -> Flags:
-    """The same for Q = max over λ ≥ 0 of (λᵀx)₊²/λᵀRλ, where x = w∘z is scaled to make the critical Q equal 1."""
-    x = (weights / np.sqrt(critical)).astype(np.float32)[:, None] * z
-    # Any λ gives a lower bound, and the positive part of x a good one.
-    single, guess = corr.astype(np.float32), np.maximum(x, 0)
-    short: Flags = _dot(guess, x) <= np.sqrt(np.maximum(_dot(guess, single @ guess), 0))
-    left, inverses = np.flatnonzero(short), _face_inverses(corr.tobytes(), len(x))
-    if len(left) * len(inverses) > _WORTH_A_SWEEP:
-        # Maximising over each λ_j in turn tightens that bound. And any y ≥ x gives the upper bound yᵀR⁻¹y.
-        own, guess = x.take(left, axis=1), guess.take(left, axis=1)
-        guess *= _dot(guess, guess) / np.maximum(_dot(guess, single @ guess), 1e-20)
-        for j in [*range(len(x))] * 2:
-            np.maximum(guess[j] + own[j] - single[j] @ guess, 0, out=guess[j])
-        fitted = single @ guess
-        reaches, above = _dot(guess, 2 * own - fitted) > 1, np.maximum(own, fitted).astype(float)
-        short[left[reaches]] = False
-        whole_face = inverses.reshape(len(x), -1, len(x))[:, -1]
-        left = left[~reaches & (_dot(above, whole_face @ above) >= 1)]
-    # The rest go through all faces, as in `inference.statistic`.
-    step = _DUALS_AT_ONCE // len(inverses)
-    for start in range(0, len(left), step):
-        own = x.take(left[start : start + step], axis=1).astype(float)
-        duals = (inverses @ own).reshape(len(x), -1, own.shape[1])
-        reaches = (np.einsum("jfn,jn->fn", duals, own) >= 1) & (duals.min(axis=0) >= 0)
-        short[left[start : start + step]] = ~reaches.any(axis=0)
-    return short
+class _DistanceTest(_JointTest):
+    """For Q = max over λ ≥ 0 of (λᵀx)₊²/λᵀRλ, where x = w∘z is scaled to make the critical Q equal 1.
+
+    Any λ gives a lower bound, and two cheap ones settle nine points in ten.
+    """
+
+    def __init__(self, rule: Rule, corr: Floats, members: Ints, weights: Floats, critical: Floats) -> None:
+        own_corr = corr[members[:, None], members]
+        self._members, self._single = members, own_corr.astype(np.float32)
+        self._inverses = _face_inverses(own_corr.tobytes(), len(members))
+        self._scales = (weights.T / np.sqrt(critical)).astype(np.float32)
+        # With r_j = Σ_k |R_jk|, λᵀRλ is at most Σ r_j·λ_j². So λ = x₊/r shows that Q is at least Σ x₊²/r.
+        self._per_square = np.zeros((len(critical), len(corr)), dtype=np.float32)
+        self._per_square[:, members] = self._scales.T**2 / np.abs(own_corr).sum(axis=1)
+
+    def still_failing(self, failing: Flags, z: Points, squares: Points) -> Ints:
+        places = np.flatnonzero(failing & (self._per_square @ squares < 1))
+        weighting, points = np.divmod(places, z.shape[1])
+        x = self._scales.take(weighting, axis=1) * z.take(points, axis=1)[self._members]
+        guess = at_least(x, 0)
+        (left,) = np.nonzero(_dot(guess, x) ** 2 <= _dot(guess, self._single @ guess))
+        # The rest go through all faces, as in `inference.statistic`.
+        short, step = np.empty(len(left), dtype=bool), _DUALS_AT_ONCE // len(self._inverses)
+        for start in range(0, len(left), step):
+            own = x.take(left[start : start + step], axis=1).astype(float)
+            duals = (self._inverses @ own).reshape(len(x), -1, own.shape[1])
+            reaches = (np.einsum("jfn,jn->fn", duals, own) >= 1) & (duals.min(axis=0) >= 0)
+            short[start : start + step] = ~reaches.any(axis=0)
+        return places[left[short]]
 
 
 def _dot(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
@@ -123,4 +148,4 @@ def _face_inverses(corr: bytes, size: int) -> Floats:
 
 
 # A test needs no line here: it only saves time. None says that the members' own limits are the whole test.
-_SHORTCUTS = {SignedWald: _distance_falls_short, Bonferroni: None, MinP: None}
+_JOINT_TESTS = {SignedWald: _DistanceTest, Bonferroni: None, MinP: None}

@@ -84,9 +84,13 @@ class PowerModel:
         return critical
 
     @cached_property
-    def decider(self) -> Decider:
-        """The plan's closed test."""
-        return Decider(self.weighting, self.corr, self.critical(), self.plan.alpha)
+    def _decider(self) -> Decider:
+        return Decider([self.weighting], self.corr, self.critical()[None], self.plan.alpha)
+
+    def rejections(self, noise: Points, means: Floats, progress: Progress | None = None) -> Masks:
+        """What the plan's closed test rejects at each of the points `noise` + `means`."""
+        rejected: Masks = self._decider.rejections(noise, means, progress)[0]
+        return rejected
 
     def noise(self, points: int | None = None, stream: int = 0) -> Points:
         """The z-scores less their means. Fewer points are the first of more, and other streams are independent."""
@@ -101,7 +105,7 @@ class PowerModel:
             power = ndtr(np.sqrt(n) * self.drift[0] + ndtri(self.plan.alpha * self.weights[0]))
             exact = read_only(np.array([1 - power, power]))
             return ClosedPower(names, n, 1e-15, self.notes, exact, np.tile(exact[:, None], REPLICATES), 0.0)
-        rejected = self.decider.rejections(self.noise(points), np.sqrt(n) * self.drift, progress)
+        rejected = self.rejections(self.noise(points), np.sqrt(n) * self.drift, progress)
         shares = _replicate_shares(rejected, self.count)
         successes = [*SUCCESS_WORDS, *((j,) for j in range(self.count))]
         spread = mean_and_error(np.array([success_scores(own, self.count) for own in successes]) @ shares)[1].max()

@@ -65,7 +65,7 @@ def unrounded_size(
 
     def rough_power(n: int) -> float:
         part(progress)(0.4)
-        return float(scores[model.decider.rejections(model.noise(_ROUGH_POINTS), math.sqrt(n) * model.drift)].mean())
+        return float(scores[model.rejections(model.noise(_ROUGH_POINTS), math.sqrt(n) * model.drift)].mean())
 
     if model.count == 1:
         size = search(lambda n: model.power(n).for_success(success), guess)
@@ -81,19 +81,17 @@ def _power_near(model: PowerModel, scores: Floats, centre: int, progress: Progre
 
     A point whose outcome is the same at the lowest and the highest means of that range has it throughout.
     """
-    noise, decider = model.noise(), model.decider
+    noise = model.noise()
     low, high = math.floor(centre / _BRACKET), math.ceil(centre * _BRACKET)
     least, most = np.sort(np.sqrt([[low], [high]]) * model.drift, axis=0)
-    at_least = decider.rejections(noise, least, part(progress, 0, 0.45))
-    at_most = decider.rejections(noise, most, part(progress, 0.45, 0.9))
+    at_least = model.rejections(noise, least, part(progress, 0, 0.45))
+    at_most = model.rejections(noise, most, part(progress, 0.45, 0.9))
     moving = at_least != at_most
     settled, unsettled = np.bincount(at_least[~moving], minlength=len(scores)), noise[:, moving]
 
     def power_at(n: int) -> float:
         near = low <= n <= high
-        rejected = decider.rejections(
-            unsettled if near else noise, math.sqrt(n) * model.drift, part(progress, 0.9, 0.9)
-        )
+        rejected = model.rejections(unsettled if near else noise, math.sqrt(n) * model.drift, part(progress, 0.9, 0.9))
         return float(scores @ ((np.bincount(rejected, minlength=len(scores)) + near * settled) / len(moving)))
 
     return power_at

@@ -18,7 +18,7 @@ from swcore.inputs.progress import Progress, part
 from swcore.inputs.scenarios import MAX_SCENARIOS
 from swcore.inputs.types import Floats
 from swcore.inputs.value import Value
-from swcore.planning.deciding import Decider
+from swcore.planning.deciding import Decider, layout_of
 from swcore.planning.outcomes import success_scores
 from swcore.planning.power import ClosedPower, PowerModel, closed_power, paired_gain
 from swcore.planning.steps import parts
@@ -29,6 +29,8 @@ Over = Literal["mean", "worst"]
 NEARLY_AS_GOOD = 0.005
 _TIED = 0.0005
 _TUNING_STREAM = 1  # `closed_power` reports on stream 0
+_CRITICAL_TOLERANCE = 0.01  # the search ends with one more step, which leaves α within about 0.1%
+_DECIDED_AT_ONCE = 16  # weightings, beyond which little more is saved
 _GRID_STEPS = {1: 1, 2: 50, 3: 20}
 _LIGHTEST = 0.01  # a weight of 0 is taken as this when it is to be multiplied
 _TRANSFERS_UP_TO = 4  # hypotheses; a round of them tries every pair
@@ -37,6 +39,7 @@ _MOST_TRANSFERS = 6
 # By the number of hypotheses. The work for one weighting doubles with each, so large families get fewer of these.
 _PROBES = {3: (1.7, 1.25), 4: (3, 2, 1.5, 1.25), 5: (3, 2, 1.5, 1.25), 6: (3, 1.7, 1.3), 7: (2.5, 1.5), 8: (2.5, 1.5)}
 _TUNING_POINTS = {1: 1 << 16, 2: 1 << 16, 3: 1 << 15, 4: 1 << 15, 5: 1 << 15, 6: 1 << 14, 7: 1 << 14, 8: 1 << 13}
+_TUNING_CRITICAL_POINTS = {1: 0, 2: 0, 3: 0, 4: 1024, 5: 1024, 6: 256, 7: 256, 8: 256}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,20 +183,28 @@ def weighting_shares(models: Sequence[PowerModel], n: float, weightings: Floats,
     plan, count = models[0].plan, models[0].count
     tried = [weighting_of(reweighted(plan, weights), count) for weights in weightings]
     shares = np.zeros((len(models), len(tried), 1 << count))
-    alike: dict[bytes, list[int]] = {}  # designs with the same correlations have the same critical values
-    for d, model in enumerate(models):
-        alike.setdefault(model.corr.round(12).tobytes(), []).append(d)
-    for group, step in parts(list(alike.values()), progress):
-        first = models[group[0]]
-        critical = first.law.critical_tables(tried, plan.alpha, 256 if count > 5 else 1024, part(step, 0, 0.6))
-        noise = first.noise(_TUNING_POINTS[count], _TUNING_STREAM)
-        for i, weighting in enumerate(tried):
-            decider = Decider(weighting, first.corr, critical[i], plan.alpha)
-            for d in group:
+    # Designs with the same correlations have the same critical values.
+    for alike, step in parts(_grouped([model.corr.round(12).tobytes() for model in models]), progress):
+        law, noise = models[alike[0]].law, models[alike[0]].noise(_TUNING_POINTS[count], _TUNING_STREAM)
+        points, finding = _TUNING_CRITICAL_POINTS[count], part(step, 0, 0.6)
+        critical = law.critical_tables(tried, plan.alpha, points, finding, tolerance=_CRITICAL_TOLERANCE)
+        for together, deciding in parts(_grouped(list(map(layout_of, tried)), _DECIDED_AT_ONCE), part(step, 0.6, 1)):
+            own_critical = np.array([critical[i] for i in together])
+            decider = Decider([tried[i] for i in together], law.corr, own_critical, plan.alpha)
+            for d in alike:
                 rejected = decider.rejections(noise, np.sqrt(n) * models[d].drift)
-                shares[d, i] = np.bincount(rejected, minlength=1 << count) / len(rejected)
-            part(step, 0.6, 1)((i + 1) / len(tried))
+                shares[d, together] = [np.bincount(own, minlength=1 << count) / len(own) for own in rejected]
+            deciding(1)
     return shares
+
+
+def _grouped(keys: Sequence[bytes], most: int | None = None) -> list[list[int]]:
+    """The places of equal keys, in groups of `most` or fewer."""
+    places: dict[bytes, list[int]] = {}
+    for place, key in enumerate(keys):
+        places.setdefault(key, []).append(place)
+    step = most or len(keys)
+    return [own[start : start + step] for own in places.values() for start in range(0, len(own), step)]
 
 
 def weight_grid(count: int) -> Floats:

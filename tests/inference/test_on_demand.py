@@ -6,13 +6,13 @@ import pickle
 import numpy as np
 import pytest
 from scipy import integrate
-from scipy.stats import qmc
+from scipy.stats import chi, qmc
 
 from swcore import Analysis, Estimates, Graph, Plan, closed_test, intersection_test
 from swcore.cli import main
-from swcore.inference import directions
 from swcore.inference.closure import reused_closed_test
 from swcore.inference.pvalues import PValues
+from swcore.inference.radial import log_radius_tail, log_ray_mass
 from swcore.inference.sobol import BITS, sobol_points
 from swcore.inference.statistic import members_of
 from tests import oracles
@@ -140,14 +140,21 @@ def test_a_report_reuses_the_results_that_exist(monkeypatch, tmp_path):
 @pytest.mark.parametrize("dimensions", [1, 3, 17])
 def test_sobol_points_are_scipys(dimensions):
     theirs = qmc.Sobol(dimensions, bits=BITS, rng=7).random(4096)
-    assert (sobol_points(4096, dimensions, 7) / 2**BITS == theirs).all()
+    assert (sobol_points(range(4096), dimensions, 7) / 2**BITS == theirs).all()
+    assert (sobol_points(range(768, 1024), dimensions, 7) / 2**BITS == theirs[768:1024]).all()
 
 
 @pytest.mark.parametrize("size", [4, 9, 16])
-@pytest.mark.parametrize("m", [-30, -2.02, -2, 0.5, 12])
+@pytest.mark.parametrize("m", [-8, -2.015625, -2, 0.5, 12])
 def test_a_rays_mass_is_its_integral(size, m):
     def mass(m):
         return integrate.quad(lambda r: r ** (size - 1) * np.exp(r * m - r**2 / 2), 0, 40, points=[1, 12], epsabs=0)[0]
 
-    tabulated = directions._look_up(directions._log_ray_masses()[size - 1], np.array([float(m)]))
+    tabulated = log_ray_mass(size, np.array([float(m)]))
     assert tabulated == pytest.approx(np.log(mass(m) / mass(0)), abs=1e-5)
+
+
+@pytest.mark.parametrize("size", [4, 5, 15, 16])
+def test_the_tail_of_the_radius_is_scipys(size):
+    radius = np.random.default_rng(size).uniform(0, 36, 1000)
+    assert log_radius_tail(size, radius) == pytest.approx(chi.logsf(radius, size), abs=1e-4)

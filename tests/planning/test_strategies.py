@@ -115,7 +115,7 @@ def test_the_shortcuts_decide_as_all_statistics_do(test, seed):
     z = noise + model.drift[:, None]
     joint = model.weighting.evidence(z, model.corr) >= model.critical()[:, None]
     in_full = closed_rejections(model.weighting.significant(joint, z, plan.alpha))
-    assert (model.decider.rejections(noise, model.drift) == in_full).all()
+    assert (model.rejections(noise, model.drift) == in_full).all()
 
 
 def test_the_size_is_the_first_to_meet_the_target_beside_a_harmful_effect():

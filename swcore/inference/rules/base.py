@@ -6,16 +6,14 @@ Only the ratios within a row of weights bear on the p-value.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from swcore.inference.sampler import Sampler
 from swcore.inputs.types import Flags, Floats, Ints
-
-Sampler = Callable[[Ints, Floats, Floats, int, bool], tuple[Floats, Floats]]
-"""(members, weights, evidence, points, whether only large p-values matter) → tail probabilities and their errors."""
 
 Corner = Literal["square", "rounded", "stepped"]
 

@@ -1,10 +1,11 @@
 """The weighted minimum p-value test. It has Bonferroni's evidence, and a smaller p-value."""
 
-from swcore.inference.rules.base import JointRule, Sampler, z_limits
+from swcore.inference.rules.base import JointRule, z_limits
 from swcore.inference.rules.bonferroni import Bonferroni
+from swcore.inference.sampler import Sampler
 from swcore.inference.statistic import blocks
 from swcore.inference.union import exact_union, sampled_union
-from swcore.inputs.types import Floats
+from swcore.inputs.types import Floats, Ints
 
 
 class MinP(Bonferroni, JointRule):
@@ -18,10 +19,18 @@ class MinP(Bonferroni, JointRule):
         return exact_union(corr, z_limits(weights, evidence))
 
     def sampler(self, corr: Floats) -> Sampler:
+        return _UnionSampler(corr)
+
+
+class _UnionSampler(Sampler):
+    def __init__(self, corr: Floats) -> None:
+        self._corr = corr
+
+    def tail(
+        self, members: Ints, weights: Floats, evidence: Floats, points: int, *, large: bool = False
+    ) -> tuple[Floats, Floats]:
         # Each point serves every member in turn, so fewer are needed for the same work.
-        return lambda members, weights, evidence, points, _large: sampled_union(
-            blocks(corr, members), z_limits(weights, evidence), max(points // 4, 32)
-        )
+        return sampled_union(blocks(self._corr, members), z_limits(weights, evidence), max(points // 4, 32))
 
 
 RULE = MinP()

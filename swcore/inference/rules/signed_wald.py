@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from swcore.inference.pivoting import Pivoting
-from swcore.inference.rules.base import JointRule, Sampler
+from swcore.inference.rules.base import JointRule
+from swcore.inference.sampler import Sampler
 from swcore.inference.statistic import blocks, solved, statistics, statistics_of_draws
 from swcore.inference.wald_exact import pair_tail, triple_tail
-from swcore.inference.wald_sampled import sampled_tail, uniform_tail
+from swcore.inference.wald_sampled import WaldSampler
 from swcore.inputs.types import Floats, Ints
 
 JOINT_FROM = 0.01
@@ -93,12 +93,7 @@ class SignedWald(JointRule):
         return tail(corr, weights / largest[:, None], np.maximum(evidence / largest**2, 1e-200))
 
     def sampler(self, corr: Floats) -> Sampler:
-        family = Pivoting(corr)
-
-        def tail(members: Ints, weights: Floats, evidence: Floats, points: int, large: bool) -> tuple[Floats, Floats]:
-            return (uniform_tail if large else sampled_tail)(family, members, weights, evidence, points)
-
-        return tail
+        return WaldSampler(corr)
 
     def alone(self, weights: Floats, alpha: Floats | float) -> Floats:
         critical: Floats = (weights.max(axis=1) * ndtri(alpha)) ** 2
