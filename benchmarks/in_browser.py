@@ -32,9 +32,9 @@ def slider_seconds():
         app = App(launch(playwright), url)
         for route, title in SLIDER_PAGES.items():
             sliders = app.open(route).page.get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
+            sliders.first.wait_for()
             times = [_redraws(app.open(route), label.strip()) for label in sliders.all_inner_texts()]
-            if times:
-                results[title] = max(map(statistics.median, times)), max(map(max, times))
+            results[title] = max(map(statistics.median, times)), max(map(max, times))
     return results
 
 

@@ -19,6 +19,7 @@ EXACT_TOLERANCE = 1e-7
 
 _POINTS_AT_ONCE = 65536  # in smaller batches the threads spend their time waiting for the interpreter
 _EXACT_AT_ONCE = 32  # intersections, whose quadrature nodes then stay in the cache
+_GROWTH = 0.4  # the power of the members' number that a critical value of Q about follows, at α = 0.025 and ρ = 0.3
 _OWN_SAMPLER_UP_TO = 12  # hypotheses, whose tables take a few milliseconds
 
 
@@ -179,6 +180,7 @@ def exact_critical(
 
 
 def _first_guess(rule: Rule, weights: Floats, alpha: Floats | float) -> Floats:
-    """A critical value is about √k times that of one hypothesis, if k have equal weights. Lighter ones count less."""
-    guess: Floats = rule.alone(weights, alpha) * np.linalg.norm(weights / weights.max(axis=1, keepdims=True), axis=1)
+    """A critical value grows with the number of members, among which the lighter ones count for less."""
+    members = ((weights / weights.max(axis=1, keepdims=True)) ** 2).sum(axis=1)
+    guess: Floats = rule.alone(weights, alpha) * members**_GROWTH
     return guess

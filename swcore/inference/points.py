@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from swcore.inference.batches import in_batches
 from swcore.inference.sobol import BITS, sobol_points
 from swcore.inputs.checks import MAX_HYPOTHESES, read_only
 from swcore.inputs.types import Floats
@@ -28,13 +29,15 @@ def _shifts(width: int, stream: int) -> NDArray[np.uint32]:
     return np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
 
 
-@lru_cache(maxsize=96)
-def _block(index: int, rows: int, dimensions: int, stream: int) -> Floats:
+def _new_block(index: int, rows: int, dimensions: int, stream: int) -> Floats:
     width = next(width for width in _WIDTHS if width >= dimensions)
     sequence = sobol_points(range(index * _ROWS, index * _ROWS + rows), width, _SEED)
     shifted = sequence.T[:dimensions, :, None] ^ _shifts(width, stream).T[:dimensions, None]
     normals: Floats = ndtri((shifted.reshape(dimensions, -1) + 0.5) / 2**BITS)
     return read_only(normals).T  # each coordinate lies together in memory, along which NumPy is many times quicker
+
+
+_block = lru_cache(maxsize=96)(_new_block)
 
 
 def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floats]:
@@ -49,6 +52,16 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:
     """The rows of `normal_blocks` in one array."""
     return np.concatenate(list(normal_blocks(count, dimensions, stream)))
+
+
+def correlated_points(root: Floats, count: int, stream: int = 0) -> NDArray[np.float32]:
+    """`root` times the first `count` points, a column each. They can be millions, so their blocks are not kept."""
+
+    def work(index: int) -> NDArray[np.float32]:
+        block = _new_block(index, min(-(-count // REPLICATES), _ROWS), len(root), stream)[:count]
+        return (root @ block.T).astype(np.float32)
+
+    return np.hstack(in_batches(work, range(-(-count // _BLOCK))))
 
 
 def replicate_sums(values: Floats) -> Floats:

@@ -10,7 +10,8 @@ from swcore.inputs.types import Floats, Ints
 ROUGH_POINTS = 256
 """Enough to find a critical value to some 3% in α."""
 
-_ROUGH_TOLERANCE = 0.03
+_ROUGH_TOLERANCE = 0.03  # about the noise of so few points
+_TELLING_STEP = 5 * _ROUGH_TOLERANCE
 
 
 class Sampler(ABC):
@@ -24,9 +25,11 @@ class Sampler(ABC):
 
     def critical(self, members: Ints, weights: Floats, alpha: Floats, start: Floats, points: int) -> Floats:
         """The evidence at which each p-value is α, searching from `start`. A test may know a quicker way."""
-        evidence, slope = solve(
-            lambda i, own: self.tail(members[i], weights[i], own, ROUGH_POINTS)[0], start, alpha, _ROUGH_TOLERANCE
-        )
+
+        def rough_tail(rows: Ints, evidence: Floats) -> Floats:
+            return self.tail(members[rows], weights[rows], evidence, ROUGH_POINTS)[0]
+
+        evidence, slope = solve(rough_tail, start, alpha, _ROUGH_TOLERANCE, _TELLING_STEP)
         # The rough slope is good enough for Newton steps this short.
         for effort in sorted(own for own in {points // 8, points} if own > ROUGH_POINTS):
             evidence *= np.exp(miss(self.tail(members, weights, evidence, effort)[0], alpha) / slope)

@@ -24,7 +24,8 @@ Masks = NDArray[np.uint8]
 """Bit masks of hypotheses. A design has eight at most."""
 
 _FARTHEST = 1e15  # for a z-score, so that its square fits in single precision
-_AT_ONCE = 1 << 17  # decisions. With fewer, the threads spend their time waiting for the interpreter
+_AT_ONCE = 1 << 18  # decisions. With fewer, the threads spend their time waiting for the interpreter
+_RIDGE = 0.1  # steadies the guess at λ where R is nearly singular
 _DUALS_AT_ONCE = 1 << 17  # numbers, which then stay in the processor's cache
 
 
@@ -104,12 +105,13 @@ class _JointTest:
 class _DistanceTest(_JointTest):
     """For Q = max over λ ≥ 0 of (λᵀx)₊²/λᵀRλ, where x = w∘z is scaled to make the critical Q equal 1.
 
-    Any λ gives a lower bound, and two cheap ones settle nine points in ten.
+    Any λ gives a lower bound, and two cheap ones find nearly every point where Q reaches 1.
     """
 
     def __init__(self, rule: Rule, corr: Floats, members: Ints, weights: Floats, critical: Floats) -> None:
         own_corr = corr[members[:, None], members]
         self._members, self._single = members, own_corr.astype(np.float32)
+        self._to_guess = np.linalg.inv(own_corr + _RIDGE * np.eye(len(members))).astype(np.float32)
         self._inverses = _face_inverses(own_corr.tobytes(), len(members))
         self._scales = (weights.T / np.sqrt(critical)).astype(np.float32)
         # With r_j = Σ_k |R_jk|, λᵀRλ is at most Σ r_j·λ_j². So λ = x₊/r shows that Q is at least Σ x₊²/r.
@@ -120,8 +122,8 @@ class _DistanceTest(_JointTest):
         places = np.flatnonzero(failing & (self._per_square @ squares < 1))
         weighting, points = np.divmod(places, z.shape[1])
         x = self._scales.take(weighting, axis=1) * z.take(points, axis=1)[self._members]
-        guess = at_least(x, 0)
-        (left,) = np.nonzero(_dot(guess, x) ** 2 <= _dot(guess, self._single @ guess))
+        guess = at_least(self._to_guess @ at_least(x, 0), 0)
+        (left,) = np.nonzero(_dot(guess, x) <= np.sqrt(np.abs(_dot(guess, self._single @ guess))))
         # The rest go through all faces, as in `inference.statistic`.
         short, step = np.empty(len(left), dtype=bool), _DUALS_AT_ONCE // len(self._inverses)
         for start in range(0, len(left), step):

@@ -5,17 +5,15 @@ points, so that differences between them are smooth and real.
 """
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from threading import Lock
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from swcore.geometry.pair import PairBoundary
 from swcore.inference.null_law import NullLaw
-from swcore.inference.points import REPLICATES, mean_and_error, normal_blocks
+from swcore.inference.points import REPLICATES, correlated_points, mean_and_error, normal_blocks
 from swcore.inference.standardise import plan_notes, standardise
 from swcore.inference.weighting import weighting_of
 from swcore.inputs.assumptions import SUCCESS_WORDS, Success, planned_subjects
@@ -25,6 +23,7 @@ from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats
 from swcore.planning.deciding import Decider, Masks, Points
+from swcore.planning.memory import Memory
 from swcore.planning.outcomes import PowerResult, success_scores
 from swcore.planning.pair_power import pair_power
 
@@ -34,10 +33,7 @@ _PAIR_POINTS = 1 << 18  # for `intersection_power` on a graph, and enough for mo
 _CRITICAL_POINTS = 8192
 _CRITICAL_ERROR = 0.001  # in power, from sampled critical values; `make validate` checks this allowance
 
-# Critical values do not depend on the effects or on n, so the latest are kept. Visitors' threads share them.
-_CRITICAL_KEPT = 256
-_KNOWN_CRITICAL: dict[Hashable, Floats] = {}
-_CRITICAL_LOCK = Lock()
+_CRITICAL: Memory[Floats] = Memory(256)  # critical values do not depend on the effects or on n
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,15 +69,9 @@ class PowerModel:
     def critical(self, progress: Progress | None = None) -> Floats:
         """The critical evidence of each row of the plan's weighting."""
         key = (self.plan.test, self.plan.graph or self.weights.tobytes(), self.plan.alpha, self.corr.tobytes())
-        with _CRITICAL_LOCK:
-            critical = _KNOWN_CRITICAL.get(key)
-        if critical is None:
-            (critical,) = self.law.critical_tables([self.weighting], self.plan.alpha, _CRITICAL_POINTS, progress)
-            with _CRITICAL_LOCK:
-                _KNOWN_CRITICAL[key] = critical
-                if len(_KNOWN_CRITICAL) > _CRITICAL_KEPT:
-                    del _KNOWN_CRITICAL[next(iter(_KNOWN_CRITICAL))]
-        return critical
+        return _CRITICAL.get(
+            key, lambda: self.law.critical_tables([self.weighting], self.plan.alpha, _CRITICAL_POINTS, progress)[0]
+        )
 
     @cached_property
     def _decider(self) -> Decider:
@@ -107,8 +97,7 @@ class PowerModel:
             return ClosedPower(names, n, 1e-15, self.notes, exact, np.tile(exact[:, None], REPLICATES), 0.0)
         rejected = self.rejections(self.noise(points), np.sqrt(n) * self.drift, progress)
         shares = _replicate_shares(rejected, self.count)
-        successes = [*SUCCESS_WORDS, *((j,) for j in range(self.count))]
-        spread = mean_and_error(np.array([success_scores(own, self.count) for own in successes]) @ shares)[1].max()
+        spread = mean_and_error(_all_scores(self.count) @ shares)[1].max()
         from_critical = _CRITICAL_ERROR * bool(self.law.is_sampled(self.weighting.members.sum(axis=1)).any())
         # The two errors have separate sources. An outcome too rare to have been drawn leaves no trace in the spread.
         error = float(np.hypot(spread, from_critical)) + 4 / len(rejected)
@@ -136,8 +125,7 @@ def _principal_axes(corr: Floats) -> Floats:
 
 def _correlated_points(corr: bytes, count: int, points: int, stream: int) -> Points:
     axes = _principal_axes(np.frombuffer(corr).reshape(count, count))
-    blocks = [(axes @ block.T).astype(np.float32) for block in normal_blocks(points, count, stream)]
-    return read_only(np.hstack(blocks))
+    return read_only(correlated_points(axes, points, stream))
 
 
 _all_points = lru_cache(maxsize=3)(_correlated_points)  # eight hypotheses take 34 MB
@@ -146,8 +134,15 @@ _few_points = lru_cache(maxsize=8)(_correlated_points)
 
 def _replicate_shares(rejected: Masks, count: int) -> Floats:
     """At [mask, replicate], the share of points that reject just that mask."""
-    by_replicate = rejected.reshape(-1, REPLICATES).T
-    return np.column_stack([np.bincount(own, minlength=1 << count) for own in by_replicate]) / by_replicate.shape[1]
+    cells = rejected.reshape(-1, REPLICATES) * np.uint16(REPLICATES) + np.arange(REPLICATES, dtype=np.uint16)
+    return np.bincount(cells.ravel(), minlength=REPLICATES << count).reshape(-1, REPLICATES) / len(cells)
+
+
+@cache
+def _all_scores(count: int) -> Floats:
+    """At [success, mask], for each success that a power's error must cover."""
+    successes = [*SUCCESS_WORDS, *((j,) for j in range(count))]
+    return read_only(np.array([success_scores(own, count) for own in successes]))
 
 
 def closed_power(

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
+from swcore.inference.batches import in_batches
 from swcore.inference.standardise import plan_notes, standardise, unbounded
 from swcore.inference.statistic import mask_of
 from swcore.inputs.assumptions import checked_members
@@ -107,8 +109,8 @@ def simulate_plans(
     for start in range(0, trials, _BATCH):
         progress(start / trials)
         theta, vcov = trial.draw(min(_BATCH, trials - start), rng)
-        for plan in true_scores:
-            decided, usable = decide_trials(theta, vcov, plan)
+        outcomes = in_batches(partial(decide_trials, theta, vcov), list(true_scores))
+        for plan, (decided, usable) in zip(true_scores, outcomes, strict=True):
             rejections[plan] += np.bincount(closed_rejections(decided), minlength=masks)
             significant[plan] += decided.sum(axis=1)
             degenerate[plan] += int((~usable).sum())

@@ -17,6 +17,7 @@ from swcore.inputs.plan import TESTS, Plan, reweighted
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Key
 from swcore.planning.enrolment import Enrolment, enrolment
+from swcore.planning.memory import Memory
 from swcore.planning.ordering import best_order
 from swcore.planning.power import ClosedPower, PowerModel, closed_power
 from swcore.planning.sizing import unrounded_size
@@ -26,6 +27,7 @@ from swcore.planning.weights import optimal_weights
 SEARCH_UNASKED_UP_TO = 4
 """Hypotheses. For more, a search for weights takes many seconds."""
 
+_SIZES: Memory[float] = Memory(256)  # most rivals stay the same when a weight or the planned n changes
 _CURVE_POINTS = 1 << 13
 _SIMPLEST_FIRST = ("bonferroni", "simes", "min_p", "signed_wald")
 _TESTS = sorted(TESTS, key=lambda test: -(*_SIMPLEST_FIRST, test).index(test))
@@ -93,13 +95,14 @@ def strategies(plan: Plan) -> tuple[Strategy, Strategy, Strategy]:
 
 def appraise(assumed: Assumptions, *, progress: Progress | None = None) -> Appraisal:
     """Sample size and power under the assumptions' own plan. Without a planned n, the power is at the n needed."""
-    design, plan = assumed.design, assumed.plan
+    design, plan, target, success = assumed.design, assumed.plan, assumed.power, assumed.success
     if plan.weights and len(set(plan.weights)) == 1:
         plan = plan.with_weights(None)
     model, needed, obstacle = PowerModel(design, plan), None, ""
     try:
-        size = unrounded_size(
-            design, plan, power=assumed.power, success=assumed.success, progress=part(progress, 0, 0.75)
+        size = _SIZES.get(
+            (design, plan, target, success),
+            lambda: unrounded_size(design, plan, power=target, success=success, progress=part(progress, 0, 0.75)),
         )
         needed = enrolment(size, assumed.allocation)
     except InputError as problem:
