@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from swcore.inference.batches import in_batches
+from swcore.inference.batches import WORKERS, in_batches
 from swcore.inference.roots import solve
 from swcore.inference.rules.base import EXACT_UP_TO, JointRule, Rule
 from swcore.inference.sampler import Sampler
@@ -17,7 +17,8 @@ from swcore.inputs.types import Flags, Floats, Ints
 EXACT_TOLERANCE = 1e-7
 """Relative, for the critical values of small intersections."""
 
-_POINTS_AT_ONCE = 65536  # in smaller batches the threads spend their time waiting for the interpreter
+_POINTS_AT_ONCE = 131_072  # in smaller batches the threads spend more time waiting for the interpreter
+_WORTH_A_THREAD = 16_384  # points
 _EXACT_AT_ONCE = 32  # intersections, whose quadrature nodes then stay in the cache
 _GROWTH = 0.4  # the power of the members' number that a critical value of Q about follows, at α = 0.025 and ρ = 0.3
 _OWN_SAMPLER_UP_TO = 12  # hypotheses, whose tables take a few milliseconds
@@ -120,7 +121,9 @@ class NullLaw:
             members = np.arange(members.size)[None]
         else:
             sampler = self._sampler
-        batches = np.array_split(first, min(len(first), -(-len(first) * points // _POINTS_AT_ONCE)))
+        total = len(first) * points
+        count = max(-(-total // _POINTS_AT_ONCE), min(total // _WORTH_A_THREAD, WORKERS))
+        batches = np.array_split(first, min(count, len(first)))
         found = in_batches(lambda rows: work(sampler, members[rows], weights[rows], rows), batches, progress)
         return np.concatenate(found, axis=-1)[..., copies]
 

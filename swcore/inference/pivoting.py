@@ -18,7 +18,7 @@ _LEAST_EIGENVALUE = 1e-10  # of R, which is shrunk to have it, so that every fac
 _SINGLE_FROM = 0.02  # from this least eigenvalue up a solve loses at most two digits, and single precision is enough
 _ROUNDING = 100  # times the precision: how far a solve can put an entry that should be 0, relative to x
 _QUICK_TRIES = 2  # nearly all points settle in these, before anyone need look for rounding
-_BYTES_AT_ONCE = 2**18  # of looked-up matrices, so that they stay in the processor's cache
+_BYTES_AT_ONCE = 2**20  # of looked-up matrices, so that they stay in the processor's cache
 
 
 class Pivoting:

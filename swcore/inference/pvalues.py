@@ -34,8 +34,6 @@ _LARGE_P = 0.1  # from here up, uniform directions give more for the time than f
 _LARGE_LEVEL = 0.05  # and from here up, the fewest of them can show that a p-value is below a level
 
 _DECISIVE_BUDGET = 16_777_216  # points for all refining, some ten seconds of work. A note says if they run out
-_WORTH_A_START = 2048  # points, which take about as long as starting a sample does. So a row gets no fewer,
-_ROUND_BUDGET = 32_768  # as far as this many go round
 _CONVERGENCE = 2 / 3  # the error falls about as points^(−2/3): between Monte Carlo's 1/2 and Sobol's ideal 1
 _MOST_GROWTH = 16  # in points at one step, since a rough error says only roughly how many are needed
 
@@ -133,7 +131,8 @@ class PValues:
         part(progress)(1)
 
     def _first_points(self) -> int:
-        return min(_shared_out(_FIRST_BUDGET, int(self.sampled.sum())), _MOST_FIRST_POINTS)
+        share: int = 2 ** int(np.log2(_FIRST_BUDGET / (self.sampled.sum() + 1)))  # Sobol' points come in powers of 2
+        return min(max(share, _FEWEST_POINTS), _MOST_FIRST_POINTS)
 
     def refine(self, progress: Progress) -> None:
         """Sample until the adjusted p-values are within the tolerance, and α is outside every error that matters."""
@@ -172,7 +171,6 @@ class PValues:
         with np.errstate(divide="ignore", over="ignore"):
             growth = np.minimum((self.error[rows] / allowed) ** (1 / _CONVERGENCE), _MOST_GROWTH)
         points = np.minimum(self.points[rows] * 2 ** np.ceil(np.log2(growth)), MAX_POINTS).astype(np.int64)
-        points = np.maximum(points, min(_shared_out(_ROUND_BUDGET, len(rows)), _WORTH_A_START))
         cheapest = np.argsort(points, kind="stable")
         paid = cheapest[points[cheapest].cumsum() <= budget]
         self._evaluate(rows[paid], points[paid], self.p[rows[paid]] >= _LARGE_P, progress)
@@ -201,12 +199,6 @@ class PValues:
         self.p[rows] = untied(p, self.plan.alpha)
         self.error[rows] = error + _ROUNDING * p + SMALLEST_P * (p < SMALLEST_P)
         self.known[rows] = True
-
-
-def _shared_out(budget: int, rows: int) -> int:
-    """Points for each of so many rows: a power of 2, as Sobol' points come."""
-    share: int = 2 ** int(np.log2(budget / (rows + 1)))
-    return max(share, _FEWEST_POINTS)
 
 
 def untied(p: Floats, alpha: float) -> Floats:

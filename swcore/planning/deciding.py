@@ -25,6 +25,7 @@ Masks = NDArray[np.uint8]
 
 _FARTHEST = 1e15  # for a z-score, so that its square fits in single precision
 _AT_ONCE = 1 << 18  # decisions. With fewer, the threads spend their time waiting for the interpreter
+_WORTH_SIFTING = 10  # rows, from which it pays to set aside the points that none of them can change
 _RIDGE = 0.1  # steadies the guess at λ where R is nearly singular
 _DUALS_AT_ONCE = 1 << 17  # numbers, which then stay in the processor's cache
 
@@ -52,28 +53,54 @@ class Decider:
 
         limits = np.array([own.apart_limits(alpha) for own in weightings])  # at [weighting, row, hypothesis]
         joint_test, no_help = _JOINT_TESTS.get(type(rule), _JointTest), np.full(count, -_FARTHEST)
-        self._steps: list[tuple[np.uint8, dict[int, Points], _JointTest | None]] = []
+        self._stacks = []
         for rows, members, _ in first.stacks():
             weights, size = all_weights[:, rows[:, None], members], members.shape[1]
-            stack = np.tile(members, (len(weightings), 1)), weights.reshape(-1, size), critical[:, rows].ravel()
-            limits[:, rows[:, None], members] = rule.limits(no_help, corr, *stack).reshape(weights.shape)
-            for i, row in enumerate(rows):
-                own = np.minimum(limits[:, row].T, 2 * _FARTHEST).astype(np.float32)
-                alone = {j: own[j, :, None] for j in np.flatnonzero(own.min(axis=1) < _FARTHEST).tolist()}
-                jointly = None
-                if joint_test and size > 1:
-                    jointly = joint_test(rule, corr, members[i], weights[:, i], critical[:, row])
-                self._steps.append((held_back[row], alone, jointly))
+            all_rows = np.tile(members, (len(weightings), 1)), weights.reshape(-1, size), critical[:, rows].ravel()
+            limits[:, rows[:, None], members] = rule.limits(no_help, corr, *all_rows).reshape(weights.shape)
+            tests = [
+                joint_test(rule, corr, members[i], weights[:, i], critical[:, row]) if joint_test and size > 1 else None
+                for i, row in enumerate(rows)
+            ]
+            self._stacks.append(_Stack(held_back[rows], limits[:, rows], tests))
 
     def rejections(self, noise: Points, means: Floats, progress: Progress | None = None) -> Masks:
         """What is rejected at [weighting, point], for the points `noise` + `means`. Larger means never reject less."""
         shift = np.clip(means, -_FARTHEST, _FARTHEST).astype(np.float32)[:, None]
-        batches = np.array_split(noise, max(1, len(self._testable) * noise.shape[1] // _AT_ONCE), axis=1)
-        return np.hstack(in_batches(lambda own: self._rejected(own + shift), batches, progress))
 
-    def _rejected(self, z: Points) -> Masks:
-        standing, squares = self._testable.repeat(z.shape[1], axis=1), at_least(z, 0) ** 2
-        for held_back, alone, jointly in self._steps:
+        def work(own_noise: Points) -> Masks:
+            z, standing = own_noise + shift, self._testable.repeat(own_noise.shape[1], axis=1)
+            for stack in self._stacks:
+                stack.hold_back(standing, z)
+            return standing
+
+        batches = np.array_split(noise, max(1, len(self._testable) * noise.shape[1] // _AT_ONCE), axis=1)
+        return np.hstack(in_batches(work, batches, progress))
+
+
+class _Stack:
+    """The rows of one size. At [weighting, row, j], `limits` has the z-score at which j rejects a row without help."""
+
+    def __init__(self, held_back: Masks, limits: Floats, tests: Sequence["_JointTest | None"]) -> None:
+        single = np.minimum(limits, 2 * _FARTHEST).astype(np.float32).transpose(1, 2, 0)[..., None]
+        possible = limits.min(axis=0) < _FARTHEST
+        alone = [{j: own[j] for j in np.flatnonzero(can).tolist()} for own, can in zip(single, possible, strict=True)]
+        self._rows = list(zip(held_back, alone, tests, strict=True))
+        # At [j, weighting, 0]: from this z-score up, none of the rows can hold j back.
+        self._safe = np.where(membership(limits.shape[2])[held_back, :, None, None], single, -np.inf).max(axis=0)
+
+    def hold_back(self, standing: Masks, z: Points) -> None:
+        """Take from the hypotheses `standing` at [weighting, point] those that these rows hold back."""
+        if len(self._rows) < _WORTH_SIFTING:
+            self._try_rows(standing, z)
+            return
+        unsafe = sum((z[j] < safe) * np.uint8(1 << j) for j, safe in enumerate(self._safe))
+        points = np.flatnonzero((standing & unsafe).any(axis=0))
+        standing[:, points] = self._try_rows(standing.take(points, axis=1), z.take(points, axis=1))
+
+    def _try_rows(self, standing: Masks, z: Points) -> Masks:
+        squares = at_least(z, 0) ** 2 if isinstance(self._rows[0][2], _DistanceTest) else z
+        for held_back, alone, jointly in self._rows:
             failing = (standing & held_back) != 0
             for j, limits in alone.items():
                 failing &= z[j] < limits
