@@ -16,7 +16,7 @@ from swcore.inference.statistic import at_least
 from swcore.inputs.types import Floats
 
 _ANCHORED = 0.25  # the anchors' share of the draws
-_WIDENING = 1.25  # of the bulk's variances: a law that is too narrow costs far more than one that is too wide
+_WIDENING = 1.6  # of the bulk's variances: a law that is too narrow costs far more than one that is too wide
 _LEAST_VARIANCE = 0.3  # likewise, along any axis
 _PRIOR_POINTS = 4  # for each dimension: what the old covariance counts for in a new fit. The old mean counts for 1
 _NEGLIGIBLE = -60  # on the log scale; anything less would be slow to compute in single precision

@@ -17,8 +17,10 @@ from swcore.inputs.types import Flags, Floats, Ints
 EXACT_TOLERANCE = 1e-7
 """Relative, for the critical values of small intersections."""
 
-_POINTS_AT_ONCE = 131_072  # in smaller batches the threads spend more time waiting for the interpreter
-_WORTH_A_THREAD = 16_384  # points
+# The work of sampling is counted in coordinates: points times hypotheses.
+_WORTH_A_THREAD = 1 << 16
+_WORK_AT_ONCE = 1 << 19  # some 50 MB. In smaller batches the threads spend more time waiting for the interpreter
+
 _EXACT_AT_ONCE = 32  # intersections, whose quadrature nodes then stay in the cache
 _GROWTH = 0.4  # the power of the members' number that a critical value of Q about follows, at α = 0.025 and ρ = 0.3
 _OWN_SAMPLER_UP_TO = 12  # hypotheses, whose tables take a few milliseconds
@@ -121,8 +123,8 @@ class NullLaw:
             members = np.arange(members.size)[None]
         else:
             sampler = self._sampler
-        total = len(first) * points
-        count = max(-(-total // _POINTS_AT_ONCE), min(total // _WORTH_A_THREAD, WORKERS))
+        total = len(first) * points * members.shape[1]
+        count = max(-(-total // _WORK_AT_ONCE), min(total // _WORTH_A_THREAD, WORKERS))
         batches = np.array_split(first, min(count, len(first)))
         found = in_batches(lambda rows: work(sampler, members[rows], weights[rows], rows), batches, progress)
         return np.concatenate(found, axis=-1)[..., copies]

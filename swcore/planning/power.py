@@ -22,7 +22,8 @@ from swcore.inputs.design import Design
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.progress import Progress, part
 from swcore.inputs.types import Floats
-from swcore.planning.deciding import Decider, Masks, Points
+from swcore.planning.deciding import Decider, Masks
+from swcore.planning.joint_tests import Points
 from swcore.planning.memory import Memory
 from swcore.planning.outcomes import PowerResult, success_scores
 from swcore.planning.pair_power import pair_power

@@ -24,12 +24,13 @@ from swcore import (
 from swcore.examples import THIRD_STUDY
 from swcore.inputs.graph import in_order
 from swcore.inputs.plan import TESTS
+from swcore.planning.deciding import Decider, layout_of
 from swcore.planning.enrolment import enrolment, rough_notes
 from swcore.planning.ordering import best_order
 from swcore.planning.outcomes import closed_rejections
 from swcore.planning.power import PowerModel, paired_gain
 from swcore.planning.robustness import fair_measure, sensitivity
-from swcore.planning.strategies import at_best_weights, compare
+from swcore.planning.strategies import appraise, at_best_weights, compare
 from swcore.summaries.design import design_sentences, saving_table, verdict
 from tests import oracles
 from tests.claims_graphs import random_graph
@@ -116,6 +117,41 @@ def test_the_shortcuts_decide_as_all_statistics_do(test, seed):
     joint = model.weighting.evidence(z, model.corr) >= model.critical()[:, None]
     in_full = closed_rejections(model.weighting.significant(joint, z, plan.alpha))
     assert (model.rejections(noise, model.drift) == in_full).all()
+
+
+@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("on_graph", [False, True])
+def test_weightings_decided_together_get_their_own_decisions(test, on_graph):
+    # Six hypotheses have enough intersections of one size for points to be set aside.
+    rng = np.random.default_rng(3)
+    design = Design(rng.uniform(1.5, 3.5, 6), oracles.random_correlation(rng, 6))
+    plans = [
+        Plan(test, graph=Graph.fallback(own)) if on_graph else Plan(test, own) for own in rng.uniform(1, 4, (3, 6))
+    ]
+    models = [PowerModel(design, plan) for plan in plans]
+    assert len({layout_of(own.weighting) for own in models}) == 1
+    corr, noise, means = models[0].corr, models[0].noise(1 << 12, stream=1), models[0].drift
+    decider = Decider([own.weighting for own in models], corr, np.array([own.critical() for own in models]), 0.025)
+    z = noise + means[:, None]
+    for model, rejected in zip(models, decider.rejections(noise, means), strict=True):
+        joint = model.weighting.evidence(z, corr) >= model.critical()[:, None]
+        assert (rejected == closed_rejections(model.weighting.significant(joint, z, 0.025))).all()
+    assert (decider.rejections(noise, means + 100) == 63).all()
+    assert not decider.rejections(noise, means - 100).any()
+
+
+def test_a_remembered_size_is_for_its_own_assumptions():
+    assumed = Assumptions(Design([0.3, 0.2], [[4, 1], [1, 4]]), Plan())
+    changes = [
+        {},
+        {"power": 0.8},
+        {"success": "any"},
+        {"plan": Plan(alpha=0.01)},
+        {"design": Design([0.3, 0.25], 4 * np.eye(2))},
+    ]
+    for own in [replace(assumed, **change) for change in changes] * 2:
+        size = sample_size(own.design, own.plan, power=own.power, success=own.success)
+        assert appraise(own).needed.total in (size, size + 1)
 
 
 def test_the_size_is_the_first_to_meet_the_target_beside_a_harmful_effect():
