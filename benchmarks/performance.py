@@ -87,9 +87,12 @@ def closed_tests():
     largest stated relative error of an adjusted p-value, which [validation](validation.md) checks. The baseline's is
     its largest gap from ours.
 
-    Our sampler uses up to four threads. A family takes longer where many large intersections have nearly the same
-    p-value, or where α is within an error: see [Numerics](numerics.md). For three and for ten hypotheses the
-    time is spread over hundreds of small NumPy calls, with no single slow step.
+    Our work runs on up to four threads. A family takes longer where many large intersections have nearly the same
+    p-value, or where α is within an error: see [Numerics](numerics.md).
+
+    For ten hypotheses, two fifths of the time go to the first values of some 120 sampled intersections, and half to
+    refining a few. No single step is slow. A compiled kernel does not pay: Numba adds 0.2 GB to the installation and
+    0.35 s to a process's first answer, and it only halves the pivoting.
     """
     for count, factor, limit in ((3, 5, 1e-4), (10, 75, 0.01)):
         ours, baseline = beside_baseline(count)
@@ -178,9 +181,9 @@ def planning():
 def designing():
     """The design of four has a continuous, a binary, a time-to-event and a count endpoint with AR(1) correlation 0.5, on
     Holm's graph with weights 4, 3, 2, 1, under the signed Wald test. The comparison sizes nine strategies and draws
-    their curves. The design of eight has mean z-scores from 1.6 to 3.2, shuffled, and the same correlation. There the
-    two calls of `closed_power` that compare the winner with equal weights take about one unit by themselves: that is the
-    price of an error of 0.002, so the target is out of reach at that accuracy.
+    their curves. The design of eight has mean z-scores from 1.6 to 3.2, shuffled, and the same correlation. There
+    three fifths of the time go to the two calls of `closed_power` that compare the winner with equal weights. Fewer
+    points in those would be quicker, but would not keep their error within 0.002.
     """
     for name, work, limit in (
         ("size", "Sample size, 4 hypotheses on a graph", 1),
@@ -244,7 +247,7 @@ def sliders():
     """A slider's time runs from the release of the pointer to the frame after the last change to a chart, a table or the
     answer, at 1366×768. Each slider goes to five new values. The row gives the median of the page's slowest slider.
     Most of the time is the browser drawing, here without a graphics card and on the server's own cores, and it varies
-    by about 0.1 s between runs. Design sizes nine strategies anew for each move, and redraws two charts.
+    by about 0.1 s between runs. On Design a move also sizes the strategies that it changes, and redraws two charts.
     """
     for page, (median, slowest) in in_browser.slider_seconds().items():
         yield f"A slider on {page}", "0.5 s", f"{median:.2f} s (slowest single redraw {slowest:.2f} s)", median <= 0.5
