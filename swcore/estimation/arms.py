@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from swcore.estimation.adjustment import Covariate, covariate
 from swcore.estimation.missing_codes import without_codes
-from swcore.estimation.strays import SUMMARY, stray_warnings, summary_rows
+from swcore.estimation.strays import SUMMARY, stray_warnings, summaries_note, summary_rows
 from swcore.inputs.checks import counted, is_list, listed, shown, some
 from swcore.inputs.errors import InputError
 from swcore.inputs.types import Flags, Ints
@@ -105,11 +105,7 @@ def compared_arms(
     name = None if subject is False else subject_column(table) if subject is None else subject
     ids = table.iloc[:, 0] if name is None and table.shape[1] else column(table, arm if name is None else name)
     if (summaries := summary_rows(ids)).any():
-        first = int(summaries.argmax())
-        notes.append(
-            f"Left out: {counted(int(summaries.sum()), 'row')} of summaries, such as {shown(ids.iloc[first])} in "
-            f"{row_name(ids, first)}."
-        )
+        notes.append(summaries_note(ids, summaries))
         table = table[~summaries]
     given = ~summaries
     found = arm_categories(table, arm)

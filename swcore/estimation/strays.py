@@ -49,6 +49,15 @@ def summary_rows(ids: Column) -> Flags:
     return found & (numbered and len(others) > found.sum() and others.is_unique)
 
 
+def summaries_note(ids: Column, summaries: Flags, where: str = "") -> str:
+    """Says that the `summaries`, of which there is one at least, are left out."""
+    first = int(summaries.argmax())
+    return (
+        f"Left out{where}: {counted(int(summaries.sum()), 'row')} of summaries, such as {shown(ids.iloc[first])} in "
+        f"{row_name(ids, first)}."
+    )
+
+
 def stray_warnings(table: pd.DataFrame, arm: Ints, subject: object) -> list[str]:
     """Warnings about rows that count as subjects but may be none. `subject` names the checked ids, if any."""
     table = table.copy(deep=False)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from swcore.estimation.arms import Arms, refuse_repeats, subject_ids
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
-from swcore.estimation.strays import summary_rows
+from swcore.estimation.strays import summaries_note, summary_rows
 from swcore.inputs.checks import counted, hypothesis_names, shown
 from swcore.inputs.errors import InputError
 from swcore.inputs.estimates import Estimates
@@ -35,10 +35,7 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     hypothesis_names(names, len(names))
     is_summary = np.zeros(len(ids), dtype=bool)
     is_summary[~is_estimate] = summary_rows(ids[~is_estimate])
-    strays = [
-        f"Left out of the influence values as no subject: {shown(ids.iloc[place])} in {row_name(ids, place)}."
-        for place in np.flatnonzero(is_summary).tolist()
-    ]
+    strays = [summaries_note(ids, is_summary, " of the influence values")] if is_summary.any() else []
     table, is_estimate = table[~is_summary], is_estimate[~is_summary]
     ids = ids[~is_summary][~is_estimate]
     if len(ids) < 2:

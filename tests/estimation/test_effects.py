@@ -244,7 +244,7 @@ def test_a_supplied_estimator_stands_alone(trial):
 def test_a_total_below_influence_values_is_no_subject(trial, below):
     found = stacked(supplied(influence_file(trial) + below, None), None).estimates
     assert_same(found, effects(trial, Difference("age")))
-    assert f"as no subject: “{below.split(',')[0]}” in data row {len(trial) + 2}" in found.notes[0]
+    assert f"of summaries, such as “{below.split(',')[0]}” in data row {len(trial) + 2}" in found.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,9 @@ TERMINAL = TerminalScore("terminal_event", "score", 15)
 SIGMA_23 = 500 * 1.83003132  # the paper's appendix
 
 
-def stack_of(table, endpoint):
+def stack_of(table, *endpoints):
     arms = compared_arms(table, "treatment", 0, None, False)
-    return stacked(contrasts_of([endpoint], arms), arms)
+    return stacked(contrasts_of(endpoints, arms), arms)
 
 
 def checked(figure):
@@ -32,6 +32,11 @@ def test_the_points_the_ellipse_and_the_table_all_give_sigma():
     assert np.dot(treated.x + control.x, treated.y + control.y) / 500 == pytest.approx(SIGMA_23)
     assert np.mean(np.multiply(ellipse.x, ellipse.y)[:-1]) / 2 == pytest.approx(SIGMA_23)
     assert effects.covariance_table(stack).columns[-1].values[1] == pytest.approx(SIGMA_23)
+
+
+def test_scores_that_an_event_cuts_short_are_told_from_missing_ones():
+    assert effects.has_subjects_cut_short(stack_of(TRIAL, TERMINAL))
+    assert not effects.has_subjects_cut_short(stack_of(TRIAL, Difference("terminal_event"), Difference("score")))
 
 
 def test_a_large_trial_is_sampled_and_says_so():

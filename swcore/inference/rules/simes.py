@@ -41,7 +41,10 @@ class Simes(Rule):
         return np.where(weights > 0, -ndtri(largest), np.inf)
 
     def notes(self, corr: Floats, together: Flags, names: Sequence[str]) -> tuple[str, ...]:
-        proviso = "The Simes test is proved to hold its level only if no two z-scores are negatively correlated"
+        proviso = (
+            "The Simes test, on which Hommel’s procedure rests, is proved to hold its level only if no two z-scores "
+            "are negatively correlated"
+        )
         mend = "Bonferroni needs no such assumption."
         if np.isnan(corr[together]).any():
             return (f"{proviso}, and the correlations are unknown. {mend}",)
