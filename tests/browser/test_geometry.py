@@ -17,6 +17,17 @@ EVERY_LAYER = f"layers={'.'.join(LAYERS)}"
 # All that is drawn and written, and where.
 PICTURE = """() => [...document.querySelectorAll(".answer, .plane, .legend, .side, .tail, .box input")].map(
     (part) => [part.value ?? part.innerHTML, JSON.stringify(part.getBoundingClientRect())])"""
+# A drag that is let go while it still moves, all within one frame.
+FLICK = """(canvas) => {
+    const { x, y, width, height } = canvas.getBoundingClientRect();
+    for (const [step, type] of ["mousemove", "mousedown", "mousemove", "mousemove", "pointerup", "mouseup"].entries()) {
+        const at = { clientX: x + width / 2 + 4 * Math.min(step, 3), clientY: y + height / 2 };
+        for (const start = performance.now(); step < 4 && performance.now() < start + 5; );
+        canvas.dispatchEvent(new MouseEvent(type, { ...at, bubbles: true, buttons: step > 0 && step < 4 ? 1 : 0 }));
+    }
+}"""
+# The camera coasts until the first frame after it is let go.
+AT_REST = "() => new Promise((done) => setTimeout(() => requestAnimationFrame(done), 300))"
 
 
 def open_scene(app, query=""):
@@ -243,7 +254,7 @@ def test_three_hypotheses_keep_their_camera(app, tmp_path):
     page.mouse.down()
     page.mouse.move(*middle + 60, steps=3)
     page.mouse.up()
-    page.wait_for_timeout(300)
+    page.evaluate(AT_REST)
     turned = eye(page)
     assert turned != pytest.approx(opening, abs=0.02)
 
@@ -268,3 +279,17 @@ def test_three_hypotheses_keep_their_camera(app, tmp_path):
     assert eye(page) == pytest.approx({axis: at / 1.25 for axis, at in turned.items()}, abs=0.005)
     app.click("Two hypotheses")
     assert rest(app) == View()
+
+
+def test_a_flicked_camera_stays_where_it_came_to_rest(app):
+    page = open_scene(app, "z1=1.6&z2=2.1&z3=0.4").page
+    expect(page.locator(".plot")).to_contain_text("Dykstra’s path")
+    opening = eye(page)
+    page.locator(".plot canvas").first.evaluate(FLICK)
+    page.evaluate(AT_REST)
+    turned = eye(page)
+    assert turned != pytest.approx(opening, abs=0.02)
+
+    app.click("Whitened")
+    expect(page.locator(".plot")).to_contain_text("u₃")
+    assert eye(page) == pytest.approx(turned, abs=0.005)

@@ -12,6 +12,7 @@ const ZOOM = 1.25; // a press. The wheel is left to scroll the page
 const [NEAREST, FURTHEST] = [0.1, 2]; // the eye's distance, in sides of Plotly's cube
 const [LEAST_HEIGHT, FOOT] = [340, 30]; // pixels: of the plot, and for the line of buttons under it
 const PATIENCE = 2000; // milliseconds after which a message counts as lost
+const COASTING = 20; // milliseconds: Plotly's camera stops in the first frame that is 16 or more after its last move
 
 let loading;
 
@@ -50,8 +51,12 @@ class Space {
     for (const button of this.all("[data-zoom]")) button.onclick = () => this.zoom(ZOOM ** button.dataset.zoom);
     root.querySelector(".save").onclick = () => this.save();
     this.plot.onkeydown = (event) => TURNS[event.key] && !event.altKey && this.turn(event);
-    // Plotly reports a turned camera when a mouse lets go, but not when a finger does.
-    this.plot.addEventListener("touchend", () => this.plot.querySelector("canvas")?.dispatchEvent(new MouseEvent("mouseup")), true);
+    // Plotly reports its camera only when a mouse lets go, and the camera then coasts for a frame. So once it has
+    // come to rest, after a finger too, a mouse is made to let go again.
+    const report = () => this.plot.querySelector("canvas")?.dispatchEvent(new MouseEvent("mouseup"));
+    const letGo = () => setTimeout(() => requestAnimationFrame(report), COASTING);
+    for (const name of ["pointerup", "touchend"]) this.plot.addEventListener(name, letGo, true);
+    this.plot.onpointerleave = (event) => event.buttons && letGo();
     new ResizeObserver(() => this.plot.layout && this.plot.clientWidth && this.draw()).observe(this.plot);
   }
 
