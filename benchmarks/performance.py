@@ -183,7 +183,8 @@ def designing():
     Holm's graph with weights 4, 3, 2, 1, under the signed Wald test. The comparison sizes nine strategies and draws
     their curves. The design of eight has mean z-scores from 1.6 to 3.2, shuffled, and the same correlation. There
     three fifths of the time go to the two calls of `closed_power` that compare the winner with equal weights. Fewer
-    points in those would be quicker, but would not keep their error within 0.002.
+    points in those would be quicker, but would not keep their error within 0.002. This row is near its target, and
+    some runs miss it.
     """
     for name, work, limit in (
         ("size", "Sample size, 4 hypotheses on a graph", 1),
@@ -236,7 +237,8 @@ def under_the_hand():
 @group
 def first_answer():
     """The Simulation page's time runs from the click on its link to its answer, on a new server that has shown only the
-    opening page. It simulates 50,000 trials in each of four scenarios, for three strategies.
+    opening page. It simulates 50,000 trials in each of four scenarios, for three strategies. The time varies by
+    about half a second between runs, so some runs miss the target.
     """
     seconds = in_browser.first_answer_seconds("Simulation")
     yield "Simulation page, first answer", "1.5 s", duration(seconds), seconds <= 1.5
