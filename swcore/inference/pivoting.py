@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from swcore.inference.directions import dot
 from swcore.inference.statistic import BLOCK_TRIES, MAX_TRIES, at_least, regular
 from swcore.inputs.types import Floats, Ints
 
@@ -80,7 +81,7 @@ class Pivoting:
         """A step uphill from the best multiple of x₊. Its signs give the best face for some 85% of points."""
         positive = at_least(x, 0)
         fitted = positive @ self._corr
-        multiple = np.einsum("ni,ni->n", positive, x) / (np.einsum("ni,ni->n", positive, fitted) + 1e-30)
+        multiple = dot(positive, x) / (dot(positive, fitted) + 1e-30)
         positive -= fitted
         positive *= multiple[:, None]
         guess: NDArray[Any] = np.add(positive, x, out=positive)

@@ -29,12 +29,13 @@ def _shifts(width: int, stream: int) -> NDArray[np.uint32]:
     return np.random.default_rng(stream).integers(2**BITS, size=(REPLICATES, width), dtype=np.uint32)
 
 
-def _new_block(index: int, rows: int, dimensions: int, stream: int) -> Floats:
+def _new_block(index: int, size: int, dimensions: int, stream: int) -> Floats:
     width = next(width for width in _WIDTHS if width >= dimensions)
-    sequence = sobol_points(range(index * _ROWS, index * _ROWS + rows), width, _SEED)
+    first, rows = index * _ROWS, -(-size // REPLICATES)
+    sequence = sobol_points(range(first, first + rows), width, _SEED)
     shifted = sequence.T[:dimensions, :, None] ^ _shifts(width, stream).T[:dimensions, None]
     normals: Floats = ndtri((shifted.reshape(dimensions, -1) + 0.5) / 2**BITS)
-    return read_only(normals).T  # each coordinate lies together in memory, along which NumPy is many times quicker
+    return read_only(normals).T[:size]  # each coordinate lies together in memory, where NumPy is many times quicker
 
 
 _block = lru_cache(maxsize=96)(_new_block)
@@ -46,7 +47,7 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
     Different streams are independent of each other.
     """
     for index in range(-(-count // _BLOCK)):
-        yield _block(index, min(-(-count // REPLICATES), _ROWS), dimensions, stream)[:count]
+        yield _block(index, min(count, _BLOCK), dimensions, stream)
 
 
 def normal_points(count: int, dimensions: int, stream: int = 0) -> Floats:
@@ -58,7 +59,7 @@ def correlated_points(root: Floats, count: int, stream: int = 0) -> NDArray[np.f
     """`root` times the first `count` points, a column each. They can be millions, so their blocks are not kept."""
 
     def work(index: int) -> NDArray[np.float32]:
-        block = _new_block(index, min(-(-count // REPLICATES), _ROWS), len(root), stream)[:count]
+        block = _new_block(index, min(count, _BLOCK), len(root), stream)
         return (root @ block.T).astype(np.float32)
 
     return np.hstack(in_batches(work, range(-(-count // _BLOCK))))
