@@ -16,13 +16,13 @@ from swcore.common.arrays import Key
 from swcore.common.formatting import label, numbered
 from swcore.common.messages import warnings_among
 from swcore.drafts.example_cells import example_note
-from swcore.figures.closure import closure_graph, legible_width
+from swcore.figures.closure_graph import closure_graph, legible_width
 from swcore.graphs.graph import fixed_order
 from swcore.inference.registry import INTERSECTION_TESTS, procedure_name
 from swcore.inference.results import ClosedTestResult
 from swcore.numerics.subsets import members_of
-from swcore.summaries.closed import intersections_table, node_table, rivals_table
-from swcore.summaries.strategy import EXTENSION
+from swcore.summaries.closed_test_text import intersections_table, node_table, rivals_table
+from swcore.summaries.graph_text import EXTENSION
 from swcore.summaries.walk import (
     WHOLE_GRAPH_UP_TO,
     hypothesis_sentence,

@@ -4,17 +4,17 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.graph_editor import graph_picture
-from pages.components.sheet.plan import plan_picker, weight_sliders
-from pages.components.sheet.questions import ask
-from pages.components.sheet.schedule import look_count_choice
+from pages.components.sheet.plan_editor import plan_picker, weight_sliders
+from pages.components.sheet.question_buttons import ask
+from pages.components.sheet.schedule_editor import look_count_choice
 from pages.components.work import compute
-from pages.widgets.design.assumptions import assumptions_area
+from pages.widgets.design.assumption_editors import assumptions_area
+from pages.widgets.design.design_answer import comparison, power_curve, power_tab, protocol_tab, show_answer
 from pages.widgets.design.endpoint_table import weight_boxes
 from pages.widgets.design.goal import adopt_buttons, goal_controls
-from pages.widgets.design.looks import looks_area, looks_tab, show_stopping
-from pages.widgets.design.results import comparison, power_curve, power_tab, protocol_tab, show_answer
-from pages.widgets.design.scenarios import scenarios_tab, sensitivity_tab
-from pages.widgets.design.weights import weight_explorer
+from pages.widgets.design.looks_tab import looks_area, looks_tab, show_stopping
+from pages.widgets.design.scenario_tabs import scenarios_tab, sensitivity_tab
+from pages.widgets.design.weights_tab import weight_explorer
 from swcore.planning.strategies import Appraisal, appraise, compare
 from swcore.summaries.design_looks import comparison_notes
 

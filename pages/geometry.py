@@ -7,13 +7,13 @@ import streamlit as st
 
 from pages.components import text
 from pages.widgets.geometry import buttons, controls
-from pages.widgets.geometry.pair import pair_picture
-from pages.widgets.geometry.triple import triple_picture
+from pages.widgets.geometry.pair_picture import pair_picture
+from pages.widgets.geometry.triple_picture import triple_picture
 from pages.widgets.geometry.view import View
 
 WIDGETS = Path(__file__).with_name("widgets") / "geometry"
 
-st.html(WIDGETS / "style.css")
+st.html(WIDGETS / "pictures.css")
 controls.read_url()
 with st.container(key="fetching"):
     controls.follow_analysis()

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.steady import keep_steady
-from pages.widgets.interim.looks import ask_about_looks, look_editor, tell_of_data_cut
-from pages.widgets.interim.plan import plan_and_schedule, start_buttons
-from pages.widgets.interim.result import show_result
+from pages.widgets.interim.interim_answer import show_result
+from pages.widgets.interim.interim_plan import plan_and_schedule, start_buttons
+from pages.widgets.interim.look_entry import ask_about_looks, look_editor, tell_of_data_cut
 from swcore.common.messages import InputError
 from swcore.drafts.look_sheets import interim_analysis
 from swcore.drafts.workbook import AnalysisName

@@ -8,11 +8,11 @@ from pages.components.work import compute
 from pages.widgets.geometry.controls import show
 from pages.widgets.geometry.view import View
 from swcore.common.formatting import format_number
-from swcore.figures import first_study as figures
+from swcore.figures import first_study_plots as figures
 from swcore.geometry.pair import Outcome
 from swcore.geometry.scene import Scene
 from swcore.paper.first_study import PAPER_CORRELATIONS, Comparison, simulated_powers
-from swcore.summaries import first_study as summaries
+from swcore.summaries import first_study_text as summaries
 
 OUTCOMES: dict[Outcome, str] = {"intersection": "The intersection", "any": "At least one", "both": "Both"}
 CORRELATIONS = sorted({*PAPER_CORRELATIONS, *figures.MAP_CORRELATIONS, -0.95, 0.95})

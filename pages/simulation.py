@@ -10,13 +10,13 @@ from pages.components.undo import undoable
 from pages.components.work import compute
 from pages.widgets.design.goal import set_design
 from swcore.common.numerals import parse_number
-from swcore.figures import simulation as figures
+from swcore.figures import simulation_plots as figures
 from swcore.inputs.plan import Plan
 from swcore.paper.published_tables import UP_WEIGHTS
 from swcore.paper.simulation import checked_run
 from swcore.paper.simulation_studies import THIRD_STUDY_TRIAL, rerun_tables, run_study
 from swcore.paper.terminal_trial import TerminalTrial
-from swcore.summaries import simulation as summaries
+from swcore.summaries import simulation_text as summaries
 
 FIELDS = {
     "n": ("Subjects n", "Both arms together; each subject is randomised 1:1."),

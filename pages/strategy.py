@@ -6,11 +6,11 @@ from pages.components import state, text
 from pages.components.current import HAS_LOOKS, link_to_looks
 from pages.components.graph_editor import graph_editor, is_previewing
 from pages.components.steady import keep_steady
-from pages.widgets.strategy.hypotheses import hypotheses_buttons, proposal_offer
+from pages.widgets.strategy.hypothesis_buttons import hypotheses_buttons, proposal_offer
 from pages.widgets.strategy.picture import show_picture
 from pages.widgets.strategy.tests_compared import current_analysis, show_comparison
 from swcore.drafts.example_cells import example_note
-from swcore.summaries.strategy import graph_sentence
+from swcore.summaries.graph_text import graph_sentence
 
 answer_area = st.container(key="steady-above")
 picture_area, side = st.container(key="steady-inputs").columns(2, gap="medium")

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from pages.components import text
-from pages.widgets.subject_data import results, saved
+from pages.widgets.subject_data import keeping_choices, stacked_estimates
 from pages.widgets.subject_data.advice import offer_small_sample, tell_unfit, tell_unused
 from pages.widgets.subject_data.boxes import Places, fill_boxes, show_boxes
-from pages.widgets.subject_data.files import example, file_of, uploaded, uploader, work
+from pages.widgets.subject_data.influence_upload import influence_file
 from pages.widgets.subject_data.missing import edit_codes, offer_codes
-from pages.widgets.subject_data.questions import show_errors, show_question, show_section
-from pages.widgets.subject_data.supplied import influence_file
+from pages.widgets.subject_data.question_widgets import show_errors, show_question, show_section
+from pages.widgets.subject_data.session_files import example, file_of, uploaded, uploader, work
 from swcore.estimation.choices.estimating import choose, estimate
 from swcore.estimation.choices.form import Form
 from swcore.reading.formats import FORMAT_NAMES
@@ -19,11 +19,11 @@ file_area, choice_area = st.columns([2, 3], gap="medium")
 # Influence functions join the visitor's trial or stand alone; they never join the example.
 is_example = not uploaded("trial") and not uploaded("influence")
 uploads = [example()] if is_example else uploaded("trial")
-form = Form(saved.selections(is_example=is_example), "data-example" if is_example else "data-uploaded")
+form = Form(keeping_choices.selections(is_example=is_example), "data-example" if is_example else "data-uploaded")
 
 with file_area:
     st.subheader("1. Your trial’s files", anchor=False)
-    if is_example and saved.has_selections():
+    if is_example and keeping_choices.has_selections():
         text.info("Your choices are kept. Upload the files, and those that fit them will apply.")
     uploader("trial", f"One file or several, such as ADaM’s: {FORMAT_NAMES}", several=True)
     read = [file_of(upload, form, folded=len(uploads) > 1) for upload in uploads]
@@ -64,18 +64,18 @@ with influence_area:
     show_section(result.supplied_section)
     show_errors(result.supplied_section)
 with file_area:
-    saved.saved_choices(None if is_example else form.answers)
+    keeping_choices.saved_choices(None if is_example else form.answers)
     text.fine("Files stay in memory for your visit alone, never on disk or in the URL. A refresh forgets them.")
-    saved.keep_in_tab()
+    keeping_choices.keep_in_tab()
 
 stack = result.stack
 with result_area:
     show_errors(result.stack_section)
     tell_unfit(form.unfit)
     if stack:
-        if setup and setup.endpoints and not is_example and not saved.has_selections():
+        if setup and setup.endpoints and not is_example and not keeping_choices.has_selections():
             text.info("These estimates rest on choices proposed from the columns’ names. Check each of them below.")
-        below_warnings = results.show_result(stack, result, setup, is_example=is_example)
+        below_warnings = stacked_estimates.show_result(stack, result, setup, is_example=is_example)
         with below_warnings:
             offer_small_sample(form, stack)
     else:
@@ -85,5 +85,5 @@ with result_area:
         offer_codes(form, result.suspects)
         if stack and setup:
             tell_unused(setup)
-saved.hold(form.answers if stack and not is_example else None)
-results.offer(None if is_example else result)
+keeping_choices.hold(form.answers if stack and not is_example else None)
+stacked_estimates.offer(None if is_example else result)

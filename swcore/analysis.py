@@ -16,7 +16,7 @@ from swcore.inputs.estimates import Estimates, pvalues_only
 from swcore.inputs.looks import checked_rows
 from swcore.inputs.plan import DEFAULT_PLAN, Plan, has_interim_looks
 from swcore.storage import saved_analysis
-from swcore.storage.files import read_start, write_whole
+from swcore.storage.versioned_json import read_start, write_whole
 
 
 @dataclass(frozen=True)

@@ -76,10 +76,10 @@ def _run(file: Path, data: list[Path] | None, plan: Path | None, observed: list[
     from swcore.inference.closure import closed_test
     from swcore.inputs.plan import has_interim_looks
     from swcore.planning.strategies import appraise
-    from swcore.storage.files import write_whole
-    from swcore.summaries.design import design_sentences, design_warnings
+    from swcore.storage.versioned_json import write_whole
     from swcore.summaries.design_boundaries import looks_tables
-    from swcore.summaries.interim import printed_result
+    from swcore.summaries.interim_text import printed_result
+    from swcore.summaries.strategy_comparison import design_sentences, design_warnings
 
     if report:
         _refuse_overwriting(report, [file, plan, *(data or ())])
@@ -162,7 +162,7 @@ def _open_dashboard(flags: list[str]) -> None:
 
 
 def _write_handout(out: Path, link: str | None) -> None:
-    from swcore.storage.files import write_whole
+    from swcore.storage.versioned_json import write_whole
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"“{out}” would not open in a browser. Give the hand-out a name that ends in .html.")

@@ -24,15 +24,15 @@ from swcore.drafts.look_sheets import (
     outdated_look,
 )
 from swcore.drafts.workbook import LookName, Workbook
+from swcore.estimation.choices.applying import apply_choices
 from swcore.estimation.choices.estimating import Estimation
-from swcore.estimation.choices.saved import apply_choices
 from swcore.estimation.estimators import ESTIMATORS
 from swcore.estimation.information import DataCut
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan
 from swcore.reading.limits import MAX_BYTES
-from swcore.storage.files import read_start
 from swcore.storage.saved_choices import MAX_CHOICES_BYTES, checked_choices, choices_from_json, is_choices_file
+from swcore.storage.versioned_json import read_start
 
 FilePath = str | os.PathLike[str]
 

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+from collections import Counter
 from pathlib import Path
 
 import swcore
@@ -88,6 +89,13 @@ def test_imports_run_one_way():
 def test_pages_hold_no_statistics():
     for path in (PACKAGE.parent / "pages").rglob("*.py"):
         assert "scipy" not in {top for top, *_ in imports(path)}, path
+
+
+def test_no_two_modules_have_one_name():
+    """Only a page's script, which is named after its page, may share its name."""
+    modules = [*PACKAGE.rglob("*.py"), *(PACKAGE.parent / "pages").glob("*/**/*.py")]
+    counts = Counter(path.stem for path in modules if path.stem != "__init__")
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_public_names_and_their_arguments():

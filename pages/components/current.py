@@ -10,7 +10,7 @@ from swcore.inference.closure import closed_test
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult
 from swcore.inputs.plan import Test
-from swcore.summaries.closed import compared_tests
+from swcore.summaries.closed_test_text import compared_tests
 
 _OUT_OF_DATE = (
     "These estimates are out of date: they are not those of the files and choices on the Subject data page. "

@@ -17,7 +17,7 @@ from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.ready_graphs import shown_graph
 from swcore.drafts.worksheet import Worksheet
 from swcore.paste.bare import grid_of, grid_values, number_cells
-from swcore.paste.grid import Grid, are_positions
+from swcore.paste.cell_grid import Grid, are_positions
 from swcore.paste.lines import pasted_lines
 from swcore.paste.source_code import rbind_grid
 

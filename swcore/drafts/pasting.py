@@ -17,9 +17,9 @@ from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
 from swcore.paste.found import PastedEstimates, rows_of
-from swcore.paste.published.checks import USUAL_LEVEL, warnings_of
-from swcore.paste.published.estimates import estimates_of
-from swcore.paste.published.results import Result
+from swcore.paste.published.as_estimates import estimates_of
+from swcore.paste.published.consistency import USUAL_LEVEL, warnings_of
+from swcore.paste.published.publication import Result
 from swcore.paste.read_estimates import read_estimates
 
 _SAME_ERROR = 0.05  # how far a printed standard error may lie from its matrix's: 0.0104 prints as 0.010

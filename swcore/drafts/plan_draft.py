@@ -5,7 +5,7 @@ A new field of `Plan` takes these steps, and `tests/drafts/test_plan_fields.py` 
 1. Add it to `PlanDraft` under the same name. If it is typed as text, convert it in `of` and `plan`, as the graph is.
    If it has an entry for each hypothesis, follow the graph in the editing methods too.
 2. Add it to the link (`storage/link.py`, `drafts/links.py`) and to the saved file (`storage/saved_analysis.py`).
-3. Give it a widget in `pages/components/sheet/plan.py`.
+3. Give it a widget in `pages/components/sheet/plan_editor.py`.
 
 The report's Python code takes it up unaided.
 """

@@ -9,7 +9,7 @@ import numpy as np
 from swcore.common.arrays import Flags, Floats, Ints
 from swcore.common.messages import InputError, counted, listed, shown
 from swcore.estimation.adjustment import THE_ARM, Covariate, all_terms
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.models.newton import NoFitError
 from swcore.estimation.models.terms import Terms, independent
 

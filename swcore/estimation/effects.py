@@ -11,15 +11,15 @@ import pandas as pd
 from swcore.common.checks import as_list, hypothesis_names
 from swcore.common.messages import InputError, Note, NoteKind, as_note, counted, listed, shown
 from swcore.common.progress import Progress, part, parts
-from swcore.estimation.arms import Arms, compared_arms
+from swcore.estimation.compared_arms import Arms, compared_arms
 from swcore.estimation.contrasts import Contrast
 from swcore.estimation.estimators import ESTIMATORS
-from swcore.estimation.estimators.base import EndpointAnalysis, Label
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Label
 from swcore.estimation.small_sample import corrected
 from swcore.inputs.estimates import Estimates
 from swcore.reading.adam import endpoint_warnings
-from swcore.reading.base import POPULATION
 from swcore.reading.columns import source_of
+from swcore.reading.file_format import POPULATION
 
 MISSING_ASSUMPTION = (
     "Each endpoint uses the subjects that it has. This assumes that, within an arm, being missing has nothing to do "

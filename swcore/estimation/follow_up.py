@@ -8,10 +8,10 @@ import numpy as np
 from swcore.common.arrays import Flags, Floats
 from swcore.common.checks import as_list, is_list
 from swcore.common.messages import InputError, listed, shown, some
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Sample
 from swcore.estimation.diagnostics import coding
-from swcore.estimation.estimators.base import EndpointAnalysis, EstimatorField, column_name
+from swcore.estimation.estimators.estimator import EndpointAnalysis, EstimatorField, column_name
 from swcore.estimation.models.kaplan_meier import KaplanMeier
 from swcore.estimation.pictures import Curves
 from swcore.reading.columns import (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swcore.common.arrays import Floats
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 
 
 @dataclass(frozen=True, eq=False)

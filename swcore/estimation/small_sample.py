@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from swcore.common.messages import InputError, shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, SmallSampleWarning
 
 SMALL_ARM = 50

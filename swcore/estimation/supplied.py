@@ -6,7 +6,7 @@ import pandas as pd
 from swcore.common.arrays import Flags, Floats, Ints
 from swcore.common.checks import hypothesis_names
 from swcore.common.messages import InputError, counted, shown
-from swcore.estimation.arms import Arms, refuse_repeats, subject_ids
+from swcore.estimation.compared_arms import Arms, refuse_repeats, subject_ids
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
 from swcore.estimation.diagnostics.stray_rows import summaries_warning, summary_rows
 from swcore.inputs.estimates import Estimates

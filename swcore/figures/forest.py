@@ -6,7 +6,7 @@ from swcore.common.formatting import format_number, numbered
 from swcore.figures.style import GREEN, GREY, as_text, axis_title, figure, rule_line, scatter
 from swcore.inference.results import ClosedTestResult, decision
 from swcore.inputs.scales import natural_margins, natural_scale
-from swcore.summaries.bounds import percent
+from swcore.summaries.bounds_text import percent
 
 LOOKS = {True: (GREEN, "square"), False: (GREY, "circle-open")}
 """The colour and the symbol of a hypothesis, by whether it is rejected."""

@@ -17,7 +17,7 @@ from swcore.figures.graph_arrows import HEAD, LETTER, Arrow, Link, routed
 from swcore.figures.graph_layout import CAPTION_HEIGHT, TINY, Points, Shape, arrangements, circle_centres, units_of
 from swcore.figures.style import BLUE, GREEN, GREY
 from swcore.graphs.graph import Graph, without
-from swcore.summaries.strategy import format_share, of_alpha
+from swcore.summaries.graph_text import format_share, of_alpha
 
 _MOST_ARROWS = 36  # no reader follows more, so the lightest edges beyond these are listed instead
 _NAME_WIDTH, _NAME_LINES = 15, 3  # what a circle holds; a longer name is given in full below the picture

@@ -18,7 +18,7 @@ from swcore.figures.space_camera import Camera, framing
 from swcore.figures.style import CLEAR, GREY, figure
 from swcore.geometry.solid import sides_in_box
 from swcore.geometry.triple import ALL, Triple
-from swcore.summaries.triple import Z_NAMES
+from swcore.summaries.triple_text import Z_NAMES
 
 Part = dict[str, Any]
 """A trace, or an annotation."""

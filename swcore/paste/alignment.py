@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from swcore.common.numerals import is_numeral, plain
-from swcore.paste.grid import is_blank, is_decimal, refuse_spaced_thousands
+from swcore.paste.cell_grid import is_blank, is_decimal, refuse_spaced_thousands
 from swcore.paste.headings import NUMBERED, Heading, Role
 
 _NUMBER = r"[-−–]?\d{0,12}[.,]?\d{1,20}"

@@ -9,8 +9,8 @@ from swcore.common.arrays import read_only
 from swcore.common.messages import InputError, shown
 from swcore.common.numerals import is_numeral
 from swcore.paste.bare import PastedArray, grid_of, grid_values
+from swcore.paste.cell_grid import is_blank, is_decimal
 from swcore.paste.found import PastedEstimates
-from swcore.paste.grid import is_blank, is_decimal
 from swcore.paste.result_columns import row_name
 
 # Titles of matrices that are not the covariance of the estimates: their correlations, or SAS's R, G and V.

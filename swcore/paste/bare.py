@@ -10,7 +10,7 @@ import numpy as np
 from swcore.common.arrays import Floats, read_only
 from swcore.common.messages import InputError
 from swcore.common.numerals import canonical, is_numeral
-from swcore.paste.grid import (
+from swcore.paste.cell_grid import (
     Grid,
     are_positions,
     decimal_mark,

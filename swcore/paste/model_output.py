@@ -7,7 +7,7 @@ from itertools import islice, takewhile, zip_longest
 
 from swcore.common.messages import InputError, shown
 from swcore.paste.alignment import PastedRow, aligned_row, counted_row, is_value, separated_row
-from swcore.paste.grid import are_positions, is_decimal, is_label, skipped, split_cells, trimmed
+from swcore.paste.cell_grid import are_positions, is_decimal, is_label, skipped, split_cells, trimmed
 from swcore.paste.headings import (
     ESTIMATES,
     NUMBERED,

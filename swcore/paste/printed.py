@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from swcore.common.messages import InputError, shown
 from swcore.common.numerals import is_numeral, plain
-from swcore.paste.grid import Grid, are_positions, is_blank, is_column_number, is_decimal, is_label, left_out
+from swcore.paste.cell_grid import Grid, are_positions, is_blank, is_column_number, is_decimal, is_label, left_out
 
 _MOST_TITLES = 8  # More lines than SAS prints above a matrix.
 

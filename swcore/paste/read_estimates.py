@@ -13,9 +13,9 @@ from swcore.paste.found import PastedEstimates
 from swcore.paste.headings import ESTIMATES, UNCERTAINTIES, Role
 from swcore.paste.lines import pasted_lines, visible_text
 from swcore.paste.model_output import PastedTable, find_tables
-from swcore.paste.published.estimates import published_estimates
+from swcore.paste.published.as_estimates import published_estimates
+from swcore.paste.published.publication import Publication
 from swcore.paste.published.reader import has_announced_interval, read_published
-from swcore.paste.published.results import Publication
 from swcore.paste.published.sentences import is_prose
 from swcore.paste.r_test import r_test_estimates
 from swcore.paste.result_columns import holds_ratios_of, table_estimates

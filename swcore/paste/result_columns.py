@@ -9,8 +9,8 @@ from swcore.common.arrays import Floats, read_only
 from swcore.common.messages import InputError, listed, shown
 from swcore.common.numerals import canonical, is_numeral
 from swcore.paste.alignment import is_missing
+from swcore.paste.cell_grid import decimal_mark
 from swcore.paste.found import PastedEstimates
-from swcore.paste.grid import decimal_mark
 from swcore.paste.headings import ESTIMATES, RATIO_WORDS, Role, stated_level
 from swcore.paste.model_output import PastedTable
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from swcore.common.messages import InputError
 from swcore.common.numerals import is_numeral
-from swcore.paste.grid import Grid, separated_grid, split_cells
+from swcore.paste.cell_grid import Grid, separated_grid, split_cells
 
 _ENVIRONMENT = re.compile(r"\\begin\{([pbBvV]?matrix|smallmatrix|array|tabular)\*?\}(.*?)\\end\{\1\*?\}", re.DOTALL)
 _LATEX_SPACING = re.compile(

@@ -9,8 +9,8 @@ from swcore.common.arrays import Floats
 from swcore.common.messages import InputError, shown
 from swcore.paste.alignment import is_value
 from swcore.paste.bare import PastedArray, grid_of, grid_values
+from swcore.paste.cell_grid import Grid, are_positions, is_decimal, separator_of, skipped, split_cells, trimmed
 from swcore.paste.found import PastedEstimates
-from swcore.paste.grid import Grid, are_positions, is_decimal, separator_of, skipped, split_cells, trimmed
 from swcore.paste.headings import (
     ESTIMATES,
     RATIO_LETTERS,

@@ -18,8 +18,8 @@ from swcore.design.success import Success, needs_only_one, success_members
 from swcore.graphs.graph import in_order
 from swcore.inputs.plan import Plan, has_interim_looks, reweighted, with_weight
 from swcore.inputs.scales import natural_scale, working_margins
+from swcore.planning.best_order import best_order
 from swcore.planning.optimal_weights import Over, optimal_weights, rejection_probabilities
-from swcore.planning.ordering import best_order
 from swcore.planning.outcomes import ClosedPower, success_scores
 from swcore.planning.power import closed_power, power_model
 from swcore.planning.power_model import PowerModel

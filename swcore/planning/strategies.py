@@ -19,9 +19,9 @@ from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inference.standardise import unbounded
 from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.plan import TEST_NAMES, TESTS, Plan, has_interim_looks, reweighted
+from swcore.planning.best_order import best_order
 from swcore.planning.enrolment import Enrolment, enrolment
 from swcore.planning.optimal_weights import optimal_weights
-from swcore.planning.ordering import best_order
 from swcore.planning.outcomes import ClosedPower
 from swcore.planning.power import closed_power, power_model
 from swcore.planning.sample_size import unrounded_size

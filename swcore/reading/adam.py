@@ -10,8 +10,8 @@ import pandas as pd
 
 from swcore.common.arrays import Flags, Ints
 from swcore.common.messages import listed, shown
-from swcore.reading.base import BLANK
 from swcore.reading.columns import Categories, Column, categories, column, name_in_file
+from swcore.reading.file_format import BLANK
 
 _PERIOD_TREATMENT = r"TRT\d\d[PA]N?"
 _PERIOD_COLUMNS = ("APERIOD", "PERIOD", "APERIODC", "APHASE", "EPOCH")  # the surest first

@@ -13,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from swcore.common.progress import Progress
-from swcore.reading.base import UnknownFormatError
+from swcore.reading.file_format import UnknownFormatError
 from swcore.reading.limits import check_unpacked
 
 DAMAGE_ERRORS = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)

@@ -16,8 +16,15 @@ import pyarrow.compute as pc
 from swcore.common.arrays import Floats, Ints
 from swcore.common.messages import InputError, counted, shown, some
 from swcore.common.numerals import canonical, marks
-from swcore.reading.base import FILE_ROW, GUESSED_ENCODING, JOINED_COLUMNS, SUBJECT_ROW, TEXT_COLUMNS, VALUE_LABELS
 from swcore.reading.decimal_marks import Numerals, cleaned, matching, trimmed, with_nulls
+from swcore.reading.file_format import (
+    FILE_ROW,
+    GUESSED_ENCODING,
+    JOINED_COLUMNS,
+    SUBJECT_ROW,
+    TEXT_COLUMNS,
+    VALUE_LABELS,
+)
 from swcore.reading.text_dtype import DeclaredText
 
 Column: TypeAlias = "pd.Series[Any]"

@@ -6,7 +6,7 @@ import re
 from charset_normalizer import from_bytes
 
 from swcore.common.messages import InputError, shown
-from swcore.reading.base import UnknownFormatError
+from swcore.reading.file_format import UnknownFormatError
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (

@@ -12,7 +12,9 @@ import pyarrow as pa
 from swcore.common.arrays import Flags, Ints
 from swcore.common.messages import InputError, counted, shown, some
 from swcore.reading.adam import describing_columns, period_warning
-from swcore.reading.base import (
+from swcore.reading.columns import DECLARED, Column, as_label, categories, column, numbered_rows, row_name
+from swcore.reading.decimal_marks import cleaned
+from swcore.reading.file_format import (
     GUESSED_ENCODING,
     JOINED_COLUMNS,
     MISFITS,
@@ -22,8 +24,6 @@ from swcore.reading.base import (
     add_column_warning,
     copy_column_attrs,
 )
-from swcore.reading.columns import DECLARED, Column, as_label, categories, column, numbered_rows, row_name
-from swcore.reading.decimal_marks import cleaned
 from swcore.reading.long_format import Rows, conditions, constant_columns, meeting
 from swcore.reading.recognising import counterpart_of_arm, likely_arm_column, set_value, subject_column
 

@@ -14,8 +14,8 @@ from swcore.common.arrays import Flags, Floats, Ints
 from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark
 from swcore.common.progress import Progress, part
-from swcore.reading.base import FILE_ROW, Reading
 from swcore.reading.decimal_marks import Numerals, Texts, flags, matching, with_nulls
+from swcore.reading.file_format import FILE_ROW, Reading
 from swcore.reading.limits import check_shape
 
 _THREADS = 4

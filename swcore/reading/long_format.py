@@ -12,11 +12,11 @@ from swcore.common.arrays import Flags, Ints
 from swcore.common.checks import is_list
 from swcore.common.messages import InputError, counted, listed, shown, some
 from swcore.reading.adam import describing_columns, unit_warning
-from swcore.reading.base import BLANK as BLANK
-from swcore.reading.base import COLUMN_WARNINGS, add_column_warning, copy_column_attrs
 from swcore.reading.columns import Column, adam_column, as_label, categories, column, numbered_rows, row_name
-from swcore.reading.ordering import ordered_visits
+from swcore.reading.file_format import BLANK as BLANK
+from swcore.reading.file_format import COLUMN_WARNINGS, add_column_warning, copy_column_attrs
 from swcore.reading.text_dtype import DeclaredText
+from swcore.reading.visit_order import ordered_visits
 
 MAX_VISIT_COLUMNS = 200
 

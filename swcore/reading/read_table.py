@@ -16,7 +16,7 @@ from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark
 from swcore.common.progress import Progress, part
 from swcore.reading.archives import DAMAGE_ERRORS, unpacked
-from swcore.reading.base import GUESSED_ENCODING, READING_WARNINGS, Format, Options, Reading, UnknownFormatError
+from swcore.reading.file_format import GUESSED_ENCODING, READING_WARNINGS, Format, Options, Reading, UnknownFormatError
 from swcore.reading.formats import FORMAT_NAMES, delimited, format_of
 from swcore.reading.limits import MAX_BYTES, check_bytes
 

@@ -12,9 +12,9 @@ import pyreadstat
 
 from swcore.common.messages import InputError, shown
 from swcore.common.progress import Progress, part
-from swcore.reading.base import COLUMN_WARNINGS, VALUE_LABELS, VARIABLE_LABELS, Options, Reading
 from swcore.reading.columns import shortest_decimals
 from swcore.reading.decoding import fits, guessed
+from swcore.reading.file_format import COLUMN_WARNINGS, VALUE_LABELS, VARIABLE_LABELS, Options, Reading
 from swcore.reading.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_shape, check_unpacked
 from swcore.reading.typed import typed_table
 

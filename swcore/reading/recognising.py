@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from swcore.reading.base import VARIABLE_LABELS
 from swcore.reading.columns import adam_column
-from swcore.reading.ordering import ordered_values, ordered_visits
+from swcore.reading.file_format import VARIABLE_LABELS
+from swcore.reading.visit_order import ordered_values, ordered_visits
 
 # The likeliest first: SUBJID may repeat between sites where USUBJID does not.
 _SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")

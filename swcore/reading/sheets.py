@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from swcore.common.messages import InputError, shown
 from swcore.common.progress import part
-from swcore.reading.base import TEXT_COLUMNS, Options, Reading
 from swcore.reading.columns import as_label
 from swcore.reading.decimal_marks import trimmed
+from swcore.reading.file_format import TEXT_COLUMNS, Options, Reading
 from swcore.reading.header_rows import HEAD_ROWS, heading
 from swcore.reading.layout import Cells, tabulated
 from swcore.reading.limits import check_area

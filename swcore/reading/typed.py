@@ -8,8 +8,8 @@ import pandas as pd
 
 from swcore.common.messages import InputError
 from swcore.common.progress import Progress
-from swcore.reading.base import FILE_ROW, VALUE_LABELS, VARIABLE_LABELS
 from swcore.reading.columns import Column, as_label
+from swcore.reading.file_format import FILE_ROW, VALUE_LABELS, VARIABLE_LABELS
 from swcore.reading.text_dtype import DeclaredText
 
 

@@ -12,8 +12,8 @@ from swcore.inference.sequential.sequential_test import assumption_notes
 from swcore.inputs.looks import Looks, row_of
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.scales import natural_margins
-from swcore.summaries.bounds import percent
-from swcore.summaries.strategy import format_share
+from swcore.summaries.bounds_text import percent
+from swcore.summaries.graph_text import format_share
 
 WALD_TEST = "the one-sided Wald test"
 

@@ -15,9 +15,9 @@ from swcore.design.assumptions import Assumptions
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan
-from swcore.report.analysis import analysis_part
-from swcore.report.design import design_part
-from swcore.report.interim import interim_part
+from swcore.report.analysis_section import analysis_part
+from swcore.report.design_section import design_part
+from swcore.report.interim_section import interim_part
 
 _WIDTH = 700  # pixels, which fit A4 and Letter
 

@@ -23,8 +23,8 @@ from swcore.inputs.given import Given
 from swcore.inputs.looks import Looks
 from swcore.inputs.plan import Plan
 from swcore.inputs.source import read_source
-from swcore.storage.files import JsonFormat
 from swcore.storage.notes import migrated_notes, note_entries, read_notes
+from swcore.storage.versioned_json import JsonFormat
 
 FORMAT = JsonFormat(
     "signed-wald-analysis", 3, 1_000_000, "a saved analysis", "Open a file that Signed Wald Explorer saved."

@@ -5,7 +5,7 @@ import os
 from swcore.common.checks import MAX_HYPOTHESES
 from swcore.common.messages import InputError
 from swcore.estimation.choices.form import Choices
-from swcore.storage.files import JsonFormat, read_start
+from swcore.storage.versioned_json import JsonFormat, read_start
 
 MAX_CHOICES_BYTES = 200_000
 

@@ -8,7 +8,7 @@ import pandas as pd
 from swcore.common.arrays import Ints
 from swcore.common.formatting import label
 from swcore.common.messages import shown
-from swcore.estimation.arms import arm_categories
+from swcore.estimation.compared_arms import arm_categories
 from swcore.estimation.effects import Stack
 from swcore.reading.columns import Column as Cells
 from swcore.reading.joining import id_texts, matched

@@ -16,9 +16,9 @@ from swcore.planning.enrolment import expected_events
 from swcore.planning.planned_looks import Boundaries, boundaries_by_level, stopped_under_null
 from swcore.planning.sequential_power import SequentialPowerModel
 from swcore.planning.strategies import Appraisal
-from swcore.summaries.design import by_look_sentence, by_look_table
 from swcore.summaries.design_looks import stopping_sentence, stopping_table
 from swcore.summaries.input_tables import show_input
+from swcore.summaries.strategy_comparison import by_look_sentence, by_look_table
 from swcore.summaries.table import Column, Table, numbers
 
 MOST_LEVELS = 8

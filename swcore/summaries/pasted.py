@@ -2,7 +2,7 @@
 
 from swcore.common.messages import counted, listed
 from swcore.paste.found import PastedEstimates
-from swcore.paste.published.results import Publication, Result
+from swcore.paste.published.publication import Publication, Result
 from swcore.summaries.table import Column, Table, numbers
 
 

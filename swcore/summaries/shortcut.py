@@ -10,7 +10,7 @@ from swcore.common.messages import listed
 from swcore.graphs.graph import without
 from swcore.graphs.update import NOISE
 from swcore.inference.results import ClosedTestResult
-from swcore.summaries.strategy import of_alpha
+from swcore.summaries.graph_text import of_alpha
 
 
 @dataclass(frozen=True)

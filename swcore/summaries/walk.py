@@ -6,7 +6,7 @@ from swcore.common.arrays import Key
 from swcore.common.formatting import format_p, label, mention, p_is
 from swcore.common.messages import listed
 from swcore.inference.results import ClosedTestResult, IntersectionResult
-from swcore.summaries.strategy import format_share, of_alpha
+from swcore.summaries.graph_text import format_share, of_alpha
 
 WHOLE_GRAPH_UP_TO = 5  # hypotheses, whose widest layer has 10 boxes
 _RUNNERS_UP = 5  # drawn beside the intersection that sets an adjusted p-value

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from pages.widgets.geometry.tour import CHALLENGES, LESSONS, TOUR
 from pages.widgets.geometry.view import LAYERS, View
 from swcore.geometry.scene import Scene
-from swcore.summaries.scene import scene_readings
+from swcore.summaries.scene_text import scene_readings
 
 EVERY_LAYER = f"layers={'.'.join(LAYERS)}"
 # All that is drawn and written, and where.

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from swcore.figures.roles import DRAWN_TESTS
 from swcore.geometry.pair import PairBoundary
 from swcore.geometry.scene import REGION_NAMES, Scene
-from swcore.summaries.scene import PHRASES, fill, scene_readings
+from swcore.summaries.scene_text import PHRASES, fill, scene_readings
 
 OUTCOMES = ["intersection", "any", "both", "first", "second"]
 OFFSETS = np.linspace(-6, 6, 49)

@@ -11,7 +11,7 @@ from pages.widgets.geometry.tour import CHALLENGES, TOUR
 from pages.widgets.geometry.view import View
 from swcore import Estimates, Plan, closed_test
 from swcore.geometry.scene import Scene
-from swcore.summaries.scene import scene_readings
+from swcore.summaries.scene_text import scene_readings
 from tests.browser.driver import App
 from tests.browser.test_geometry import BOXES, on_screen, pixel
 

@@ -21,13 +21,13 @@ from swcore import (
     optimal_weights,
     sample_size,
 )
+from swcore.planning.best_order import best_order
 from swcore.planning.enrolment import enrolment
-from swcore.planning.ordering import best_order
 from swcore.planning.robustness import ruled_out, sensitivity
 from swcore.planning.strategies import appraise
 from swcore.report.python_code import design_code
-from swcore.report.sample_size import sample_size_paragraph
-from swcore.summaries.design import successes
+from swcore.report.sample_size_paragraph import sample_size_paragraph
+from swcore.summaries.strategy_comparison import successes
 
 WALK, RESPONSE = Continuous(4, 12, name="Walk", test="t"), Binary(0.2, 0.32, name="Response", test="score")
 ARMS = {"Low": [WALK, RESPONSE], "High": [replace(WALK, difference=5), replace(RESPONSE, treated=0.36)]}

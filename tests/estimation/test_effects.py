@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from swcore import Difference, InputError, TerminalScore, estimate_effects, read_table
-from swcore.estimation.arms import compared_arms
+from swcore.estimation.compared_arms import compared_arms
 from swcore.estimation.effects import MISSING_ASSUMPTION, contrasts_of, stacked
 from swcore.estimation.supplied import supplied_contrasts
 from swcore.paper.examples import EXAMPLE_TRIAL

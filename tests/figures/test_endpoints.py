@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from swcore import HazardRatio, RepeatedMeasures, RiskByTime
-from swcore.estimation.arms import compared_arms
+from swcore.estimation.compared_arms import compared_arms
 from swcore.figures.observed_data import endpoint_plot
 from tests.adam import WIDE
 

@@ -6,11 +6,11 @@ import plotly.graph_objects as go
 import pytest
 
 from swcore import Difference, TerminalScore, read_table
-from swcore.estimation.arms import compared_arms
+from swcore.estimation.compared_arms import compared_arms
 from swcore.estimation.effects import contrasts_of, stacked
 from swcore.figures import influence
 from swcore.paper.examples import EXAMPLE_TRIAL
-from swcore.summaries import effects
+from swcore.summaries import effects_text
 
 TRIAL = read_table(EXAMPLE_TRIAL)
 TERMINAL = TerminalScore("terminal_event", "score", 15)
@@ -31,12 +31,12 @@ def test_the_points_the_ellipse_and_the_table_all_give_sigma():
     treated, control, ellipse = checked(influence.influence_plot(stack, 1, 2)).data
     assert np.dot(treated.x + control.x, treated.y + control.y) / 500 == pytest.approx(SIGMA_23)
     assert np.mean(np.multiply(ellipse.x, ellipse.y)[:-1]) / 2 == pytest.approx(SIGMA_23)
-    assert effects.covariance_table(stack).columns[-1].values[1] == pytest.approx(SIGMA_23)
+    assert effects_text.covariance_table(stack).columns[-1].values[1] == pytest.approx(SIGMA_23)
 
 
 def test_scores_that_an_event_cuts_short_are_told_from_missing_ones():
-    assert effects.has_subjects_cut_short(stack_of(TRIAL, TERMINAL))
-    assert not effects.has_subjects_cut_short(stack_of(TRIAL, Difference("terminal_event"), Difference("score")))
+    assert effects_text.has_subjects_cut_short(stack_of(TRIAL, TERMINAL))
+    assert not effects_text.has_subjects_cut_short(stack_of(TRIAL, Difference("terminal_event"), Difference("score")))
 
 
 def test_a_large_trial_is_sampled_and_says_so():

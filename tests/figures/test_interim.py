@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from swcore import Estimates, Graph, Looks, Plan, sequential_test
-from swcore.figures.interim import rejection_region
+from swcore.figures.interim_plots import rejection_region
 from swcore.inference.sequential.boundary_table import boundary_table
 from tests.oracles import ar1
 

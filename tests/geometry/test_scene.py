@@ -15,7 +15,7 @@ from swcore.geometry.pair import PairBoundary
 from swcore.geometry.scene import Scene, pair_scene
 from swcore.inference.signed_wald.statistic import A1, A2, A3, NULL, pair_regions
 from swcore.paper.examples import FLOW
-from swcore.summaries.scene import fill, scene_readings
+from swcore.summaries.scene_text import fill, scene_readings
 
 hundredths = st.integers(-600, 600).map(lambda value: value / 100)
 scenes = st.builds(

@@ -15,7 +15,7 @@ from swcore import InputError, Plan, closed_test
 from swcore.geometry.solid import sides_in_box
 from swcore.geometry.triple import ALL, CORRELATIONS, REGIONS, Triple, triple_of
 from swcore.paper.examples import FLOW, FOUR_ENDPOINTS
-from swcore.summaries.triple import algorithm_sentences
+from swcore.summaries.triple_text import algorithm_sentences
 
 FLAT = triple_of(FLOW.estimates, FLOW.plan, ALL)
 

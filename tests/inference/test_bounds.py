@@ -9,7 +9,7 @@ from scipy import stats
 from swcore import Estimates, Graph, Plan, closed_test, intersection_test
 from swcore.inference.what_if import needed_alone, over_correlations
 from swcore.inputs.plan import TESTS
-from swcore.summaries.bounds import bound_texts
+from swcore.summaries.bounds_text import bound_texts
 from tests import oracles
 from tests.claims_graphs import random_graph
 

@@ -22,7 +22,7 @@ from tests.release.checks import opened, prose
 
 
 def test_an_upload_above_a_megabyte_needs_no_temporary_file(monkeypatch, tmp_path):
-    importlib.import_module("pages.widgets.subject_data.files")
+    importlib.import_module("pages.widgets.subject_data.session_files")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     content = b"1,2\n" * 1_000_000
     body = b'--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n' + content + b"\r\n--x--\r\n"

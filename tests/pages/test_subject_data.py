@@ -33,7 +33,7 @@ from swcore import (
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet, outdated_look
 from swcore.drafts.workbook import OPENING, Workbook
-from swcore.estimation.choices import files as choice_files
+from swcore.estimation.choices import reading_options as choice_files
 from swcore.paper.examples import EXAMPLE_TRIAL
 from swcore.reading.read_table import OpenFile
 from tests import adam

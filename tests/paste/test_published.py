@@ -11,7 +11,7 @@ import pytest
 
 from swcore import Estimates, InputError, read_estimates
 from swcore.common.messages import warnings_among
-from swcore.paste.published.checks import warnings_of
+from swcore.paste.published.consistency import warnings_of
 from swcore.paste.read_estimates import read_with_source
 
 ABSTRACTS = Path(__file__).parent / "abstracts"

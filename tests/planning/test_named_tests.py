@@ -23,11 +23,11 @@ from swcore import (
     optimal_weights,
     sample_size,
 )
-from swcore.planning.ordering import best_order
+from swcore.planning.best_order import best_order
 from swcore.planning.robustness import scenario_powers, sensitivity, trade_off
 from swcore.planning.sample_size import unrounded_size
 from swcore.planning.strategies import appraise, power_curves
-from swcore.summaries.design import design_warnings
+from swcore.summaries.strategy_comparison import design_warnings
 from tests.reference import SAMPLE_SIZES
 
 Z = stats.norm.isf(0.025)

@@ -34,10 +34,10 @@ from swcore.planning.planned_looks import boundaries_by_level, sizes, stopped_un
 from swcore.planning.robustness import robust_strategies, sensitivity
 from swcore.planning.sample_size import unrounded_size
 from swcore.planning.strategies import appraise, compare
-from swcore.report.sample_size import multiplicity_paragraph, sample_size_paragraph
-from swcore.summaries.design import answer_sentences, design_warnings
+from swcore.report.sample_size_paragraph import multiplicity_paragraph, sample_size_paragraph
 from swcore.summaries.design_boundaries import all_boundaries, boundary_tables
 from swcore.summaries.design_looks import comparison_notes
+from swcore.summaries.strategy_comparison import answer_sentences, design_warnings
 
 THREE_LOOKS = Looks([0.5, 0.75, 1])
 POCOCK = Looks([0.5, 1], "pocock")

@@ -22,15 +22,15 @@ from swcore import (
 from swcore.graphs.graph import in_order
 from swcore.inputs.plan import TESTS
 from swcore.paper.examples import THIRD_STUDY
+from swcore.planning.best_order import best_order
 from swcore.planning.decisions import Decider, layout_of
 from swcore.planning.design_warnings import rough_power_notes
 from swcore.planning.enrolment import enrolment
-from swcore.planning.ordering import best_order
 from swcore.planning.outcomes import closed_rejections, paired_gain
 from swcore.planning.power_model import PowerModel
 from swcore.planning.robustness import fair_measure, sensitivity
 from swcore.planning.strategies import appraise, at_best_weights, compare
-from swcore.summaries.design import design_sentences, saving_table, verdict
+from swcore.summaries.strategy_comparison import design_sentences, saving_table, verdict
 from tests import oracles
 from tests.claims_graphs import random_graph
 

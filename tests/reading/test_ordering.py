@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from swcore import RepeatedMeasures, Rows, estimate_effects, join_subjects
-from swcore.reading.ordering import ordered_values, ordered_visits
+from swcore.reading.visit_order import ordered_values, ordered_visits
 
 
 def shuffled(visits, **columns):

@@ -13,7 +13,7 @@ from benchmarks.files import characters, doubles, integers, rds, text
 from swcore import InputError, read_table
 from swcore.reading import limits
 from swcore.reading.archives import unpacked
-from swcore.reading.base import READING_WARNINGS
+from swcore.reading.file_format import READING_WARNINGS
 
 FILES = Path(__file__).parent / "files"
 

@@ -17,7 +17,7 @@ import pytest
 
 from swcore import Difference, InputError, RiskByTime, estimate_effects, read_table
 from swcore.reading import limits
-from swcore.reading.base import READING_WARNINGS, VARIABLE_LABELS
+from swcore.reading.file_format import READING_WARNINGS, VARIABLE_LABELS
 
 FILES = Path(__file__).parent / "files"
 WRITERS = [pyreadstat.write_xport, pyreadstat.write_sas7bdat, pyreadstat.write_dta, pyreadstat.write_sav]

@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from swcore import InputError, read_table
-from swcore.reading.base import READING_WARNINGS
+from swcore.reading.file_format import READING_WARNINGS
 from tests.reading.test_tables import CLEAN, ROWS, TABLE, read, with_cell, workbook
 
 NOTED = "id,arm,note,y,last\n1,A,ok,1.5,\n2,B,{},2.5,{}\n3,A,ok,3.5,\n4,B,ok,4.5,{}\n5,A,ok,5.5,\n"

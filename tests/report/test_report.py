@@ -17,7 +17,7 @@ from swcore import (
 )
 from swcore.paper.examples import APPENDIX, NON_INFERIORITY, THIRD_STUDY
 from swcore.report.r_code import r_check
-from swcore.summaries.closed import decisions_table
+from swcore.summaries.closed_test_text import decisions_table
 from swcore.summaries.table import Column, Table
 
 ODD_NAMES = ["=cmd|' /C calc'!A0", '</script><img src=x onerror="alert(1)">', "'''\n\\ raise SystemExit # é"]

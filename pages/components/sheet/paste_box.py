@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.hypotheses import SCALED_FORMS, scale_label
+from pages.components.sheet.hypothesis_grid import SCALED_FORMS, scale_label
 from pages.components.sheet.published import published_results
 from pages.components.state import SheetName
 from pages.components.undo import undoable
@@ -19,7 +19,7 @@ from swcore.drafts.workbook import LookName
 from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.given import PVALUE_FORMS
 from swcore.paste.found import PastedEstimates
-from swcore.paste.published.results import Publication
+from swcore.paste.published.publication import Publication
 from swcore.paste.read_estimates import read_with_source
 from swcore.summaries.pasted import pasted_sentence, pasted_table
 

@@ -9,8 +9,8 @@ from pages.components import state, text
 from pages.components.state import SheetName
 from swcore.common.messages import InputError
 from swcore.drafts.pasting import Paste, likely_results, with_ticked_results
-from swcore.paste.published.checks import warnings_of
-from swcore.paste.published.results import Publication, Result
+from swcore.paste.published.consistency import warnings_of
+from swcore.paste.published.publication import Publication, Result
 from swcore.summaries.pasted import publication_sentence, result_phrase
 
 _SCALE_TITLES = {

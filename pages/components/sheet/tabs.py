@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.hypotheses import SCALED_FORMS, form_choice, form_remarks, hypotheses_grid, scale_box
+from pages.components.sheet.hypothesis_grid import SCALED_FORMS, form_choice, form_remarks, hypotheses_grid, scale_box
 from pages.components.sheet.matrix import matrix_grid
 from pages.components.sheet.paste_box import paste_box, reset_after_paste
 from pages.components.state import SheetName

@@ -21,7 +21,7 @@ from swcore.drafts.endpoint_rows import DROPOUT, ENDPOINT_TESTS, VARIANTS, Endpo
 from swcore.drafts.workbook import Workbook
 from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.plan import DIRECTIONS
-from swcore.summaries.assumptions import row_sentence
+from swcore.summaries.assumptions_text import row_sentence
 
 Change = Callable[[Worksheet, str], Worksheet]
 """Gives the sheet with what was typed or chosen."""

@@ -22,7 +22,7 @@ from swcore.common.messages import InputError, shown
 TWO_ONLY = "A hand-out shows two hypotheses, since the picture of three needs Python."
 
 _HERE = Path(__file__).parent
-_STYLES = (_HERE.parents[1] / "components" / "style.css", _HERE / "style.css")
+_STYLES = (_HERE.parents[1] / "components" / "style.css", _HERE / "pictures.css")
 _IMPORT = re.compile(r'(?<=from ")\./(\w+\.js)(?=")')
 
 

@@ -12,7 +12,7 @@ from swcore.figures.roles import COLOURS, DRAWN_TESTS, coloured
 from swcore.figures.style import TEST_LINES
 from swcore.geometry.scene import MAX_Z, Scene
 from swcore.inputs.plan import TEST_NAMES
-from swcore.summaries.scene import PHRASES
+from swcore.summaries.scene_text import PHRASES
 
 _NULL_DRAWS = 600  # enough that about 15 lie beyond the usual critical value, and few enough to see each
 

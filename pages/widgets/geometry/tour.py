@@ -10,7 +10,7 @@ Layer = Literal["boundaries", "outcomes", "draws", "dykstra"]
 
 @dataclass(frozen=True)
 class Condition:
-    """That a reading of `summaries/scene.py` is one of the `values`. While it is not, the `hint` is shown."""
+    """That a reading of `summaries/scene_text.py` is one of the `values`. While it is not, the `hint` is shown."""
 
     reading: str
     values: tuple[str, ...]
@@ -28,7 +28,7 @@ class Challenge:
 
 @dataclass(frozen=True)
 class Stop:
-    """One step of the tour. `text` is a phrase, as in `summaries/scene.py`.
+    """One step of the tour. `text` is a phrase, as in `summaries/scene_text.py`.
 
     `number` is the stop's name in links. It is not its place in the tour, and never changes.
     """

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.components import state, text
 from pages.components.current import HAS_LOOKS
 from pages.components.graph_editor import use_graph
-from pages.components.sheet.plan import intersection_test_choice
+from pages.components.sheet.plan_editor import intersection_test_choice
 from pages.components.work import compute
 from swcore.common.messages import InputError, warnings_among
 from swcore.drafts.example_cells import refuse_example_leftovers
@@ -21,7 +21,7 @@ from swcore.inference.results import ClosedTestResult
 from swcore.inference.standardise import obstacle
 from swcore.inputs.estimates import Estimates, has_correlations
 from swcore.inputs.plan import TEST_NAMES, TESTS, Plan
-from swcore.summaries.strategy import EXTENSION, comparison_sentence, comparison_table, graph_sentence
+from swcore.summaries.graph_text import EXTENSION, comparison_sentence, comparison_table, graph_sentence
 
 _NO_CORRELATIONS = (
     "Signed Wald and min-p need the correlations. Enter them on the Estimates page, which can also show what these "

@@ -6,10 +6,10 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.widgets.subject_data.files import work
-from pages.widgets.subject_data.questions import show_errors, show_question, show_section
+from pages.widgets.subject_data.question_widgets import show_errors, show_question, show_section
+from pages.widgets.subject_data.session_files import work
 from swcore.common.checks import MAX_HYPOTHESES, MAX_NAME_LENGTH
-from swcore.estimation.choices.endpoints import EndpointChoice
+from swcore.estimation.choices.endpoint_arguments import EndpointChoice
 from swcore.estimation.choices.estimating import Fitted
 from swcore.estimation.choices.form import Choices, Form
 from swcore.estimation.estimators import ESTIMATORS

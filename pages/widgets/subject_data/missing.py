@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import streamlit as st
 
 from pages.components import state, text
-from pages.widgets.subject_data.questions import ask_view
+from pages.widgets.subject_data.question_widgets import ask_view
 from swcore.common.messages import listed, shown
 from swcore.estimation.choices.form import Form
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from swcore.common.messages import shown, some
 from swcore.estimation.choices.estimating import INFLUENCE_KEY
-from swcore.estimation.choices.files import READING_OPTIONS
 from swcore.estimation.choices.form import Choices
+from swcore.estimation.choices.reading_options import READING_OPTIONS
 from swcore.inputs.estimates import Estimates
 
 # A later data cut may have other files, fewer arms and new codes for missing values, and still be the same analysis.

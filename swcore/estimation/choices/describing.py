@@ -7,10 +7,10 @@ import numpy as np
 
 from swcore.common.arrays import Flags
 from swcore.common.messages import counted, listed
-from swcore.estimation.arms import Arms
-from swcore.estimation.choices.endpoints import EndpointChoice, Variable
+from swcore.estimation.choices.endpoint_arguments import EndpointChoice, Variable
 from swcore.estimation.choices.rows import Part
 from swcore.estimation.choices.subjects import Subjects
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast
 from swcore.estimation.small_sample import corrected_standard_error
 from swcore.inputs.source import Facts

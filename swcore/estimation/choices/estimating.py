@@ -8,17 +8,17 @@ from dataclasses import dataclass, field, replace
 from swcore.common.formatting import label
 from swcore.common.messages import as_note, listed
 from swcore.common.progress import Progress
-from swcore.estimation.arms import Arms
 from swcore.estimation.choices import describing
-from swcore.estimation.choices.endpoints import EndpointChoice, ask_direction, choose_endpoints
-from swcore.estimation.choices.files import File
+from swcore.estimation.choices.endpoint_arguments import EndpointChoice, ask_direction, choose_endpoints
 from swcore.estimation.choices.form import Form, Section, Steps, Unfit
+from swcore.estimation.choices.reading_options import File
 from swcore.estimation.choices.rows import Trial
 from swcore.estimation.choices.subjects import choose_subjects
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast
 from swcore.estimation.diagnostics.missing_codes import suspected_codes
 from swcore.estimation.effects import Stack, contrasts_of, stacked, with_distinct_names
-from swcore.estimation.estimators.base import EndpointAnalysis
+from swcore.estimation.estimators.estimator import EndpointAnalysis
 from swcore.estimation.small_sample import SMALL_ARM
 from swcore.estimation.supplied import supplied_contrasts
 from swcore.inputs.estimates import Estimates

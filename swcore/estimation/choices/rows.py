@@ -7,10 +7,10 @@ from pathlib import PurePath
 import pandas as pd
 
 from swcore.common.messages import InputError, shown
-from swcore.estimation.choices.files import File
 from swcore.estimation.choices.form import Form, Section, Steps
+from swcore.estimation.choices.reading_options import File
 from swcore.estimation.choices.subjects import Subjects
-from swcore.estimation.estimators.base import EstimatorField
+from swcore.estimation.estimators.estimator import EstimatorField
 from swcore.reading import recognising
 from swcore.reading.joining import id_texts
 from swcore.reading.long_format import BLANK, Rows, meeting

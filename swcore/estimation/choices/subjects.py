@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from swcore.estimation.arms import Arms, arm_categories, compared_arms
-from swcore.estimation.choices.files import File
 from swcore.estimation.choices.form import Section, Steps
+from swcore.estimation.choices.reading_options import File
+from swcore.estimation.compared_arms import Arms, arm_categories, compared_arms
 from swcore.estimation.diagnostics.stray_rows import summary_rows
 from swcore.reading import recognising
 from swcore.reading.columns import categories

@@ -8,7 +8,6 @@ import pandas as pd
 from swcore.common.arrays import Flags, Floats
 from swcore.common.messages import InputError, counted, listed, shown, some
 from swcore.estimation.diagnostics.missing_codes import code_warnings
-from swcore.reading.base import COLUMN_WARNINGS, VARIABLE_LABELS
 from swcore.reading.columns import (
     Categories,
     Column,
@@ -21,6 +20,7 @@ from swcore.reading.columns import (
     source_of,
     stored_values,
 )
+from swcore.reading.file_format import COLUMN_WARNINGS, VARIABLE_LABELS
 
 _CENSORING = re.compile(r"cnsr|censor|censur|zens(ur|iert)|(?<![a-z])cens(?![a-z])|cens$", re.IGNORECASE)
 _EVENT = re.compile(

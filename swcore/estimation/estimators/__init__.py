@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from swcore.estimation.estimators.base import Estimator
+from swcore.estimation.estimators.estimator import Estimator
 
 _MODULES = (
     "difference",

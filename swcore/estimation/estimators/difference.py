@@ -8,10 +8,17 @@ import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.messages import InputError, shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample
 from swcore.estimation.diagnostics.coding import censored_time_warnings, event_warnings, outcome_warnings
-from swcore.estimation.estimators.base import EndpointAnalysis, Estimator, EstimatorField, Label, adjust_field, qualify
+from swcore.estimation.estimators.estimator import (
+    EndpointAnalysis,
+    Estimator,
+    EstimatorField,
+    Label,
+    adjust_field,
+    qualify,
+)
 from swcore.estimation.models.regression import least_squares, leverages
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import blank_means_no, event_choices, events, is_wordy, numbers

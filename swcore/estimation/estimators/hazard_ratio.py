@@ -7,9 +7,9 @@ import numpy as np
 
 from swcore.common.messages import listed, shown
 from swcore.estimation.adjustment import stratifier
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample
-from swcore.estimation.estimators.base import Estimator, EstimatorField, Label, adjust_field, qualify
+from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field, qualify
 from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
 from swcore.estimation.models.cox import Cox
 from swcore.estimation.pictures import Picture

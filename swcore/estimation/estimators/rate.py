@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from swcore.common.messages import InputError, shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample
 from swcore.estimation.diagnostics.coding import number_warnings, refuse_values
-from swcore.estimation.estimators.base import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
 from swcore.estimation.models.regression import poisson
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import numbers

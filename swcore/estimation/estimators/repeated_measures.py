@@ -8,10 +8,10 @@ import numpy as np
 from swcore.common.checks import as_list
 from swcore.common.messages import InputError, counted, listed, shown
 from swcore.common.progress import part
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast, Method, Sample
 from swcore.estimation.diagnostics.coding import number_warnings
-from swcore.estimation.estimators.base import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
 from swcore.estimation.models.mixed import repeated_measures
 from swcore.estimation.models.terms import independent
 from swcore.estimation.pictures import Picture, means_by_visit

@@ -9,11 +9,18 @@ from scipy.special import expit, logit
 
 from swcore.common.checks import option
 from swcore.common.messages import shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample, minus_control
 from swcore.estimation.diagnostics.coding import event_warnings
-from swcore.estimation.estimators.base import EndpointAnalysis, Estimator, EstimatorField, Label, adjust_field, qualify
 from swcore.estimation.estimators.difference import COMPLETE_CASES
+from swcore.estimation.estimators.estimator import (
+    EndpointAnalysis,
+    Estimator,
+    EstimatorField,
+    Label,
+    adjust_field,
+    qualify,
+)
 from swcore.estimation.models.regression import logistic
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import events

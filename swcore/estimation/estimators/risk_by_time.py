@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 
 from swcore.common.checks import positive
 from swcore.common.messages import shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample, minus_control
-from swcore.estimation.estimators.base import Estimator, EstimatorField, Label
+from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label
 from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
 from swcore.estimation.models.kaplan_meier import KaplanMeier
 from swcore.estimation.pictures import Picture

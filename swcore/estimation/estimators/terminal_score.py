@@ -9,11 +9,11 @@ import numpy as np
 from swcore.common.arrays import Flags, Floats
 from swcore.common.checks import number, positive
 from swcore.common.messages import InputError, counted, shown
-from swcore.estimation.arms import Arms
+from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import ArmEstimates, Contrast, Method, Sample, minus_control
 from swcore.estimation.diagnostics.coding import event_warnings, number_warnings
-from swcore.estimation.estimators.base import Estimator, EstimatorField, Label, adjust_field, qualify
 from swcore.estimation.estimators.difference import COMPLETE_CASES, HC0, mean_differences
+from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field, qualify
 from swcore.estimation.follow_up import TimedEndpoint
 from swcore.estimation.models.augmented import augmented_risk, augmented_score, censoring_hazards
 from swcore.estimation.models.kaplan_meier import KaplanMeier

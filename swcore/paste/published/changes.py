@@ -4,7 +4,7 @@ import re
 
 from swcore.paste.published.context import Context
 from swcore.paste.published.levels import PERCENT
-from swcore.paste.published.results import Result
+from swcore.paste.published.publication import Result
 
 _FALL = r"\b(?:reduc|decreas|lower|declin|fell|cut\b|shorten|dropp)"
 _RISE = r"\b(?:increas|rais|rose|improv|lengthen|prolong)"

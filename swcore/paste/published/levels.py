@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from dataclasses import replace
 
-from swcore.paste.published.results import Result
+from swcore.paste.published.publication import Result
 
 PERCENT = r"\s?(?:%|per\s?cent\b)"
 _LEVEL = r"(?<![\d.])[5-9]\d(?:[.,]\d{1,3})?"

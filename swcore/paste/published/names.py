@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from swcore.paste.headings import NUMBERED
 from swcore.paste.published.context import Context
-from swcore.paste.published.results import Result
-from swcore.paste.published.scales import Term, is_direct
+from swcore.paste.published.publication import Result
+from swcore.paste.published.scale_words import Term, is_direct
 from swcore.paste.published.sentences import VERB
 
 _COUNTS = re.compile(r"(?: (?:\d[\d,]*/\d[\d,]*|\d[\d,]* ?\(\d[\d.,]* ?%?\)|\(\d[\d.,]* ?%?\)|[\d.]+%|vs\.?))$")

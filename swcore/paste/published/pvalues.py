@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Literal
 
 from swcore.paste.published.context import Context
-from swcore.paste.published.results import PrintedP
+from swcore.paste.published.publication import PrintedP
 
 _VALUE = (
     r"(?P<value>[01]?[.,]\d{1,20}|\d(?:\.\d{1,9})?(?=[eE]-|\s?[x×*]\s?10)|1(?![\d.,]))"

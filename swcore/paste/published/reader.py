@@ -7,13 +7,13 @@ from itertools import groupby
 
 from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark, canonical
-from swcore.paste.grid import decimal_mark, refuse_spaced_thousands, skipped
+from swcore.paste.cell_grid import decimal_mark, refuse_spaced_thousands, skipped
 from swcore.paste.headings import NUMBERED
-from swcore.paste.published import changes, names, scales
+from swcore.paste.published import changes, names, scale_words
 from swcore.paste.published.context import REACH, Context, contexts_of
 from swcore.paste.published.levels import PERCENT, other_level, with_levels
+from swcore.paste.published.publication import Publication, Result, Unread
 from swcore.paste.published.pvalues import pvalue_of
-from swcore.paste.published.results import Publication, Result, Unread
 from swcore.paste.published.scanner import STANDARD_ERROR, Numbers, digits_of, find_errors, find_intervals, likely_mark
 from swcore.paste.published.sentences import is_list, is_prose, unwrapped, with_plain_signs
 
@@ -43,7 +43,7 @@ def read_published(text: str) -> Publication | None:
     contexts, other_lines = contexts_of(text, found, as_list=as_list)
     mark, notes = _list_notation(found, other_lines) if as_list else (likely_mark(text), _errors_note(text, intervals))
 
-    results, unread = _read_all(contexts, printed, mark, scales.abbreviations(text))
+    results, unread = _read_all(contexts, printed, mark, scale_words.abbreviations(text))
     if unread and (as_list or not results):
         raise InputError(unread[0].reason)
     if not results:
@@ -140,7 +140,7 @@ def _quoted(printed: str, span: range) -> str:
 def _is_meant_as_result(context: Context, defined: dict[str, str]) -> bool:
     """Whether limits in a sentence are a confidence interval, rather than quartiles, a range or a list of doses."""
     numbers = context.numbers
-    if numbers.label or not numbers.lower or context.is_row or scales.direct_term(context.before, defined):
+    if numbers.label or not numbers.lower or context.is_row or scale_words.direct_term(context.before, defined):
         return True
     called = context.limits_called
     if called == "range" or (context.is_descriptive and not called):
@@ -203,13 +203,13 @@ def _with_words(
     """`result` with what the words around it say. The `earlier` results are those of the same sentence."""
     # What is said inside a bracket does not continue outside it.
     previous = next((other for other, around in earlier[:-3:-1] if around.depth <= context.depth), None)
-    term = scales.stated_term(result, context, defined)
-    scale = term.scale if term else scales.implied_scale(result, context, previous, defined)
+    term = scale_words.stated_term(result, context, defined)
+    scale = term.scale if term else scale_words.implied_scale(result, context, previous, defined)
     if scale == "ratio" and "," in context.numbers.estimate and result.estimate >= 1000:
         raise _Fault("the comma could mark decimals or thousands. Write the ratio with a decimal point")
     name = names.name_of(context, term, first=not earlier)
     result = replace(result, name=name, scale=scale, pvalue=pvalue_of(context))
-    is_stated_ratio = scale == "ratio" and scales.direct_term(context.before, defined)
+    is_stated_ratio = scale == "ratio" and scale_words.direct_term(context.before, defined)
     return replace(
         result,
         is_fall=result.estimate > 0 and not is_stated_ratio and changes.is_fall(context, previous),

@@ -1,7 +1,7 @@
 """A file for each format that `read_table` knows. Each defines a `FORMAT`, and is registered here."""
 
 from swcore.common.messages import listed
-from swcore.reading.base import Format
+from swcore.reading.file_format import Format
 from swcore.reading.formats import delimited, r, sas, spss, stata, xls, xlsx
 
 FORMATS: tuple[Format, ...] = tuple(module.FORMAT for module in (delimited, xlsx, xls, sas, stata, spss, r))

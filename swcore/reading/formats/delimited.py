@@ -15,9 +15,9 @@ from swcore.common.arrays import Ints
 from swcore.common.messages import InputError, counted
 from swcore.common.numerals import Mark, is_numeral
 from swcore.common.progress import Progress, part
-from swcore.reading.base import Format, Options, Reading
 from swcore.reading.decimal_marks import MISSING, Texts, matching, trimmed
 from swcore.reading.decoding import decoded
+from swcore.reading.file_format import Format, Options, Reading
 from swcore.reading.header_rows import HEAD_ROWS, heading
 from swcore.reading.layout import Cells, tabulated
 from swcore.reading.limits import MAX_CELLS, check_area, check_bytes, check_shape

@@ -14,9 +14,9 @@ import pyarrow as pa
 
 from swcore.common.messages import InputError, shown, some
 from swcore.common.progress import Progress, part
-from swcore.reading.base import COLUMN_WARNINGS, Format, Options, Reading, chosen_sheet
 from swcore.reading.columns import Column
 from swcore.reading.decoding import fits, guessed
+from swcore.reading.file_format import COLUMN_WARNINGS, Format, Options, Reading, chosen_sheet
 from swcore.reading.layout import distinct_names
 from swcore.reading.limits import MAX_ROWS, check_shape
 from swcore.reading.r_objects import NA_INTEGER, START, RObject, parse

@@ -6,7 +6,7 @@ import re
 import pyreadstat
 
 from swcore.common.messages import InputError
-from swcore.reading.base import Format, Options, Reading
+from swcore.reading.file_format import Format, Options, Reading
 from swcore.reading.readstat import READ_ERRORS, read_with
 
 _TRANSPORT_START = b"HEADER RECORD*******LIB"

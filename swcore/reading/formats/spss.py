@@ -9,7 +9,7 @@ from dataclasses import replace
 import pyreadstat
 
 from swcore.common.messages import InputError
-from swcore.reading.base import Format, Options, Reading
+from swcore.reading.file_format import Format, Options, Reading
 from swcore.reading.limits import check_unpacked
 from swcore.reading.readstat import read_with
 

@@ -4,7 +4,7 @@ import re
 
 import pyreadstat
 
-from swcore.reading.base import Format, Options, Reading
+from swcore.reading.file_format import Format, Options, Reading
 from swcore.reading.readstat import read_with
 
 # Up to Stata 12 a file starts with its version (102 to 115), its byte order and a 1.

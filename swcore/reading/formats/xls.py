@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from swcore.common.progress import Progress
-from swcore.reading.base import Format, Options, Reading, chosen_sheet
+from swcore.reading.file_format import Format, Options, Reading, chosen_sheet
 from swcore.reading.sheets import check_spread, sheet_reading, unreadable
 
 _START = re.compile(rb"\xd0\xcf\x11\xe0")

@@ -13,7 +13,7 @@ from xlrd.book import colname
 
 from swcore.common.progress import Progress, part
 from swcore.reading.archives import zip_members
-from swcore.reading.base import Format, Options, Reading, chosen_sheet
+from swcore.reading.file_format import Format, Options, Reading, chosen_sheet
 from swcore.reading.header_rows import HEAD_ROWS
 from swcore.reading.limits import check_shape
 from swcore.reading.sheets import Merged, check_spread, sheet_reading, unreadable

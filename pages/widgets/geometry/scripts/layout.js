@@ -1,10 +1,10 @@
-// How large the planes and the tail are drawn. Everything else is laid out by style.css.
+// How large the planes and the tail are drawn. Everything else is laid out by pictures.css.
 // Lengths here are pixels of a drawing. In a large window the text is larger, and drawings are scaled with it.
 
 import { clamp } from "./numerics.js";
 import { MARGIN } from "./planes.js";
 
-export const PHONE = matchMedia("(max-width: 760px)"); // as in style.css
+export const PHONE = matchMedia("(max-width: 760px)"); // as in pictures.css
 const LEAST_SIDE = 170; // of a plane
 const TAIL_HEIGHT = { below: 260, beside: 185, phone: 150 };
 const FOOT = 8; // left free at the bottom of the screen
@@ -15,7 +15,7 @@ export const planeCount = ({ parts, adds }) => (parts.has("whitening") && !(adds
 
 const fontSize = (element) => parseFloat(getComputedStyle(element).fontSize);
 
-// How much larger than the page's text style.css has made a picture's.
+// How much larger than the page's text pictures.css has made a picture's.
 export const scaleOf = (picture) => fontSize(picture) / fontSize(document.documentElement);
 
 // How far below the top of the page an element starts, however far that is scrolled. Streamlit scrolls a section.

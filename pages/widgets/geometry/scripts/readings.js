@@ -1,4 +1,4 @@
-// A scene's numbers as text: the browser's copy of swcore/summaries/scene.py and swcore/common/formatting.py.
+// A scene's numbers as text: the browser's copy of swcore/summaries/scene_text.py and swcore/common/formatting.py.
 
 import { nullDistribution, tested } from "./inference.js";
 import { REGIONS, correlationPower, dykstra, largerWeight, plus, project, times, weigh } from "./scene.js";
