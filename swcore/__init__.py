@@ -48,76 +48,45 @@ _HOMES = {
     "simulate_power": "paper.simulation",
 }
 
-__all__ = [
-    "Analysis",
-    "Assumptions",
-    "Binary",
-    "Continuous",
-    "Count",
-    "Design",
-    "Difference",
-    "Estimates",
-    "Graph",
-    "HazardRatio",
-    "InputError",
-    "Looks",
-    "Plan",
-    "Rate",
-    "RepeatedMeasures",
-    "RestrictedMean",
-    "Risk",
-    "RiskByTime",
-    "Rows",
-    "TerminalScore",
-    "TerminalTrial",
-    "TimeToEvent",
-    "closed_power",
-    "closed_test",
-    "estimate_effects",
-    "estimate_from_files",
-    "intersection_power",
-    "intersection_test",
-    "join_subjects",
-    "optimal_weights",
-    "read_estimates",
-    "read_table",
-    "sample_size",
-    "sequential_test",
-    "simulate_power",
-]
-
+# Type checkers and editors read these imports instead. To them, “X as X” marks a name as public.
 if TYPE_CHECKING:
-    from swcore.analysis import Analysis
-    from swcore.common.messages import InputError
-    from swcore.design.assumptions import Assumptions
-    from swcore.design.design import Design
-    from swcore.design.endpoints import Binary, Continuous, Count, TimeToEvent
-    from swcore.estimation.effects import estimate_effects
-    from swcore.estimation.estimators.difference import Difference
-    from swcore.estimation.estimators.hazard_ratio import HazardRatio
-    from swcore.estimation.estimators.rate import Rate
-    from swcore.estimation.estimators.repeated_measures import RepeatedMeasures
-    from swcore.estimation.estimators.restricted_mean import RestrictedMean
-    from swcore.estimation.estimators.risk import Risk
-    from swcore.estimation.estimators.risk_by_time import RiskByTime
-    from swcore.estimation.estimators.terminal_score import TerminalScore
-    from swcore.from_files import estimate_from_files
-    from swcore.graphs.graph import Graph
-    from swcore.inference.closure import closed_test, intersection_test
-    from swcore.inference.sequential.sequential_test import sequential_test
-    from swcore.inputs.estimates import Estimates
-    from swcore.inputs.looks import Looks
-    from swcore.inputs.plan import Plan
-    from swcore.paper.simulation import simulate_power
-    from swcore.paper.terminal_trial import TerminalTrial
-    from swcore.paste.read_estimates import read_estimates
-    from swcore.planning.optimal_weights import optimal_weights
-    from swcore.planning.power import closed_power, intersection_power
-    from swcore.planning.sample_size import sample_size
-    from swcore.reading.joining import join_subjects
-    from swcore.reading.long_format import Rows
-    from swcore.reading.read_table import read_table
+    from swcore.analysis import Analysis as Analysis
+    from swcore.common.messages import InputError as InputError
+    from swcore.design.assumptions import Assumptions as Assumptions
+    from swcore.design.design import Design as Design
+    from swcore.design.endpoints import Binary as Binary
+    from swcore.design.endpoints import Continuous as Continuous
+    from swcore.design.endpoints import Count as Count
+    from swcore.design.endpoints import TimeToEvent as TimeToEvent
+    from swcore.estimation.effects import estimate_effects as estimate_effects
+    from swcore.estimation.estimators.difference import Difference as Difference
+    from swcore.estimation.estimators.hazard_ratio import HazardRatio as HazardRatio
+    from swcore.estimation.estimators.rate import Rate as Rate
+    from swcore.estimation.estimators.repeated_measures import RepeatedMeasures as RepeatedMeasures
+    from swcore.estimation.estimators.restricted_mean import RestrictedMean as RestrictedMean
+    from swcore.estimation.estimators.risk import Risk as Risk
+    from swcore.estimation.estimators.risk_by_time import RiskByTime as RiskByTime
+    from swcore.estimation.estimators.terminal_score import TerminalScore as TerminalScore
+    from swcore.from_files import estimate_from_files as estimate_from_files
+    from swcore.graphs.graph import Graph as Graph
+    from swcore.inference.closure import closed_test as closed_test
+    from swcore.inference.closure import intersection_test as intersection_test
+    from swcore.inference.sequential.sequential_test import sequential_test as sequential_test
+    from swcore.inputs.estimates import Estimates as Estimates
+    from swcore.inputs.looks import Looks as Looks
+    from swcore.inputs.plan import Plan as Plan
+    from swcore.paper.simulation import simulate_power as simulate_power
+    from swcore.paper.terminal_trial import TerminalTrial as TerminalTrial
+    from swcore.paste.read_estimates import read_estimates as read_estimates
+    from swcore.planning.optimal_weights import optimal_weights as optimal_weights
+    from swcore.planning.power import closed_power as closed_power
+    from swcore.planning.power import intersection_power as intersection_power
+    from swcore.planning.sample_size import sample_size as sample_size
+    from swcore.reading.joining import join_subjects as join_subjects
+    from swcore.reading.long_format import Rows as Rows
+    from swcore.reading.read_table import read_table as read_table
 else:
+    __all__ = list(_HOMES)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

@@ -83,6 +83,19 @@ def entries(values: Any, what: str) -> list[Any]:
     return list(np.asarray(values)) if hasattr(values, "__array__") else list(values)
 
 
+def square_rows(values: object, size: int, what: str) -> list[list[Any]]:
+    """The cells of the `what` matrix, which must have a row and a column for each of `size` hypotheses."""
+    rows = entries(values, f"The {what} matrix") if is_list(values) else [values]
+    cells = [entries(row, f"A row of the {what} matrix") if is_list(row) else [row] for row in rows]
+    fix = f"Give a {size} × {size} matrix: a row and a column for each hypothesis."
+    if len(cells) != size:
+        raise InputError(f"The {what} matrix has {len(cells)} rows for {size} hypotheses. {fix}")
+    for place, row in enumerate(cells, start=1):
+        if len(row) != size:
+            raise InputError(f"The length of row {place} of the {what} matrix is {len(row)}. {fix}")
+    return cells
+
+
 def same_length(values: Sequence[object], count: int, what: str) -> None:
     """Refuse a list that has not one entry for each hypothesis: lengths are never recycled."""
     if len(values) != count:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swcore.common.arrays import Floats
-from swcore.common.checks import MAX_HYPOTHESES, entries, hypothesis_names, is_list, number, whole
+from swcore.common.checks import MAX_HYPOTHESES, entries, hypothesis_names, number, square_rows, whole
 from swcore.common.formatting import label
 from swcore.common.labels import Labels, check_order, gathered_labels
 from swcore.common.messages import InputError, listed
@@ -50,15 +50,8 @@ class Graph:
         given = entries(weights, "The shares")
         count = len(hypothesis_names(None, len(given)))
         shares = _fractions(given, [f"The share of {label([j])}" for j in range(count)], "The shares of α")
-        rows = entries(transitions, "The transition matrix")
-        fix = f"Give a {count} × {count} matrix: a row and a column for each hypothesis."
-        if len(rows) != count:
-            raise InputError(f"The transition matrix has {len(rows)} rows for {count} hypotheses. {fix}")
         matrix = []
-        for i, row in enumerate(rows):
-            cells = entries(row, "A row of the transition matrix") if is_list(row) else [row]
-            if len(cells) != count:
-                raise InputError(f"The length of row {i + 1} of the transition matrix is {len(cells)}. {fix}")
+        for i, cells in enumerate(square_rows(entries(transitions, "The transition matrix"), count, "transition")):
             if number(cells[i], edge_name(i, i)):
                 raise InputError(f"{edge_name(i, i)} is {cells[i]:g}, but no hypothesis passes α to itself. Enter 0.")
             names = [edge_name(i, j) for j in range(count)]

@@ -48,7 +48,7 @@ def _largest_needed_z(
     z: Floats, corr: Floats, weighting: Weighting, alpha: float, rows: Ints, wanted: Flags, progress: Progress
 ) -> Floats:
     """For each `wanted` hypothesis, the largest z-score that the joint test of any of these rows asks of it."""
-    null = NullDistribution(weighting.test, corr, tie_breakers=(z, -weighting.shares[weighting.row_of[-1]]))
+    null = NullDistribution(weighting.test, corr, tie_breakers=(z, -weighting.initial_shares))
     rows = rows[weighting.members[rows][:, wanted].any(axis=1)]
     sampled = null.is_sampled(weighting.sizes[rows])
 

@@ -57,7 +57,7 @@ def intersection_test(
     return IntersectionResult(
         tuple(range(len(z))),
         estimates.names,
-        tuple(table.weighting.shares[row[0]].tolist()),
+        tuple(table.weighting.initial_shares.tolist()),
         plan,
         table.weighting.reported_statistics(table.statistic[row], row).item(),
         table.p[row].item(),

@@ -41,6 +41,12 @@ class Weighting:
     common: Floats | None
     """The plan's one weight vector, if it has no graph. A row is then a mask, and `weights` are not rescaled in it."""
 
+    @property
+    def initial_shares(self) -> Floats:
+        """The shares in the intersection of all hypotheses, which has the last mask."""
+        shares: Floats = self.shares[self.row_of[-1]]
+        return shares
+
     @cached_property
     def sizes(self) -> Ints:
         """How many members each row tests jointly."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from swcore.common.arrays import Floats, read_only
-from swcore.common.checks import entries, is_list, number
+from swcore.common.checks import is_list, number, square_rows
 from swcore.common.messages import InputError, Note, listed, shown
 
 # All three are on the scale of correlations.
@@ -25,16 +25,8 @@ def correlation(covariance: Floats) -> Floats:
 
 def square_matrix(values: object, names: Sequence[str], what: str = "covariance") -> Floats:
     """`values` as a finite matrix with a row and a column for each name."""
-    size = len(names)
-    rows = entries(values, f"The {what} matrix") if is_list(values) else [values]
-    cells = [entries(row, f"A row of the {what} matrix") if is_list(row) else [row] for row in rows]
-    fix = f"Give a {size} × {size} matrix: a row and a column for each hypothesis."
-    if len(cells) != size:
-        raise InputError(f"The {what} matrix has {len(cells)} rows for {size} hypotheses. {fix}")
-    matrix = np.empty((size, size))
-    for i, row in enumerate(cells):
-        if len(row) != size:
-            raise InputError(f"The length of row {i + 1} of the {what} matrix is {len(row)}. {fix}")
+    matrix = np.empty((len(names), len(names)))
+    for i, row in enumerate(square_rows(values, len(names), what)):
         for j, cell in enumerate(row):
             matrix[i, j] = number(cell, cell_name(what, names, i, j))
     return matrix

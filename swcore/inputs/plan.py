@@ -132,13 +132,11 @@ class Plan:
 
     def signs_for(self, count: int) -> Floats:
         """For each of `count` hypotheses, 1 where higher is better and −1 where lower is."""
-        return np.array(
-            [1.0 if direction == "higher" else -1.0 for direction in one_each(self.direction, count, "directions")]
-        )
+        return np.array([1.0 if direction == "higher" else -1.0 for direction in self.directions_for(count)])
 
     def directions_for(self, count: int) -> tuple[Direction, ...]:
         """One direction of benefit for each of `count` hypotheses."""
-        return tuple("higher" if sign > 0 else "lower" for sign in self.signs_for(count))
+        return tuple(one_each(self.direction, count, "directions"))
 
 
 def has_interim_looks(plan: Plan) -> bool:

@@ -1,5 +1,6 @@
 """Fixed quasi-random normal points, in independent replicates whose spread gives an honest error."""
 
+import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
@@ -32,7 +33,7 @@ def _shifts(width: int, stream: int) -> NDArray[np.uint32]:
 
 def _new_block(index: int, size: int, dimensions: int, stream: int) -> Floats:
     width = next(width for width in _WIDTHS if width >= dimensions)
-    first, rows = index * _ROWS, -(-size // REPLICATES)
+    first, rows = index * _ROWS, math.ceil(size / REPLICATES)
     sequence = sobol_points(range(first, first + rows), width, _SEED)
     shifted = sequence.T[:dimensions, :, None] ^ _shifts(width, stream).T[:dimensions, None]
     normals: Floats = ndtri((shifted.reshape(dimensions, -1) + 0.5) / 2**BITS)
@@ -47,7 +48,7 @@ def normal_blocks(count: int, dimensions: int, stream: int = 0) -> Iterator[Floa
 
     Different streams are independent of each other.
     """
-    for index in range(-(-count // _BLOCK)):
+    for index in range(math.ceil(count / _BLOCK)):
         yield _block(index, min(count, _BLOCK), dimensions, stream)
 
 
@@ -82,7 +83,7 @@ def correlated_points(root: Floats, count: int, stream: int = 0) -> NDArray[np.f
         block = _new_block(index, min(count, _BLOCK), len(root), stream)
         return (root @ block.T).astype(np.float32)
 
-    return np.hstack(in_batches(work, range(-(-count // _BLOCK))))
+    return np.hstack(in_batches(work, range(math.ceil(count / _BLOCK))))
 
 
 def replicate_sums(values: Floats) -> Floats:

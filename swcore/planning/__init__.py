@@ -1,1 +1,1 @@
-"""Power, sample size, weights and trial simulation."""
+"""Power, sample size, the best weights, and strategies compared."""

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,7 @@ from swcore.common.arrays import Flags, Floats, Ints
 from swcore.common.cache import cached_property
 from swcore.inference.base import IntersectionTest, refuse_nan
 from swcore.inference.signed_wald import SignedWald
-from swcore.numerics.matrices import at_least, regular
+from swcore.numerics.matrices import at_least, dot, regular
 from swcore.numerics.subsets import membership
 
 Points = NDArray[np.float32]
@@ -74,7 +73,7 @@ class _DistanceTest(JointTest):
         x = self._scales.take(weighting, axis=1) * scores.z.take(points, axis=1)[self._members]
         # Nearly the best λ: the one for x₊ if it could have any sign, with its negative entries dropped.
         guess = at_least(self._to_guess @ at_least(x, 0), 0)
-        (left,) = np.nonzero(_dot(guess, x) <= np.sqrt(np.abs(_dot(guess, self._single @ guess))))
+        (left,) = np.nonzero(dot(guess.T, x.T) <= np.sqrt(np.abs(dot(guess.T, (self._single @ guess).T))))
         # The rest go through all faces, as in `signed_wald/statistic.py`.
         short, step = np.empty(len(left), dtype=bool), _DUALS_AT_ONCE // len(self._inverses)
         for start in range(0, len(left), step):
@@ -83,11 +82,6 @@ class _DistanceTest(JointTest):
             reaches = (np.einsum("jfn,jn->fn", duals, batch) >= 1) & (duals.min(axis=0) >= 0)
             short[start : start + step] = ~reaches.any(axis=0)
         return places[left[short]]
-
-
-def _dot(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
-    products: NDArray[Any] = np.einsum("jn,jn->n", first, second)
-    return products
 
 
 @lru_cache(maxsize=512)  # all intersections of two designs

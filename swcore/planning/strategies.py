@@ -33,7 +33,7 @@ _SIZES: Cache[float] = Cache(256)  # most strategies stay the same when a weight
 _CURVE_POINTS = 1 << 13  # enough for a curve that looks smooth
 _SIMPLEST_FIRST = ("bonferroni", "simes", "min_p", "signed_wald")
 # The most complex test comes first, and one that is not in that list counts as more complex than those that are.
-_TESTS = sorted(TESTS, key=lambda test: -(*_SIMPLEST_FIRST, test).index(test))
+_TESTS = [test for test in TESTS if test not in _SIMPLEST_FIRST] + list(reversed(_SIMPLEST_FIRST))
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def by_larger(weighting: Weighting, statistic: Floats) -> list[Dominated]:
     """For each hypothesis, the intersections whose statistic would stay as it is with that hypothesis added."""
     if weighting.common is None or not weighting.test.grows_with_members:
         return []
-    # An intersection of weightless hypotheses gets equal weights, so it compares only with its itself kind.
+    # An intersection of weightless hypotheses gets equal weights, so it compares only with others like it.
     has_weight = weighting.members @ (weighting.common > 0)
     cases = []
     for j, holds in enumerate(weighting.members.T):

@@ -79,10 +79,7 @@ class PValueTable:
         return other
 
     def _null_distribution(self) -> NullDistribution:
-        weighting = self.weighting
-        return NullDistribution(
-            weighting.test, self.corr, tie_breakers=(self.z, -weighting.shares[weighting.row_of[-1]])
-        )
+        return NullDistribution(self.weighting.test, self.corr, tie_breakers=(self.z, -self.weighting.initial_shares))
 
     def find_adjusted(self, progress: Progress) -> None:
         """Fill in every row that could set an adjusted p-value."""
