@@ -37,7 +37,7 @@ def sheet_of_estimates(estimates: Estimates, plan: Plan) -> Worksheet:
     sheet = replace(
         _without_matrix(names, estimates.theta, estimates.ratio, plan, "vcov"),
         matrix=cells(estimates.vcov),
-        scale=estimates.n or "",
+        typed_n=estimates.n or "",
         notes=_lasting_notes(estimates.notes, names, estimates.theta, on_intervals),
         source=estimates.source,
     )
@@ -58,7 +58,7 @@ def sheet_of_design(design: Design, plan: Plan, allocation: Allocation = 1.0) ->
     sheet = _without_matrix(design.names, design.effects, design.ratio, plan, "design_sigma")
     if not (protocol := design.protocol):
         notes = _lasting_notes(design.notes, design.names, design.effects)
-        return replace(sheet, matrix=cells(design.sigma), scale=arm_ratios(allocation)[0], notes=notes)
+        return replace(sheet, matrix=cells(design.sigma), typed_allocation=arm_ratios(allocation)[0], notes=notes)
     flat = [each.dropout for each in protocol.comparisons if not has_yearly_dropout(each.endpoint)]
     common = max(flat, key=flat.count, default=0.0)
     rows = []
@@ -69,8 +69,8 @@ def sheet_of_design(design: Design, plan: Plan, allocation: Allocation = 1.0) ->
         )
     places = [j // protocol.arm_count for j in range(len(rows))]
     matrix = tuple(tuple(protocol.correlations[i][j] for j in places) for i in places)
-    scale = _allocation_cell(protocol.allocation)
-    sheet = replace(sheet, form="endpoints", rows=tuple(rows), matrix=matrix, scale=scale, dropout=common or "")
+    sheet = replace(sheet, form="endpoints", rows=tuple(rows), matrix=matrix, dropout=common or "")
+    sheet = sheet.with_allocation(_allocation_cell(protocol.allocation))
     # The correlations are kept as they were given, so any repair is made and noted anew.
     return replace(sheet, notes=design.notes).without_notes("repair")
 
@@ -115,7 +115,7 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
         raise
     unused: dict[str, Any] = dict.fromkeys(set(NUMBER_FIELDS) - FORMS[form].numbers, "")
     rows = tuple(replace(row, **unused) for row in new.rows)
-    return replace(new, rows=rows, scale=sheet.scale, borrowed=_still_borrowed(sheet, new))
+    return replace(new, rows=rows, typed_n=sheet.typed_n, borrowed=_still_borrowed(sheet, new))
 
 
 def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:

@@ -21,7 +21,9 @@ from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import natural_scale, working_margins
 
-BLANK_DESIGN = replace(Worksheet.blank(["H1"], "endpoints"), scale="1:1").with_row(0, **of_kind("continuous"))
+BLANK_DESIGN = replace(Worksheet.blank(["H1"], "endpoints"), typed_allocation="1:1").with_row(
+    0, **of_kind("continuous")
+)
 
 _KEPT_OF_EFFECT = 0.8  # in the proposed scenario of smaller effects
 

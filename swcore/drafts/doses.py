@@ -25,7 +25,7 @@ def with_allocation(book: Workbook, typed: str) -> Workbook:
     if treated_arms * len(sheet.endpoint_rows) <= sheet.limit and _is_allocation(typed, treated_arms):
         for _ in range(treated_arms - sheet.arm_count):
             book = with_new_arm(book)
-    return replace(book, design=book.design.with_scale(typed))
+    return replace(book, design=book.design.with_allocation(typed))
 
 
 def with_new_arm(book: Workbook) -> Workbook:
@@ -43,7 +43,9 @@ def with_new_arm(book: Workbook) -> Workbook:
         rows.append(replace(rows[-1], arm=new_arm, value=""))
         order += [*range(first, first + len(arms)), len(old.rows) + place]
     *treated, control = _parts(old)
-    sheet = replace(sheet.reordered(order), rows=tuple(rows), scale=":".join([*treated, treated[-1], control]))
+    sheet = replace(
+        sheet.reordered(order), rows=tuple(rows), typed_allocation=":".join([*treated, treated[-1], control])
+    )
 
     def among_new(success: Success) -> Success:
         return any_dose(len(arms) + 1) if success == any_dose(len(arms)) else renumbered(success, order)
@@ -60,7 +62,7 @@ def without_arm(book: Workbook, arm: int) -> Workbook:
     matrix = [[old.matrix[i][j] for j in first] for i in first]
     sheet = replace(old.reordered(kept), matrix=tuple(map(tuple, matrix)))
     if len(parts := _parts(old)) == old.arm_count + 1:
-        sheet = sheet.with_scale(":".join(part for k, part in enumerate(parts) if k != arm))
+        sheet = sheet.with_allocation(":".join(part for k, part in enumerate(parts) if k != arm))
     if old.arm_count == 2:
         sheet = sheet.with_column("arm", "")
     return replace(book, design=sheet).with_successes(lambda success: renumbered(success, kept))
@@ -81,7 +83,7 @@ def with_arm_name(sheet: Worksheet, arm: int, name: str) -> Worksheet:
 
 def _parts(sheet: Worksheet) -> list[str]:
     """The parts of the allocation as typed, with the control last. One number stands for every treated arm."""
-    parts = [part.strip() for part in cell_text(sheet.scale, 15).split(":")]
+    parts = [part.strip() for part in cell_text(sheet.typed_allocation, 15).split(":")]
     return parts if len(parts) > 1 else [*parts * sheet.arm_count, "1"]
 
 

@@ -19,7 +19,7 @@ _SOURCES = {example.title: example.source for example in EXAMPLES} | {
 }
 _PLAN_FIELDS = ("margin", "direction", "weight")
 _ESTIMATE_FIELDS = ("value", "pvalue")
-_OTHER_PARTS = {"scale": "n", "margin": "the margins", "direction": "the directions", "weight": "the weights"}
+_OTHER_PARTS = {"n": "n", "margin": "the margins", "direction": "the directions", "weight": "the weights"}
 
 
 def example_sheet(example: Example) -> Worksheet:
@@ -90,8 +90,8 @@ def without_example(sheet: Worksheet) -> Worksheet:
             rows[j] = replace(rows[j], **{column: getattr(Row(label([j])), column)})
         else:
             emptied[j, column] = blank[j][column]
-    scale = "" if N_PLACE in sheet.borrowed else sheet.scale
-    return unmarked(replace(sheet, rows=tuple(rows), matrix=with_edits(sheet.matrix, emptied), scale=scale))
+    n = "" if N_PLACE in sheet.borrowed else sheet.typed_n
+    return unmarked(replace(sheet, rows=tuple(rows), matrix=with_edits(sheet.matrix, emptied), typed_n=n))
 
 
 def unmarked(sheet: Worksheet) -> Worksheet:
@@ -113,7 +113,7 @@ def recognised(sheet: Worksheet) -> Worksheet:
         same = frozenset(place for place in example.borrowed if _same(_cell(sheet, place), _cell(example, place)))
         matching = {place[1] for place in same if _cell(sheet, place) not in (0, 1)}
         all_numbers = _number_places(sheet) <= same
-        some_covariance = matching - {"value", "name", "scale", *_PLAN_FIELDS}
+        some_covariance = matching - {"value", "name", "n", *_PLAN_FIELDS}
         if (all_numbers and "name" in matching) or ("value" in matching and some_covariance):
             return replace(sheet, example=example.example, borrowed=same).without_notes("example")
     return sheet
@@ -124,7 +124,7 @@ def marked(sheet: Worksheet, title: str) -> Worksheet:
     places = _number_places(sheet)
     for j, row in enumerate(sheet.rows):
         places |= {(j, field) for field in ("name", *_PLAN_FIELDS) if getattr(row, field) != getattr(Row(""), field)}
-    if sheet.scale != "" and not sheet.is_design:
+    if sheet.typed_n != "":
         places.add(N_PLACE)
     return replace(sheet, example=title, borrowed=frozenset(places))
 
@@ -140,7 +140,7 @@ def _number_places(sheet: Worksheet) -> set[Place]:
 def _cell(sheet: Worksheet, place: Place) -> object:
     j, field = place
     if place == N_PLACE:
-        return sheet.scale
+        return sheet.typed_n
     if j >= len(sheet.rows) or (isinstance(field, int) and field >= len(sheet.rows)):
         return None
     return sheet.matrix[j][field] if isinstance(field, int) else getattr(sheet.rows[j], field)

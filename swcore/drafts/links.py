@@ -34,7 +34,7 @@ def _paired(keys: Iterable[str], fields: str) -> dict[str, str]:
 _KEYS: dict[type, dict[str, str]] = {
     Workbook: _paired(link.WORK, "analysis design n power success notes has_design title interim_example stop_for"),
     Worksheet: _paired(
-        link.SHEET, "rows matrix form scale plan_draft notes example borrowed dropout scenarios look_results source"
+        link.SHEET, "rows matrix form typed_n plan_draft notes example borrowed dropout scenarios look_results source"
     ),
     Row: _paired(
         link.ROW,
@@ -81,7 +81,11 @@ def from_link(text: str) -> Workbook:
 def _written(value: Any) -> Any:
     """Part of a workbook in the link's terms. A field without a key is a KeyError, and is never dropped."""
     if type(value) in _KEYS:
-        return {_KEYS[type(value)][field]: _written(entry) for field, entry in vars(value).items()}
+        fields = dict(vars(value))
+        if isinstance(value, Worksheet):  # a design's allocation is written where an analysis has its n
+            allocation = fields.pop("typed_allocation")
+            fields["typed_n"] = allocation if value.is_design else value.typed_n
+        return {_KEYS[type(value)][field]: _written(entry) for field, entry in fields.items()}
     if isinstance(value, AnyOf):
         return {"any": list(value.any)}
     if isinstance(value, frozenset):
@@ -155,6 +159,8 @@ def _sheet(part: link.Part, forms: tuple[Form, ...]) -> Worksheet:
         borrowed=lambda places: frozenset(map(tuple, places)),
         scenarios=lambda parts: tuple(_read(ScenarioCells, each, name=str, effects=_cells) for each in parts),
     )
+    if sheet.is_design:
+        sheet = replace(sheet, typed_n="", typed_allocation=sheet.typed_n)
     _check_sizes(sheet)
     _check_arms(sheet)
     size = len(sheet.rows)

@@ -175,9 +175,8 @@ def _with_hypotheses(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Work
             remarks.append("The interim looks go too, with their results. Paste a look’s results on their own page.")
             sheet = replace(sheet, look_results=())
         blank = Worksheet.blank(hypothesis_names(names, size, sheet.limit), sheet.form)
-        scale = sheet.scale if sheet.is_design else ""
         plan_draft = sheet.plan_draft.for_other_hypotheses()
-        return replace(sheet, rows=blank.rows, matrix=blank.matrix, plan_draft=plan_draft, scale=scale, scenarios=())
+        return replace(sheet, rows=blank.rows, matrix=blank.matrix, plan_draft=plan_draft, typed_n="", scenarios=())
     if current == [label([j]) for j in range(size)]:
         return sheet.with_column("name", names or current)
     if not names:
@@ -314,8 +313,10 @@ def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cel
             if field != "value" or field not in FORMS[form].fields:
                 sheet = sheet.with_column(field, "")
         sheet = replace(sheet, form=form, matrix=blank_matrix(len(sheet.rows), form))
+    if matrix is not None and sheet.is_design:
+        return replace(sheet, matrix=cells(matrix), typed_allocation=scale or sheet.typed_allocation)
     if matrix is not None:  # an old n belongs to the old matrix
-        return replace(sheet, matrix=cells(matrix), scale=scale or (sheet.scale if sheet.is_design else ""))
+        return replace(sheet, matrix=cells(matrix), typed_n=scale)
     if sheet.matrix != blank_matrix(len(sheet.rows), form):
         remarks.append("Your matrix stays as it is: check that it belongs to these numbers.")
     return sheet

@@ -34,7 +34,8 @@ from swcore.inputs.source import Source
 Place = tuple[int, str | int]
 """A cell of a sheet: a row with one of its fields, or with a column of the matrix."""
 
-N_PLACE: Place = (-1, "scale")
+N_PLACE: Place = (-1, "n")
+"""The place of an analysis's n, which is in no row."""
 
 ASSUMED_EFFECTS = Note(
     "These estimates are the design’s assumed effects at its planned n, not results. Replace them with the trial’s.",
@@ -53,7 +54,7 @@ ASSUMED_COVARIANCE = Note(
 class Worksheet:
     """The input of an analysis or of a design: a row for each hypothesis, and a matrix, both in one `form`.
 
-    `scale` is n in an analysis and the allocation ratio in a design. `notes` came with the estimates.
+    Only an analysis has a `typed_n`, and only a design a `typed_allocation`. `notes` came with the estimates.
     Each row holds a hypothesis's margin, direction and weight, and `plan_draft` the rest of the plan. The cells in
     `borrowed` still hold what the `example` of that title put there. A design from endpoints has a `dropout` for the
     rows that state none. `source` records the files that the numbers came from, and counts until they are edited.
@@ -62,7 +63,8 @@ class Worksheet:
     rows: tuple[Row, ...]
     matrix: Matrix
     form: Form
-    scale: Cell = ""
+    typed_n: Cell = ""
+    typed_allocation: Cell = ""
     plan_draft: PlanDraft = PlanDraft()  # noqa: RUF009 (it is frozen)
     notes: tuple[str, ...] = ()
     example: str = ""
@@ -212,7 +214,7 @@ class Worksheet:
         """The estimates of an analysis."""
         names = self.names()
         given = self.given()
-        n = None if is_empty(self.scale) and self.form != "sigma" else self.subjects()
+        n = None if is_empty(self.typed_n) and self.form != "sigma" else self.subjects()
         df = [None if is_empty(row.df) else read_cell(row.df, f"The df of {shown(row.name)}") for row in self.rows]
         if given and FORMS[self.form].correlations:
             correlations = None if self.lacks_correlations else self.entered()
@@ -273,12 +275,12 @@ class Worksheet:
 
     def allocation(self) -> Allocation:
         """Treated subjects for each control, in a design. It may read 2:1, or 2:2:1 with two treated arms."""
-        ratios = read_allocation(self.scale, self.arm_count)
+        ratios = read_allocation(self.typed_allocation, self.arm_count)
         return ratios if self.arms else ratios[0]
 
     def subjects(self) -> float:
         """The number of subjects, in an analysis."""
-        return subjects(read_cell(self.scale, "The number of subjects n"))
+        return subjects(read_cell(self.typed_n, "The number of subjects n"))
 
     def entered(self) -> Floats:
         """The matrix as it stands, with NaN for correlations that an analysis leaves unknown."""
@@ -343,9 +345,13 @@ class Worksheet:
         """With one value in all cells off the diagonal."""
         return self.with_cells({(i, j): common for i in range(len(self.rows)) for j in range(i)})
 
-    def with_scale(self, scale: Cell) -> Self:
-        """With another n, or allocation ratio."""
-        return replace(self, scale=scale, borrowed=self.borrowed - {N_PLACE})
+    def with_n(self, n: Cell) -> Self:
+        """With another number of subjects."""
+        return replace(self, typed_n=n, borrowed=self.borrowed - {N_PLACE})
+
+    def with_allocation(self, allocation: Cell) -> Self:
+        """With another allocation."""
+        return replace(self, typed_allocation=allocation)
 
     def with_plan(self, **changes: Any) -> Self:
         """With some fields of the plan's draft changed."""
@@ -401,7 +407,7 @@ class Worksheet:
         """With these cells no longer the example's. Its n goes with the first number, unless the matrix needs it."""
         sheet = replace(self, borrowed=self.borrowed - places)
         numbers = any(isinstance(field, int) or field in NUMBER_FIELDS for _, field in places)
-        return sheet.with_scale("") if numbers and N_PLACE in self.borrowed and self.form != "sigma" else sheet
+        return sheet.with_n("") if numbers and N_PLACE in self.borrowed and self.form != "sigma" else sheet
 
 
 def new_row(name: str, form: Form) -> Row:

@@ -36,6 +36,7 @@ ROW |= {"dispersion": "", "dropout": "", "yearly_dropout": "", "test": "", "arm"
 PLAN: Part = {"test": "signed_wald", "alpha": 0.025, "two_sided": False, "graph": None, "looks": None}
 SHEET: Part = {"rows": [], "matrix": [], "form": "", "scale": "", "plan": {}, "notes": [], "example": ""}
 SHEET |= {"borrowed": [], "dropout": "", "scenarios": [], "look_results": [], "source": None}
+# “scale” is n in an analysis, and the allocation in a design.
 # A graph, looks, a scenario and the source of estimates are always written in full.
 GRAPH = ("shares", "edges")
 LOOKS = ("information", "spending", "parameter", "times", "look_back")

@@ -153,7 +153,7 @@ def test_leaving_an_open_cell_by_the_navigation_bar_blanks_nothing(app):
     expect(app.answer).to_contain_text("Min-p test")
     sheet = app.settle().workbook().analysis
     edited = sheet.rows[0].value == "0.02"  # which takes the example's n away
-    assert (sheet.form, sheet.plan_draft.alpha, sheet.scale, sheet.column("weight")) == (
+    assert (sheet.form, sheet.plan_draft.alpha, sheet.typed_n, sheet.column("weight")) == (
         "vcov",
         0.025,
         "" if edited else 500,
@@ -259,4 +259,4 @@ def test_an_example_s_numbers_never_pass_for_the_visitor_s(app):
     app.settle().click("Use these numbers")
     answer(app, "direction-0", "Higher is better")
     expect(app.page.locator("table.results tbody tr")).to_have_text(re.compile(r"^H1: high2\.50\.92\.78"))
-    assert app.workbook().analysis.scale == ""
+    assert app.workbook().analysis.typed_n == ""

@@ -31,7 +31,7 @@ def typed_trial():
         ScenarioCells("No <b>walk</b>", ("Absent", "", "")),
         ScenarioCells("Modest", ("", "25%", "0.8"), "0.5"),
     )
-    sheet = replace(designing.with_benefits_together(sheet), scale="3:2", dropout="10%", scenarios=scenarios)
+    sheet = replace(designing.with_benefits_together(sheet), typed_allocation="3:2", dropout="10%", scenarios=scenarios)
     return replace(book, design=sheet.with_plan(alpha=0.05, two_sided=True))
 
 
@@ -61,7 +61,7 @@ def test_it_is_saved_and_linked_as_typed(kind):
     again = Workbook.of(Analysis.from_json(saved.to_json()))
     assert saved.estimates is None
     assert again.to_analysis() == saved
-    assert (again.design.form, again.design.scale, again.design.plan_draft.alpha, again.n) == (
+    assert (again.design.form, again.design.typed_allocation, again.design.plan_draft.alpha, again.n) == (
         "endpoints",
         "3:2",
         0.05,

@@ -47,14 +47,14 @@ def test_an_allocation_of_three_parts_gives_three_arms():
 )
 def test_an_allocation_that_does_not_fit_stays_as_typed(typed, message):
     sheet = doses.with_allocation(DOSES, typed).design
-    assert sheet == DOSES.design.with_scale(typed)
+    assert sheet == DOSES.design.with_allocation(typed)
     with pytest.raises(InputError, match=message):
         sheet.design()
 
 
 def test_doses_and_endpoints_come_and_go():
     three = doses.with_new_arm(replace(DOSES, success=any_dose(2)))
-    assert (three.design.scale, three.success) == ("2:2:2:3", {"any": (0, 1, 2)})
+    assert (three.design.typed_allocation, three.success) == ("2:2:2:3", {"any": (0, 1, 2)})
     assert endpoint_rows.lacking(three.design.rows[5]) == ["“Treated risk”"]
     assert doses.without_arm(three, 2).assumptions() == replace(DOSES, success=any_dose(2)).assumptions()
     high = doses.without_arm(DOSES, 0).design.design()

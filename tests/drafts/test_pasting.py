@@ -79,7 +79,7 @@ def test_parts_that_do_not_belong_together_are_refused(pasted, message):
 @pytest.mark.parametrize("start", [OPENING.analysis, replace(TYPED.added(), notes=())], ids=["example", "typed"])
 def test_other_hypotheses_get_no_covariance_that_was_not_pasted(start):
     sheet, remarks = with_pasted(start, paste("Kidney 0.76\nSlope 1.16\nMACE 0.82"))
-    assert (sheet.names(), sheet.scale) == (("Kidney", "Slope", "MACE"), "")
+    assert (sheet.names(), sheet.typed_n) == (("Kidney", "Slope", "MACE"), "")
     assert "no result until" in remarks[-1]
     with pytest.raises(InputError, match=r"row 1, column 1\) is empty"):
         sheet.estimates()

@@ -74,8 +74,8 @@ def test_opening_and_saving_again_changes_nothing(assumptions):
 
 def test_a_reopened_covariance_has_the_form_it_was_typed_in():
     rows = (Row("a", "0.3", spread="1.1"), Row("b", "2", spread="6"))
-    design = Worksheet(rows, (("1", "0.35"), ("0.35", "1")), "outcomes", "2")
-    analysis = Worksheet(rows, (("0.403", "-1.56"), ("-1.56", "846.241")), "sigma", "3533")
+    design = Worksheet(rows, (("1", "0.35"), ("0.35", "1")), "outcomes", typed_allocation="2")
+    analysis = Worksheet(rows, (("0.403", "-1.56"), ("-1.56", "846.241")), "sigma", typed_n="3533")
     book = replace(OPENING, analysis=analysis, design=design, success="all")
     again = reopened(book)
     assert (again.design.form, again.design.column("spread")) == ("outcomes", [1.1, 6])
@@ -149,7 +149,7 @@ def test_retyped_estimates_get_no_result_from_the_example_s_covariance_unasked(f
         replace(OPENING, analysis=sheet).to_analysis()
     assert replace(OPENING, analysis=unmarked(sheet)).to_analysis().estimates.notes == ()
     cleared = without_example(sheet)
-    assert (cleared.column("value"), cleared.scale, cleared.lacks_correlations) == ([1, 2, 3], "", True)
+    assert (cleared.column("value"), cleared.typed_n, cleared.lacks_correlations) == ([1, 2, 3], "", True)
 
 
 def test_an_example_s_correlations_and_plan_are_tracked_through_conversion_and_removal():

@@ -52,14 +52,14 @@ def test_a_blank_sheet_takes_any_form_but_numbers_are_never_dropped():
 
 
 def test_a_design_converts_by_its_allocation():
-    sheet = converted(replace(OPENING.design, scale="2"), "outcomes")
+    sheet = converted(replace(OPENING.design, typed_allocation="2"), "outcomes")
     assert sheet.rows[1].spread == pytest.approx(np.sqrt(1016.943 / 4.5))
     assert sheet.design().sigma == pytest.approx(THIRD_STUDY.design.sigma, rel=1e-14)
 
 
 def test_sigma_needs_n():
     with pytest.raises(InputError, match="number of subjects n"):
-        converted(replace(SHEET, scale=""), "sigma")
+        converted(replace(SHEET, typed_n=""), "sigma")
 
 
 def test_a_new_hypothesis_assumes_nothing():

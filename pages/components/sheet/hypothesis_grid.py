@@ -89,14 +89,14 @@ def form_choice(name: SheetName) -> None:
 def scale_box(name: SheetName) -> None:
     """The n or the allocation."""
     sheet = state.sheet(name)
+    cell = sheet.typed_allocation if sheet.is_design else sheet.typed_n
+    change = Worksheet.with_allocation if sheet.is_design else Worksheet.with_n
     st.text_input(
         scale_label(sheet.form),
         width=220,
         placeholder="" if sheet.form in SCALED_FORMS else "optional",
         **state.bound(
-            f"{name}-scale",
-            cell_text(sheet.scale, 10),
-            lambda typed: edit(name, lambda sheet: sheet.with_scale(typed.strip())),
+            f"{name}-scale", cell_text(cell, 10), lambda typed: edit(name, lambda sheet: change(sheet, typed.strip()))
         ),
     )
 

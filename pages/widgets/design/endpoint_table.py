@@ -108,7 +108,7 @@ def _trial_controls(sheet: Worksheet) -> bool:
             "Doses : control" if sheet.arms else "Treated : control",
             width=150,
             help="Such as 2:1, with the control last. 1:1:1 makes it a trial of two doses and a control.",
-            **state.bound("design-allocation", cell_text(sheet.scale, 10), _allocate),
+            **state.bound("design-allocation", cell_text(sheet.typed_allocation, 10), _allocate),
         )
         _box(
             "Dropout", "dropout", sheet.dropout, lambda s, new: replace(s, dropout=new), placeholder="0%", help=_DROPOUT
