@@ -13,7 +13,6 @@ from swcore.analysis import Analysis, interim_of
 from swcore.common.checks import as_list
 from swcore.common.messages import InputError, Note, counted, listed, shown, some
 from swcore.common.progress import Progress
-from swcore.drafts.converting import sheet_of_estimates
 from swcore.drafts.look_pasting import with_look_from_files
 from swcore.drafts.look_sheets import (
     filled_rows,
@@ -23,6 +22,7 @@ from swcore.drafts.look_sheets import (
     looks_entered,
     outdated_look,
 )
+from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.workbook import LookName, Workbook
 from swcore.estimation.choices.applying import apply_choices
 from swcore.estimation.choices.estimating import Estimation

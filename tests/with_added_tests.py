@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import norm
 
 from swcore import Analysis, Design, Estimates, Graph, InputError, Plan, closed_power, closed_test, sample_size
-from swcore.drafts.converting import sheet_of_design, sheet_of_estimates
+from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates
 from swcore.drafts.workbook import OPENING
 from tests.oracles import ar1
 from tests.pages.test_pages import run, shown

@@ -9,9 +9,9 @@ import streamlit as st
 
 from pages.components import text
 from swcore.common.messages import InputError
-from swcore.drafts.converting import with_estimates
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.links import from_link, to_link
+from swcore.drafts.sheet_filling import with_estimates
 from swcore.drafts.workbook import OPENING, Workbook
 from swcore.drafts.workbook import SheetName as SheetName
 from swcore.drafts.worksheet import Worksheet

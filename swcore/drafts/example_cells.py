@@ -8,8 +8,9 @@ import numpy as np
 from swcore.common.formatting import label
 from swcore.common.messages import InputError, Note, listed
 from swcore.drafts.cells import with_edits
-from swcore.drafts.converting import converted, sheet_of_design, sheet_of_estimates
+from swcore.drafts.converting import converted
 from swcore.drafts.forms import FORMS
+from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates
 from swcore.drafts.worksheet import N_PLACE, Place, Row, Worksheet, blank_matrix
 from swcore.paper.examples import EXAMPLES, THIRD_STUDY, Example
 

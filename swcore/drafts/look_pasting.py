@@ -7,10 +7,10 @@ from swcore.common.checks import hypothesis_names, positive
 from swcore.common.formatting import label
 from swcore.common.messages import InputError, as_note, counted, listed, shown
 from swcore.drafts.cells import read_fraction
-from swcore.drafts.converting import sheet_of_estimates
 from swcore.drafts.example_cells import borrowed_parts
 from swcore.drafts.look_sheets import cleared, filled_rows, look_sheet, planned_rows, with_look_sheet, with_rows
 from swcore.drafts.pasting import Paste, with_pasted
+from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.estimation.information import DataCut
 from swcore.inputs.plan import Direction, Plan

@@ -12,11 +12,12 @@ import numpy as np
 
 from swcore.common.messages import InputError, counted, listed, shown
 from swcore.drafts.cells import is_empty, read_fraction, with_edits
-from swcore.drafts.converting import converted, sheet_of_estimates, shortest_form
+from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.forms import NUMBER_FIELDS, Form
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.plan_draft import PlanDraft
+from swcore.drafts.sheet_filling import sheet_of_estimates, shortest_form
 from swcore.drafts.worksheet import Row, Worksheet, blank_matrix
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks

@@ -10,7 +10,7 @@ from swcore.common.messages import InputError, as_note
 from swcore.design.assumptions import Assumptions
 from swcore.design.success import Success, renumbered, success_members
 from swcore.drafts.cells import Cell, is_empty, read_cell, read_fraction
-from swcore.drafts.converting import converted, sheet_of_design, sheet_of_estimates, shortest_form
+from swcore.drafts.converting import converted
 from swcore.drafts.designing import BLANK_DESIGN
 from swcore.drafts.example_cells import (
     example_design,
@@ -24,6 +24,7 @@ from swcore.drafts.look_cells import LookCells
 from swcore.drafts.look_sheets import interim_analysis, look_sheet, sheet_of_interim, with_look_sheet
 from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.scenario_cells import ScenarioCells
+from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates, shortest_form
 from swcore.drafts.worksheet import ASSUMED_EFFECTS, Worksheet
 from swcore.inputs.estimates import Estimates, vcov_cells
 from swcore.paper.examples import APPENDIX, INTERIM, THIRD_STUDY

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from swcore import Estimates, Graph, Plan
-from swcore.drafts.converting import sheet_of_estimates
 from swcore.drafts.links import to_link
+from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.workbook import OPENING
 from swcore.paper.examples import APPENDIX, NON_CONSONANT
 

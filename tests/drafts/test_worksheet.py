@@ -8,11 +8,12 @@ import pytest
 
 from swcore import Estimates, Graph, InputError, Plan, closed_test
 from swcore.drafts.cells import fraction_text, read_fraction
-from swcore.drafts.converting import converted, sheet_of_estimates, with_estimates
+from swcore.drafts.converting import converted
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.open_questions import likely_ratios, unchosen
 from swcore.drafts.pasting import with_typed
 from swcore.drafts.plan_draft import PlanDraft
+from swcore.drafts.sheet_filling import sheet_of_estimates, with_estimates
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Worksheet
 from swcore.graphs.graph import fixed_order, in_order

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from pages.widgets.geometry.view import LAYERS, SpaceView, View
 from swcore import Estimates, Plan
 from swcore.cli import main
-from swcore.drafts.converting import sheet_of_estimates
+from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.workbook import OPENING
 from swcore.geometry.scene import Scene
 from swcore.geometry.triple import Triple

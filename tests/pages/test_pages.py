@@ -10,8 +10,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from swcore import Design, Estimates, Graph, Plan
-from swcore.drafts.converting import sheet_of_design, sheet_of_estimates
 from swcore.drafts.graph_cells import GraphCells
+from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates
 from swcore.drafts.workbook import OPENING
 from tests.drafts.test_designing import TRIAL
 from tests.drafts.test_doses import DOSES

@@ -7,8 +7,8 @@ import pytest
 from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 
 from swcore import Estimates, Graph, Plan
-from swcore.drafts.converting import sheet_of_estimates
 from swcore.drafts.ready_graphs import sheet_in_order, shown_graph
+from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.workbook import OPENING
 from swcore.graphs.graph import fixed_order
 from swcore.inputs.plan import TESTS

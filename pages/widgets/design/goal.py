@@ -10,9 +10,9 @@ from swcore.design.assumptions import Assumptions
 from swcore.design.design import Design
 from swcore.design.success import AnyOf, Success, any_dose, needs_only_one, success_members
 from swcore.drafts.cells import cell_text
-from swcore.drafts.converting import sheet_of_design
 from swcore.drafts.designing import with_strategy
 from swcore.drafts.example_cells import is_example
+from swcore.drafts.sheet_filling import sheet_of_design
 from swcore.inputs.plan import Plan
 
 _KINDS = {

@@ -13,9 +13,9 @@ from pages.widgets.interim.look_entry import offer_data_cut, take_data_cut
 from pages.widgets.subject_data.question_widgets import ask_view
 from swcore.common.formatting import label
 from swcore.common.messages import listed, some, warnings_among
-from swcore.drafts.converting import with_estimates
 from swcore.drafts.example_cells import marked, without_example
 from swcore.drafts.look_sheets import look_of_files, looks_entered
+from swcore.drafts.sheet_filling import with_estimates
 from swcore.estimation.choices.estimating import Estimation, Setup
 from swcore.estimation.effects import Stack
 from swcore.estimation.information import DataCut
