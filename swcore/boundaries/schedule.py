@@ -20,7 +20,7 @@ from swcore.common.arrays import Floats, read_only
 LEAST_GROWTH = 1.001
 """Of the information from one look to the next. The quadrature takes ever more nodes as two looks come together."""
 
-_LARGEST_Z = 37.0  # its tail is about 1e-300, so a larger z-score has no p-value to tell it by
+_HIGHEST_Z = 37.0  # its tail is about 1e-300, so a larger z-score has no p-value to tell it by
 _LOWEST_Z = -8.0  # below this lies less than 1e-15 of the probability
 _LARGEST_P = 0.999  # a repeated p-value beyond this is given as 1
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -61,12 +61,12 @@ class Schedule:
 
     def repeated_pvalue(self, z: float) -> float:
         """The smallest α at which z reaches the boundary of the last look."""
-        z = min(z, _LARGEST_Z)
+        z = min(z, _HIGHEST_Z)
         if self.times == (1,):
             return float(ndtr(-z))
 
         def shortfall(z_alpha: float) -> float:
-            return min(float(self.boundaries(float(ndtr(-z_alpha)))[-1]), 2 * _LARGEST_Z) - z
+            return min(float(self.boundaries(float(ndtr(-z_alpha)))[-1]), 2 * _HIGHEST_Z) - z
 
         lowest = float(-ndtri(_LARGEST_P))
         if z <= lowest or shortfall(lowest) > 0:
@@ -82,7 +82,7 @@ class Schedule:
         continuing = _Continuing(self.correlations)
         for before, boundary in pairwise(boundaries):
             continuing.pass_look(before)
-            probabilities.append(math.exp(continuing.log_crossing(min(boundary, _LARGEST_Z))[0]))
+            probabilities.append(math.exp(continuing.log_crossing(min(boundary, _HIGHEST_Z))[0]))
         return np.array(probabilities)
 
 
@@ -93,7 +93,7 @@ def _boundaries(schedule: Schedule, alpha: float) -> Floats:
     continuing = _Continuing(schedule.correlations)
     for k in range(1, len(spent)):
         continuing.pass_look(boundaries[k - 1])
-        if boundaries[k] > _LARGEST_Z:
+        if boundaries[k] > _HIGHEST_Z:
             continue
         # The log of the crossing probability is concave, so Newton's steps come down on the root from above.
         for _ in range(_MOST_STEPS):
@@ -121,7 +121,7 @@ class _Continuing:
         """Go on to the next look, and drop the trials that cross its boundary."""
         self._look += 1
         k = self._look
-        top = min(boundary, _LARGEST_Z + 1)
+        top = min(boundary, _HIGHEST_Z + 1)
         bottom = min(top, 0) + _LOWEST_Z
         finest = self._sds[max(k - 1, 0) : k + 1].min()
         edges = np.linspace(bottom, top, math.ceil((top - bottom) / (_PANEL * finest)) + 1)

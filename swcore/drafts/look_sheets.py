@@ -23,7 +23,6 @@ from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.given import PVALUE_FORMS
-from swcore.inputs.looks import row_of
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 
 _HYPOTHESIS_FIELDS = ("name", "kind", "margin", "direction", "weight")
@@ -207,13 +206,12 @@ def sheet_of_interim(interim: InterimAnalysis, sheet: Worksheet | None = None) -
         rows = [replace(row, kind="ratio" if row.kind == "ratio" else "", direction="") for row in rows]
 
     looks = []
-    information = interim.observed or interim.looks.information
     for k, estimates in enumerate(interim.results):
         places = [names.index(name) for name in estimates.names]
         part = shortest_form(sheet_of_estimates(estimates, Plan()))
         look = with_rows(Worksheet.blank(names, part.form), places, part)
         for j in places:
-            look = look.with_row(j, information=row_of(information, j)[k])
+            look = look.with_row(j, information=interim.information[j][k])
         looks.append(_numbers_only(look))
     return replace(sheet, rows=tuple(rows), look_results=tuple(looks))
 

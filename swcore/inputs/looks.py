@@ -60,12 +60,12 @@ class Looks:
         if not isinstance(look_back, bool | np.bool_):
             raise InputError(f"look_back is {shown(look_back)}. Give True or False.")
         object.__setattr__(self, "information", checked_rows(information, "information"))
-        object.__setattr__(self, "spending", _one_or_each(spending, "The spending functions"))
-        object.__setattr__(self, "parameter", _one_or_each(parameter, "The spending parameters"))
+        object.__setattr__(self, "spending", _as_plain(spending, "The spending functions"))
+        object.__setattr__(self, "parameter", _as_plain(parameter, "The spending parameters"))
         object.__setattr__(self, "times", None if times is None else checked_rows(times, "spending time"))
         object.__setattr__(self, "look_back", bool(look_back))
 
-        count = self._hypotheses or 1
+        count = self._row_count
         self.check_count(count)
         for j in range(count):
             self.spending_of(j)
@@ -90,8 +90,9 @@ class Looks:
         return lists | {what: value for what, value in values.items() if isinstance(value, tuple)}
 
     @property
-    def _hypotheses(self) -> int | None:
-        return next((len(given) for given in self._lists.values()), None)
+    def _row_count(self) -> int:
+        """The number of hypotheses, or 1 if they all have the same looks and spending."""
+        return next(map(len, self._lists.values()), 1)
 
     def check_count(self, count: int) -> None:
         """Refuse lists that have not one entry for each of `count` hypotheses."""
@@ -110,12 +111,7 @@ class Looks:
 
         There is a row for each hypothesis if their looks or spending differ, with NaN where one is not analysed.
         """
-        level = checked_alpha(alpha)
-        table = np.full((self._hypotheses or 1, self.count), np.nan)
-        for j, row in enumerate(table):
-            looks, schedule = schedule_of(self, j)
-            row[list(looks)] = schedule.boundaries(level)
-        return one_row_if_alike(table)
+        return one_row_if_alike(boundaries_at(self, checked_alpha(alpha), [()] * self._row_count))
 
 
 def information_table(looks: Looks | None, count: int) -> Floats:
@@ -130,25 +126,31 @@ def one_row_if_alike(table: Floats) -> Floats:
     return table[0] if alike else table
 
 
+def boundaries_at(looks: Looks, alpha: float, observed: Sequence[Row]) -> Floats:
+    """The critical z-score for all of α at [hypothesis, look], after each hypothesis's `observed` information."""
+    table = np.full((len(observed), looks.count), np.nan)
+    for j, so_far in enumerate(observed):
+        analysed, schedule = schedule_of(looks, j, so_far)
+        table[j, list(analysed)] = schedule.boundaries(alpha)
+    return table
+
+
 def schedule_of(looks: Looks, j: int, observed: Row = ()) -> tuple[tuple[int, ...], Schedule]:
     """The looks at which hypothesis j is analysed, and its schedule. `observed` replaces the plan's first looks.
 
     The spending time is the information over the planned final information, unless the plan gives times.
     """
     planned = row_of(looks.information, j)
-    last = max(k for k, amount in enumerate(planned) if amount is not None)
-    final = planned[last] or 1
-    analysed, information, times = [], [0.0], [0.0]
-    for k, amount in enumerate((*observed, *planned[len(observed) :])):
-        if amount is None:
-            continue
+    last, final = max(by_look(planned).items())
+    amounts = by_look((*observed, *planned[len(observed) :]))
+    information, times = [0.0], [0.0]
+    for k, amount in amounts.items():
         given_time = row_of(looks.times, j)[k] if looks.times else None
         time = 1 if k == last else min(given_time or amount / final, 1)
-        analysed.append(k)
         # A look to come may be planned at less than has been observed. It then adds nothing.
         information.append(amount if k < len(observed) else max(amount, information[-1] * LEAST_GROWTH))
         times.append(max(time, times[-1]))
-    return tuple(analysed), Schedule(tuple(information[1:]), tuple(times[1:]), looks.spending_of(j))
+    return tuple(amounts), Schedule(tuple(information[1:]), tuple(times[1:]), looks.spending_of(j))
 
 
 def has_rows(rows: Rows) -> bool:
@@ -160,6 +162,11 @@ def row_of(rows: Any, j: int) -> Row:
     """Hypothesis j's row."""
     row: Row = rows[j] if has_rows(rows) else rows
     return row
+
+
+def by_look(row: Row) -> dict[int, float]:
+    """A row's numbers by their looks, without the looks that do not analyse the hypothesis."""
+    return {look: amount for look, amount in enumerate(row) if amount is not None}
 
 
 def checked_rows(given: object, what: str) -> Rows:
@@ -186,12 +193,11 @@ def checked_rows(given: object, what: str) -> Rows:
 
 def check_rising(row: Row, what: str) -> None:
     """Refuse information that does not rise from each look to the next. `what` starts the message."""
-    amounts = [(k + 1, amount) for k, amount in enumerate(row) if amount is not None]
-    for (before, earlier), (after, later) in pairwise(amounts):
+    for (before, earlier), (after, later) in pairwise(by_look(row).items()):
         if later < earlier * LEAST_GROWTH * (1 - 1e-12):
             raise InputError(
-                f"{what} is {earlier:g} at look {before} and {later:g} at look {after}, but it must rise by at least "
-                f"{LEAST_GROWTH - 1:.1%}. Enter the total so far at each look, with the looks in order."
+                f"{what} is {earlier:g} at look {before + 1} and {later:g} at look {after + 1}, but it must rise by at "
+                f"least {LEAST_GROWTH - 1:.1%}. Enter the total so far at each look, with the looks in order."
             )
 
 
@@ -206,7 +212,8 @@ def _checked_row(values: list[Any], what: str, whose: str) -> Row:
     )
 
 
-def _one_or_each(given: Any, what: str) -> Any:
+def _as_plain(given: Any, what: str) -> Any:
+    """One value, or a tuple of them, in Python's types rather than NumPy's."""
     values = entries(given, what) if is_list(given) else [given]
     plain = tuple(value.item() if isinstance(value, np.generic) else value for value in values)
     return plain if is_list(given) else plain[0]
@@ -234,9 +241,8 @@ def _check_times(times: Row, information: Row, whose: str) -> None:
             "Give one for each look."
         )
     used = []
-    for k, (time, amount) in enumerate(zip(times, information, strict=True)):
-        if amount is None:
-            continue
+    for k in by_look(information):
+        time = times[k]
         if time is None or time > 1:
             raise InputError(
                 f"The spending time{whose} at look {k + 1} is {'empty' if time is None else f'{time:g}'}. "

@@ -10,7 +10,6 @@ from swcore.common.messages import InputError, listed, shown
 from swcore.common.progress import Progress, part
 from swcore.design.design import Design
 from swcore.inference.sequential.intersection_looks import IntersectionLooks, LookBoundaries
-from swcore.inference.sequential.sequential_test import assumption_notes
 from swcore.inputs.plan import Plan
 from swcore.numerics.normal_points import REPLICATES, wide_normal_points
 from swcore.numerics.threads import in_batches
@@ -34,7 +33,7 @@ class SequentialPowerModel(PowerModel):
         super().__init__(design, plan.without_looks())
         self.plan, self.points = plan, _POINTS
         self.intersections = IntersectionLooks(plan, self.count)
-        self.notes += tuple(assumption_notes(self.intersections))
+        self.notes += tuple(self.intersections.assumption_notes())
         self.look_count = self.intersections.looks.count
         self.fractions = _fractions(self.intersections)
         self._boundaries: list[LookBoundaries] = []

@@ -9,7 +9,9 @@ from swcore.common.messages import descriptions_among
 from swcore.common.progress import Progress, part
 from swcore.figures.graph_drawing import graph_svg
 from swcore.figures.interim_plots import boundaries_plot, region_looks, regions_plot
+from swcore.inference.sequential.boundary_table import boundary_table
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
+from swcore.inference.sequential.sequential_test import closed_test_over_looks
 from swcore.inputs.estimates import Estimates
 from swcore.report.analysis_section import matrix_as_given
 from swcore.report.methods import interim_methods_paragraph
@@ -23,8 +25,8 @@ from swcore.summaries.table import Column, Table
 def interim_part(interim: InterimAnalysis, *, two_sided: bool, progress: Progress) -> dict[str, Any]:
     """What `interim.html` shows."""
     plan, names = interim.plan, interim.names
-    result = interim.tested(progress=part(progress, 0, 0.5)) if interim.results else None
-    table = interim.boundaries(result, progress=part(progress, 0.5, 1))
+    result = closed_test_over_looks(interim, progress=part(progress, 0, 0.5)) if interim.results else None
+    table = boundary_table(interim, result, progress=part(progress, 0.5, 1))
     looks = region_looks(table)
     return {
         "names": names,

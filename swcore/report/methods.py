@@ -8,7 +8,6 @@ from swcore.graphs.graph import Graph, fixed_order
 from swcore.inference.registry import INTERSECTION_TESTS
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
-from swcore.inference.sequential.sequential_test import assumption_notes
 from swcore.inputs.looks import Looks, row_of
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.scales import natural_margins
@@ -133,7 +132,7 @@ def over_looks_sentences(plan: Plan, count: int) -> list[str]:
             "The members that are tested jointly spend their α together, at the smallest of their spending times: "
             "each look’s critical value makes the null probability of first crossing there equal to the α newly "
             "spent, given the estimated correlations.",
-            *assumption_notes(intersections, for_protocol=True),
+            *intersections.assumption_notes(for_protocol=True),
         ]
     else:
         sentences = [

@@ -14,7 +14,6 @@ from swcore.design.protocol import Protocol
 from swcore.inference.registry import INTERSECTION_TESTS
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
-from swcore.inference.sequential.sequential_test import assumption_notes
 from swcore.inputs.looks import schedule_of
 from swcore.inputs.plan import has_interim_looks
 from swcore.planning.enrolment import Enrolment, events_needed, expected_events
@@ -128,7 +127,7 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
     if chosen.power.for_success(assumed.success) - success > design_looks.NEGLIGIBLE_POWER:
         sentences.append(f"It lowers the {power_phrase(assumed)} to {_percent(success)}.")
     intersections = IntersectionLooks(chosen.strategy.plan, len(assumed.design.names))
-    return sentences + assumption_notes(intersections, for_protocol=True)
+    return sentences + intersections.assumption_notes(for_protocol=True)
 
 
 def _spending_sentence(assumed: Assumptions) -> str:

@@ -13,7 +13,6 @@ from swcore.design.success import needs_only_one, success_members
 from swcore.inference.base import JointNormalTest
 from swcore.inference.registry import INTERSECTION_TESTS
 from swcore.inference.sequential.intersection_looks import MAX_JOINT_LOOKS, IntersectionLooks
-from swcore.inference.sequential.sequential_test import assumption_notes
 from swcore.inputs.looks import information_table
 from swcore.inputs.plan import TEST_NAMES, TESTS, has_interim_looks
 from swcore.inputs.scales import natural_margins
@@ -175,7 +174,7 @@ def extension_notes(appraisals: Sequence[Appraisal], unless_in: tuple[str, ...] 
     notes = []
     for appraisal in appraisals:
         if has_interim_looks(appraisal.strategy.plan):
-            notes += assumption_notes(IntersectionLooks(appraisal.strategy.plan, len(appraisal.power.names)))
+            notes += IntersectionLooks(appraisal.strategy.plan, len(appraisal.power.names)).assumption_notes()
     return [note for note in dict.fromkeys(notes) if note not in unless_in]
 
 

@@ -11,9 +11,15 @@ from swcore.common.formatting import format_fixed, format_number, label, mention
 from swcore.common.messages import listed, warnings_among
 from swcore.common.progress import Progress, part
 from swcore.estimation.choices.comparing import changed_choices_warnings
-from swcore.inference.sequential.boundary_table import BoundaryTable
+from swcore.inference.sequential.boundary_table import BoundaryTable, boundary_table
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
-from swcore.inference.sequential.sequential_test import SequentialResult, by_look_frame, decision_at, format_adjusted
+from swcore.inference.sequential.sequential_test import (
+    SequentialResult,
+    by_look_frame,
+    closed_test_over_looks,
+    decision_at,
+    format_adjusted,
+)
 from swcore.inputs.plan import TEST_NAMES, Plan
 from swcore.summaries.bounds_text import percent
 from swcore.summaries.table import Column, Table, numbers
@@ -37,7 +43,7 @@ def deciding_test_sentence(plan: Plan) -> str:
 
 def interim_warnings(interim: InterimAnalysis, result: SequentialResult | None) -> list[str]:
     """All that calls for care in reading the result or, before there is one, the boundaries."""
-    notes = result.notes if result else interim.assumption_notes()
+    notes = result.notes if result else interim.intersections().assumption_notes()
     return [*changed_choices_warnings(interim.results), *warnings_among(notes)]
 
 
@@ -108,9 +114,9 @@ def outlook_sentences(table: BoundaryTable) -> str:
 
 def printed_result(interim: InterimAnalysis, progress: Progress | None) -> str:
     """The decisions so far and what is needed next, for a terminal."""
-    result = interim.tested(progress=part(progress, 0, 0.5)) if interim.results else None
-    table = interim.boundaries(result, progress=part(progress, 0.5, 1))
-    opening = [repr(result)] if result else [opening_sentence(table), *interim.assumption_notes()]
+    result = closed_test_over_looks(interim, progress=part(progress, 0, 0.5)) if interim.results else None
+    table = boundary_table(interim, result, progress=part(progress, 0.5, 1))
+    opening = [repr(result)] if result else [opening_sentence(table), *interim.intersections().assumption_notes()]
     return "\n".join([*opening, *changed_choices_warnings(interim.results), outlook_sentences(table)])
 
 

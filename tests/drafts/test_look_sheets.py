@@ -21,6 +21,7 @@ from swcore.drafts.open_questions import unchosen
 from swcore.drafts.pasting import Paste
 from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING, LookName, Workbook
 from swcore.estimation.information import DataCut
+from swcore.inference.sequential.sequential_test import closed_test_over_looks
 from swcore.paper.examples import INTERIM
 
 NAMES = ("PFS", "OS")
@@ -71,7 +72,8 @@ def test_the_example_stays_apart_from_the_analysis():
     book = OPENING.with_sheet(name, OPENING.sheet(name).with_row(1, information="220"))
     assert from_link(to_link(book)) == book
     assert book.to_analysis() == OPENING.to_analysis()
-    assert interim_analysis(INTERIM_EXAMPLE).tested().rejected_at == INTERIM.tested().rejected_at == (1, None)
+    opening = interim_analysis(INTERIM_EXAMPLE)
+    assert closed_test_over_looks(opening).rejected_at == closed_test_over_looks(INTERIM).rejected_at == (1, None)
 
 
 def test_adding_looks_keeps_the_plan_and_drops_what_is_an_example_s():
@@ -92,7 +94,9 @@ def test_a_trial_pasted_look_by_look_is_tested_as_in_python():
         sheet = look_sheets.with_planned_information(sheet, look)
     plan = Plan("bonferroni", direction="lower", looks=Looks(PLAN.looks.information))
     expected = sequential_test([FIRST, SECOND], plan)
-    assert interim_analysis(sheet).tested().adjusted_pvalues.tolist() == expected.adjusted_pvalues.tolist()
+    assert (
+        closed_test_over_looks(interim_analysis(sheet)).adjusted_pvalues.tolist() == expected.adjusted_pvalues.tolist()
+    )
 
 
 def test_a_blank_trial_takes_its_hypotheses_from_the_first_paste():
@@ -121,18 +125,20 @@ def test_another_trial_s_results_on_the_example_point_to_a_blank_trial():
 
 def test_a_change_of_form_keeps_the_decisions_and_the_plan():
     book = Workbook.of(ONCOLOGY)
-    before = interim_of(ONCOLOGY).tested().adjusted_pvalues
+    before = closed_test_over_looks(interim_of(ONCOLOGY)).adjusted_pvalues
     for form in ("vcov", "standard_errors", "pvalues"):
         book = book.with_sheet(LOOK_2, look_sheets.converted_look(book.sheet(LOOK_2), form))
-        assert interim_of(book.to_analysis()).tested().adjusted_pvalues == pytest.approx(before)
+        assert closed_test_over_looks(interim_of(book.to_analysis())).adjusted_pvalues == pytest.approx(before)
     book = book.with_sheet(LOOK_2, look_sheets.converted_look(book.sheet(LOOK_2), "intervals"))
     assert (book.to_analysis().plan, book.sheet(LOOK_2).rows[1].information) == (PLAN, 215)
 
 
 def test_results_follow_their_hypotheses():
     sheet = Workbook.of(ONCOLOGY).analysis
-    swapped = interim_analysis(sheet.reordered([1, 0])).tested()
-    assert swapped.adjusted_pvalues[::-1] == pytest.approx(interim_of(ONCOLOGY).tested().adjusted_pvalues)
+    swapped = closed_test_over_looks(interim_analysis(sheet.reordered([1, 0])))
+    assert swapped.adjusted_pvalues[::-1] == pytest.approx(
+        closed_test_over_looks(interim_of(ONCOLOGY)).adjusted_pvalues
+    )
     assert sheet.added().reordered([0, 1]).look_results == sheet.look_results
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from swcore import Estimates, Graph, Looks, Plan, sequential_test
 from swcore.figures.interim_plots import rejection_region
-from swcore.inference.sequential.boundary_table import boundary_table
+from tests.inference.test_boundary_table import table_of
 from tests.oracles import ar1
 
 
@@ -29,7 +29,7 @@ def is_inside(point, polygon):
 )
 def test_a_point_is_shaded_where_it_rejects(plan, first):
     corr = ar1(2, 0.2)
-    table = boundary_table(sequential_test([Estimates(first, corr)], plan))
+    table = table_of([Estimates(first, corr)], plan)
     for z in np.random.default_rng(1).uniform(1.6, 3, (12, 2)):
         result = sequential_test([Estimates(first, corr), Estimates(z, corr)], plan)
         for j in (0, 1):

@@ -8,6 +8,7 @@ import pytest
 
 from swcore import Analysis, Estimates, Looks, Plan
 from swcore.analysis import interim_of
+from swcore.inference.sequential.sequential_test import closed_test_over_looks
 from tests.drafts.test_look_sheets import FIRST, ONCOLOGY
 
 NAMES = ["<b>Pain</b>", 'Sleep "x"']
@@ -30,7 +31,7 @@ def text_of(analysis):
 def test_the_code_reproduces_the_decisions(analysis):
     page, scope = text_of(analysis), {}
     exec(html.unescape(re.search('<pre id="python-code"><code>(.*?)</code>', page, re.DOTALL)[1]), scope)
-    expected = interim_of(analysis).tested()
+    expected = closed_test_over_looks(interim_of(analysis))
     assert scope["result"].adjusted_pvalues == pytest.approx(expected.adjusted_pvalues, rel=1e-9)
     assert any(expected.rejected)
     assert scope["result"].conclusion() in html.unescape(page)

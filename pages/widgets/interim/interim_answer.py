@@ -8,9 +8,9 @@ from pages.components.work import compute
 from swcore.common.messages import descriptions_among
 from swcore.drafts.workbook import AnalysisName
 from swcore.figures.interim_plots import boundaries_plot, region_looks, regions_plot
-from swcore.inference.sequential.boundary_table import BoundaryTable
+from swcore.inference.sequential.boundary_table import BoundaryTable, boundary_table
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
-from swcore.inference.sequential.sequential_test import OVERSTATES, SequentialResult
+from swcore.inference.sequential.sequential_test import OVERSTATES, SequentialResult, closed_test_over_looks
 from swcore.summaries import interim_text as summaries
 
 _EXAMPLE = "Example, with invented numbers."
@@ -25,7 +25,7 @@ def show_result(name: AnalysisName, interim: InterimAnalysis) -> None:
     result = None
     if interim.results:
         with progress_area:
-            result = compute("Testing over the looks", InterimAnalysis.tested, interim)
+            result = compute("Testing over the looks", closed_test_over_looks, interim)
         if result is None:
             return
         if state.sheet(name).plan_draft.two_sided:
@@ -39,7 +39,7 @@ def show_result(name: AnalysisName, interim: InterimAnalysis) -> None:
         text.warnings(note for note in summaries.interim_warnings(interim, result) if note != OVERSTATES)
 
     with progress_area:
-        table = compute("Finding the boundaries", InterimAnalysis.boundaries, interim, result)
+        table = compute("Finding the boundaries", boundary_table, interim, result)
     if table is None:
         return
     remarks.append(summaries.outlook_sentences(table))

@@ -11,8 +11,9 @@ import numpy as np
 
 from swcore.common.arrays import Flags, Floats
 from swcore.common.progress import Progress, part, parts
+from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks, LookBoundaries
-from swcore.inference.sequential.sequential_test import SequentialResult
+from swcore.inference.sequential.sequential_test import SequentialResult, repeated_by_look
 from swcore.inputs.looks import information_table
 from swcore.inputs.plan import Plan
 from swcore.numerics.subsets import membership
@@ -62,15 +63,15 @@ class _Separate:
     def __init__(self, intersections: IntersectionLooks, repeated: Floats) -> None:
         self._intersections = intersections
         self._shares = intersections.separate[intersections.weighting.row_of]  # at [mask, j]
-        self._repeated = repeated
+        # At [look, j], the repeated p-value of j's latest look up to that one. One that is still to come has none.
+        self._pvalues = np.full((intersections.looks.count, len(intersections.analysed)), np.inf)
+        for j, analysed in enumerate(intersections.analysed):
+            for look in analysed:
+                self._pvalues[look:, j] = repeated[look, j] if look < len(repeated) else np.inf
 
     def _reached(self, look: int, helping: Flags) -> Flags:
-        """At [mask, j], whether j rejects. A look that does not analyse j uses its latest repeated p-value."""
-        done = len(self._repeated)
-        if not done:
-            return np.zeros(self._shares.shape, dtype=bool)
-        superseded = [any(done <= k <= look for k in analysed) for analysed in self._intersections.analysed]
-        pvalues = np.where(helping & ~np.array(superseded), self._repeated[min(look, done - 1)], np.inf)
+        """At [mask, j], whether j rejects."""
+        pvalues = np.where(helping, self._pvalues[look], np.inf)
         ratios = np.divide(pvalues, self._shares, out=np.full(self._shares.shape, np.inf), where=self._shares > 0)
         reached: Flags = ratios <= self._intersections.plan.alpha
         return reached
@@ -132,74 +133,63 @@ class _Joint:
         return self._intersections.needed_z(self._boundaries[look], z, self._correlations[look], masks)
 
 
-def planned_boundaries(plan: Plan, names: Sequence[str]) -> BoundaryTable:
-    """The table before the first look."""
-    intersections = IntersectionLooks(plan, len(names))
-    z = np.full((intersections.looks.count, len(names)), np.nan)
-    test = _Separate(intersections, z[:0])
-    information = information_table(plan.looks, len(names)).T
-    table = _table(test, intersections, tuple(names), information, z, (None,) * len(names), ())
-    if intersections.joint.any():
-        table.boundary[:] = table.initial[:] = np.nan
-    return table
+_Test = _Separate | _Joint
 
 
-def boundary_table(result: SequentialResult, *, progress: Progress | None = None) -> BoundaryTable:
-    """The table after a result's looks."""
-    count, done = len(result.names), len(result._looks)
-    intersections = IntersectionLooks(result.plan, count, result._observed)
-    information = information_table(result.plan.looks, count).T
-    information[:done] = np.array(result._observed, dtype=float).T
+def boundary_table(
+    interim: InterimAnalysis, result: SequentialResult | None, *, progress: Progress | None = None
+) -> BoundaryTable:
+    """The table that goes with the `result` of the looks so far. Before the first look there is no result."""
+    intersections = interim.intersections()
+    count, done, looks = len(interim.names), len(interim.results), range(interim.looks.count)
+    rejected_at = result.rejected_at if result else (None,) * count
+    information = information_table(interim.looks, count).T
+    information[:done] = np.array(interim.information, dtype=float).T
     z = np.full(information.shape, np.nan)
-    z[:done] = [look.z for look in result._looks]
+    z[:done] = interim.z
+    sizes, everyone = membership(count).sum(axis=1), np.ones(count, dtype=bool)
+    is_open = _without_rejected(rejected_at, len(looks))
 
-    test: _Separate | _Joint
+    test: _Test
     correlations: tuple[Floats, ...] = ()
-    if intersections.joint.any():
-        correlations = tuple(result._looks[min(k, done - 1)].corr for k in range(len(z)))
-        wanted = _without_rejected(result.rejected_at, len(z)) | _extremes(count) | intersections.looks.look_back
+    if result and intersections.joint.any():
+        correlations = tuple(interim.correlations[np.minimum(looks, done - 1)])
+        wanted = is_open | np.isin(sizes, (1, count)) | interim.looks.look_back
         test = _Joint(intersections, z, correlations, wanted, progress)
     else:
-        test = _Separate(intersections, result._repeated)
-    table = _table(test, intersections, result.names, information, z, result.rejected_at, correlations)
-    part(progress)(1)
-    return table
-
-
-def _table(
-    test: _Separate | _Joint,
-    intersections: IntersectionLooks,
-    names: tuple[str, ...],
-    information: Floats,
-    z: Floats,
-    rejected_at: tuple[int | None, ...],
-    correlations: tuple[Floats, ...],
-) -> BoundaryTable:
-    looks, done = range(len(z)), int((~np.isnan(z)).any(axis=1).sum())
-    everyone, sizes = np.ones(len(names), dtype=bool), membership(len(names)).sum(axis=1)
-    is_open = _without_rejected(rejected_at, len(z))
-    if intersections.looks.look_back:
+        test = _Separate(intersections, repeated_by_look(result) if result else np.empty((0, count)))
+    if interim.looks.look_back:
         for look in range(done):
             is_open[look + 1 :] &= ~test.rejects(look, everyone)
     boundary = np.array([test.needed(k, is_open[k], everyone) for k in looks])
-    initial = np.array([test.needed(k, sizes == len(names), ~everyone) for k in looks])
+    initial = np.array([test.needed(k, sizes == count, ~everyone) for k in looks])
     lowest = np.array([test.needed(k, sizes == 1, ~everyone) for k in looks])
+    if not result and intersections.joint.any():
+        boundary[:] = initial[:] = np.nan
+    earlier_data = _end_at_rejections(boundary, test, is_open, z, rejected_at, look_back=interim.looks.look_back)
+    for table in (boundary, initial, lowest):
+        table[np.isnan(information)] = np.nan
+    part(progress)(1)
 
+    tables = information, z, _as_decided(boundary, z, rejected_at), initial, lowest
+    return BoundaryTable(interim.names, interim.plan, done, rejected_at, *tables, earlier_data, is_open, correlations)
+
+
+def _end_at_rejections(
+    boundary: Floats, test: _Test, is_open: Flags, z: Floats, rejected_at: Sequence[int | None], *, look_back: bool
+) -> dict[int, EarlierData]:
+    """Empty each hypothesis's `boundary` once it is rejected. Returns those that were rejected on earlier data."""
     earlier_data = {}
     for j, k in enumerate(rejected_at):
         if k is None:
             continue
-        if intersections.looks.look_back and (np.isnan(z[k, j]) or boundary[k, j] == -np.inf):
+        if look_back and (np.isnan(z[k, j]) or boundary[k, j] == -np.inf):
             earlier_data[j] = _looked_back(test, is_open, z, j, k)
         elif np.isnan(z[k, j]):
             latest = int(np.flatnonzero(~np.isnan(z[:k, j]))[-1])
             earlier_data[j] = EarlierData(latest, min(boundary[k, j], z[latest, j]))
         boundary[k if j in earlier_data else k + 1 :, j] = np.nan
-    for table in (boundary, initial, lowest):
-        table[np.isnan(information)] = np.nan
-
-    tables = information, z, _as_decided(boundary, z, rejected_at), initial, lowest
-    return BoundaryTable(names, intersections.plan, done, rejected_at, *tables, earlier_data, is_open, correlations)
+    return earlier_data
 
 
 def _as_decided(boundary: Floats, z: Floats, rejected_at: Sequence[int | None]) -> Floats:
@@ -209,7 +199,7 @@ def _as_decided(boundary: Floats, z: Floats, rejected_at: Sequence[int | None]) 
     return np.where(~rejects & (z >= boundary), z + _JUST_SHORT, boundary)
 
 
-def _looked_back(test: _Separate | _Joint, is_open: Flags, z: Floats, j: int, rejecting: int) -> EarlierData:
+def _looked_back(test: _Test, is_open: Flags, z: Floats, j: int, rejecting: int) -> EarlierData:
     """The first look up to which j's data suffice, beside the others' data up to the look that rejects it."""
     others = np.arange(z.shape[1]) != j
     for look in np.flatnonzero(~np.isnan(z[:rejecting, j])).tolist():
@@ -225,8 +215,3 @@ def _without_rejected(rejected_at: Sequence[int | None], looks: int) -> Flags:
     gone = np.array([[at is not None and at < k for at in rejected_at] for k in range(looks)])
     holds_one: Flags = gone @ membership(len(rejected_at)).T
     return ~holds_one
-
-
-def _extremes(count: int) -> Flags:
-    """By mask: the single hypotheses, and the intersection of all."""
-    return np.isin(membership(count).sum(axis=1), (1, count))

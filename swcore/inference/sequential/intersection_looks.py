@@ -81,6 +81,30 @@ class IntersectionLooks:
                 "the same, or choose Bonferroni, under which each has its own."
             )
 
+    def assumption_notes(self, *, for_protocol: bool = False) -> list[str]:
+        """What a joint test assumes over several looks, which must stand beside its every result.
+
+        In a protocol “our” would mean the sponsor, so the extension's source is named.
+        """
+        if not self.joint.any():
+            return []
+        assumption = (
+            "assumes independent increments across endpoints: one endpoint’s early data must not predict the data "
+            "that another gains later"
+        )
+        claim = f"The {TEST_NAMES[self.plan.test]} test over interim looks {assumption}."
+        if self.plan.test == "signed_wald":
+            extension = "our extension of the paper’s test"
+            if for_protocol:
+                extension = (
+                    "an extension, made in Signed Wald Explorer, of the test of Pipper, Nordland and Holst (2025)"
+                )
+            claim = (
+                f"The signed Wald test over interim looks is {extension}. It {assumption}. With the correlations "
+                "across looks off by 0.2, a simulated error rate rose from 0.025 to as much as 0.027."
+            )
+        return [f"{claim} Bonferroni needs no such assumption."]
+
     def joint_schedule(self, row: int, corr: Floats, looks: int) -> JointSchedule:
         """A joint row over the first `looks` looks.
 

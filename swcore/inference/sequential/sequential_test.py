@@ -1,7 +1,7 @@
 """The closed test over interim looks, and its result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,11 @@ from swcore.common.value import Value
 from swcore.inference.adjusted.pvalue_table import TOLERANCE, is_borderline
 from swcore.inference.closure import closed_test
 from swcore.inference.registry import procedure_name
-from swcore.inference.sequential.intersection_looks import IntersectionLooks
-from swcore.inference.sequential.observed import LookResult, lined_up, observed_information
+from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.repeated_pvalues import LARGEST_JOINT_P, RepeatedPValues
 from swcore.inference.standardise import check_correlations, plan_notes
 from swcore.inputs.estimates import Estimates, pvalues_only
-from swcore.inputs.looks import Looks, Row, row_of
+from swcore.inputs.looks import boundaries_at, row_of
 from swcore.inputs.plan import TEST_NAMES, Plan
 from swcore.inputs.scales import natural_scale, z_to_t
 
@@ -35,13 +34,12 @@ class SequentialResult(Value):
     names: tuple[str, ...]
     plan: Plan
     notes: tuple[str, ...]
-    _observed: tuple[Row, ...]
-    _looks: tuple[LookResult, ...] = field(repr=False)
+    _interim: InterimAnalysis
     _adjusted: Floats  # at [look, hypothesis], as is the next
     _repeated: Floats
 
     def _content(self) -> tuple[object, ...]:
-        return self.names, self.plan, self._observed, *(look.estimates for look in self._looks)
+        return self.names, self.plan, self._interim.information, self._interim.results
 
     @property
     def adjusted_pvalues(self) -> Floats:
@@ -75,8 +73,8 @@ class SequentialResult(Value):
 
     def conclusion(self) -> str:
         """The answer in a sentence."""
-        total = self.plan.looks.count if self.plan.looks else 1
-        opening = f"After look {len(self._looks)} of {total}, at one-sided α = {self.plan.alpha:g},"
+        done, total = len(self._interim.results), self._interim.looks.count
+        opening = f"After look {done} of {total}, at one-sided α = {self.plan.alpha:g},"
         by_look: dict[int | None, list[str]] = {}
         for j, look in enumerate(self.rejected_at):
             by_look.setdefault(look, []).append(mention(self.names, j))
@@ -84,9 +82,8 @@ class SequentialResult(Value):
         if not by_look:
             return f"{opening} no hypothesis is rejected."
         rejected = [f"{listed(by_look[look])} at look {look + 1}" for look in range(total) if look in by_look]
-        return f"{opening} the closed test rejects {', and '.join(rejected)}" + (
-            f", but not {listed(kept, 'or')}." if kept else "."
-        )
+        but_not = f", but not {listed(kept, 'or')}" if kept else ""
+        return f"{opening} the closed test rejects {', and '.join(rejected)}{but_not}."
 
     def __repr__(self) -> str:
         rows = [
@@ -149,127 +146,95 @@ def sequential_test(
     instance(plan, Plan, "The plan")
     if not is_list(estimates) or not (given := entries(estimates, "The results")):
         raise InputError("Give a list with an Estimates for each look so far, even if there is just one.")
-    instance(given[0], Estimates, "The result of look 1")
+    for k, result in enumerate(given):
+        instance(result, Estimates, f"The result of look {k + 1}")
     if plan.looks is None and len(given) > 1:
         raise InputError(f"There are results for {len(given)} looks, but the plan has none. Give it looks=Looks(…).")
-    looks = plan.looks or Looks([1])
-    names = _all_names(given[0], names, plan)
-    results = lined_up(given, plan, looks, names)
-    information, notes = observed_information(observed, results, looks, names)
-    if looks.count == 1:
-        return _single_look(results[0], plan, names, information, progress)
+    all_names = given[0].names if names is None else hypothesis_names(names, len(entries(names, "The names")))
+    if names is None:
+        try:
+            plan.check_count(len(all_names))
+        except InputError as problem:
+            raise InputError(f"{problem} If the first look lacks some hypotheses, list them all in `names`.") from None
+    interim = InterimAnalysis(tuple(given), plan, observed, all_names, ratios_among(given, all_names))
+    return closed_test_over_looks(interim, progress=progress)
 
-    intersections = IntersectionLooks(plan, len(names), information)
+
+def closed_test_over_looks(interim: InterimAnalysis, *, progress: Progress | None = None) -> SequentialResult:
+    """The test of an analysis that has results."""
+    if interim.looks.count == 1:
+        return _single_look(interim, progress)
+    plan, names, results = interim.plan, interim.names, interim.results
+    intersections = interim.intersections()
     pvalues = RepeatedPValues(intersections)
+    notes = [note for estimates in results for note in estimates.notes]
+    notes += interim.notes
     for k, step in parts(range(len(results)), progress, [(k + 1) ** 2 for k in range(len(results))]):
-        _check_look(k, results[k], intersections, pvalues.adjusted[-1] <= plan.alpha, names)
-        pvalues.add_look(results[k].z, results[k].corr, step)
+        _check_look(interim, k, rejected=pvalues.adjusted[-1] <= plan.alpha, joint=bool(intersections.joint.any()))
+        pvalues.add_look(interim.z[k], interim.correlations[k], step)
         notes += _precision_notes(pvalues, plan.alpha, names, k)
     part(progress)(1)
 
-    adjusted = np.array(pvalues.adjusted[1:])
-    notes += plan_notes(plan, results[-1].corr, names, ratios_among(given, names))
-    notes += assumption_notes(intersections)
-    if len(results) < looks.count and (adjusted <= plan.alpha).any():
+    adjusted, repeated = np.array(pvalues.adjusted[1:]), np.array(pvalues.of_hypotheses[1:])
+    notes += plan_notes(plan, interim.correlations[-1], names, ratios_among(results, names))
+    notes += intersections.assumption_notes()
+    if len(results) < interim.looks.count and (adjusted <= plan.alpha).any():
         notes.append(OVERSTATES)
-    notes = list(dict.fromkeys([*(note for result in given for note in result.notes), *notes]))
-    repeated = np.array(pvalues.of_hypotheses[1:])
-    return SequentialResult(names, plan, tuple(notes), tuple(information), tuple(results), adjusted, repeated)
+    return SequentialResult(names, plan, tuple(dict.fromkeys(notes)), interim, adjusted, repeated)
 
 
-def ratios_among(results: Sequence[Estimates], names: Sequence[str]) -> list[bool]:
+def ratios_among(results: Sequence[Estimates], names: Sequence[str]) -> tuple[bool, ...]:
     """For each of `names`, whether any of the results gives its effect as a ratio."""
     ratios = {name for result in results for name, ratio in zip(result.names, result.ratio, strict=True) if ratio}
-    return [name in ratios for name in names]
+    return tuple(name in ratios for name in names)
 
 
-def assumption_notes(intersections: IntersectionLooks, *, for_protocol: bool = False) -> list[str]:
-    """What a joint test assumes over several looks, which must stand beside its every result.
-
-    In a protocol “our” would mean the sponsor, so the extension's source is named.
-    """
-    if not intersections.joint.any():
-        return []
-    assumption = (
-        "assumes independent increments across endpoints: one endpoint’s early data must not predict the data that "
-        "another gains later"
-    )
-    if intersections.plan.test == "signed_wald":
-        extension = "our extension of the paper’s test"
-        if for_protocol:
-            extension = "an extension, made in Signed Wald Explorer, of the test of Pipper, Nordland and Holst (2025)"
-        return [
-            f"The signed Wald test over interim looks is {extension}. It {assumption}. With the correlations "
-            "across looks off by 0.2, a simulated error rate rose from 0.025 to as much as 0.027. Bonferroni needs "
-            "no such assumption."
-        ]
-    return [
-        f"The {TEST_NAMES[intersections.plan.test]} test over interim looks {assumption}. Bonferroni needs no such "
-        "assumption."
-    ]
+def repeated_by_look(result: SequentialResult) -> Floats:
+    """At [look, hypothesis], the repeated p-value of the latest look so far that analysed the hypothesis."""
+    return result._repeated
 
 
 def by_look_frame(result: SequentialResult) -> pd.DataFrame:
     """A row for each hypothesis at each look that analysed it."""
-    intersections, rows = IntersectionLooks(result.plan, len(result.names), result._observed), []
-    for k, look in enumerate(result._looks):
-        estimates = look.estimates
-        boundaries = [
-            intersections.schedules[j].boundaries(result.plan.alpha)[intersections.analysed[j].index(k)]
-            for j in look.places
-        ]
-        half_width = z_to_t(np.array(boundaries), estimates.df) * estimates.standard_errors
-        effects = [natural_scale(estimates.theta + side * half_width, estimates.ratio) for side in (-1, 1)]
-        effects.insert(0, natural_scale(estimates.theta, estimates.ratio))
-        for place, j in enumerate(look.places):
-            estimate, lower, upper = (np.nan if pvalues_only(estimates) else column[place] for column in effects)
-            rows.append(
-                {
-                    "hypothesis": result.names[j],
-                    "look": k,
-                    "information": result._observed[j][k],
-                    "estimate": estimate,
-                    "lower": lower,
-                    "upper": upper,
-                    "z": look.z[j],
-                    "repeated_pvalue": result._repeated[k, j],
-                    "adjusted_pvalue": result._adjusted[k, j],
-                }
-            )
-    return pd.DataFrame(rows)
+    interim = result._interim
+    boundaries = boundaries_at(interim.looks, result.plan.alpha, interim.information)
+    frames = []
+    for k, estimates in enumerate(interim.results):
+        places = [result.names.index(name) for name in estimates.names]
+        theta = np.full(len(places), np.nan) if pvalues_only(estimates) else estimates.theta
+        half_width = z_to_t(boundaries[places, k], estimates.df) * estimates.standard_errors
+        columns = {
+            "hypothesis": estimates.names,
+            "look": k,
+            "information": [interim.information[j][k] for j in places],
+            "estimate": natural_scale(theta, estimates.ratio),
+            "lower": natural_scale(theta - half_width, estimates.ratio),
+            "upper": natural_scale(theta + half_width, estimates.ratio),
+            "z": interim.z[k, places],
+            "repeated_pvalue": result._repeated[k, places],
+            "adjusted_pvalue": result._adjusted[k, places],
+        }
+        frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
 
 
-def _all_names(first: Estimates, names: Sequence[str] | None, plan: Plan) -> tuple[str, ...]:
-    checked = first.names if names is None else hypothesis_names(names, len(entries(names, "The names")))
-    try:
-        plan.check_count(len(checked))
-    except InputError as problem:
-        if names is not None:
-            raise
-        raise InputError(f"{problem} If the first look lacks some hypotheses, list them all in `names`.") from None
-    plan.check_order(checked)
-    return checked
-
-
-def _check_look(
-    k: int, result: LookResult, intersections: IntersectionLooks, rejected: Flags, names: Sequence[str]
-) -> None:
-    """Refuse a look that lacks a planned result which still matters, or correlations that the test needs."""
-    plan, joint = intersections.plan, intersections.joint.any()
-    planned = [j for j in range(len(names)) if row_of(intersections.looks.information, j)[k] is not None]
-    if missing := [shown(names[j]) for j in planned if j not in result.places and (joint or not rejected[j])]:
+def _check_look(interim: InterimAnalysis, k: int, *, rejected: Flags, joint: bool) -> None:
+    """Refuse a look that lacks a planned result which still matters, or correlations that a `joint` test needs."""
+    plan, names = interim.plan, interim.names
+    planned = [j for j in range(len(names)) if row_of(interim.looks.information, j)[k] is not None]
+    if missing := [shown(names[j]) for j in planned if np.isnan(interim.z[k, j]) and (joint or not rejected[j])]:
         other = "choose Bonferroni and take" if joint else "take"
         raise InputError(
             f"Look {k + 1} has no result for {listed(missing)}, which the plan analyses then. Enter it, or {other} "
             "it out of that look in the plan."
         )
-    if joint and np.isnan(result.corr).any():
+    if joint and np.isnan(interim.correlations[k]).any():
         raise InputError(
             f"The {TEST_NAMES[plan.test]} test needs the correlations of the estimates, which are unknown at look "
             f"{k + 1}. Give them, or choose Bonferroni, which needs none."
         )
     if joint:
-        check_correlations(result.corr, plan, names)
+        check_correlations(interim.correlations[k], plan, names)
 
 
 def _precision_notes(pvalues: RepeatedPValues, alpha: float, names: Sequence[str], look: int) -> list[str]:
@@ -286,15 +251,13 @@ def _precision_notes(pvalues: RepeatedPValues, alpha: float, names: Sequence[str
     return notes
 
 
-def _single_look(
-    look: LookResult, plan: Plan, names: tuple[str, ...], information: Sequence[Row], progress: Progress | None
-) -> SequentialResult:
+def _single_look(interim: InterimAnalysis, progress: Progress | None) -> SequentialResult:
     """With no interim look this is `closed_test`, to the last digit."""
-    if look.estimates.names != names:
+    plan, names, estimates = interim.plan, interim.names, interim.results[0]
+    if estimates.names != names:
         raise InputError(
-            f"The only look has {listed(map(shown, look.estimates.names))}. Give it all of "
+            f"The only look has {listed(map(shown, estimates.names))}. Give it all of "
             f"{listed(map(shown, names))}, in that order."
         )
-    closed = closed_test(look.estimates, plan, progress=progress)
-    adjusted, raw = closed.adjusted_pvalues[None], closed.raw_pvalues[None]
-    return SequentialResult(names, plan, closed.notes, tuple(information), (look,), adjusted, raw)
+    closed = closed_test(estimates, plan, progress=progress)
+    return SequentialResult(names, plan, closed.notes, interim, closed.adjusted_pvalues[None], closed.raw_pvalues[None])
