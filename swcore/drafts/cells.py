@@ -1,6 +1,7 @@
 """A cell of a grid: text as it was typed, or a computed number at full precision."""
 
 import re
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import isnan
 
@@ -55,6 +56,11 @@ def cells(matrix: Floats) -> Matrix:
     return tuple(tuple("" if isnan(cell) else cell for cell in line) for line in matrix.tolist())
 
 
-def with_edits(matrix: Matrix, edits: dict[tuple[int, int], Cell]) -> Matrix:
+def submatrix(matrix: Matrix, order: Sequence[int]) -> Matrix:
+    """The matrix with just these rows and columns, in this order."""
+    return tuple(tuple(matrix[i][j] for j in order) for i in order)
+
+
+def with_edits(matrix: Matrix, edits: Mapping[tuple[int, int], Cell]) -> Matrix:
     """The matrix with some cells changed."""
     return tuple(tuple(edits.get((i, j), cell) for j, cell in enumerate(line)) for i, line in enumerate(matrix))

@@ -12,8 +12,8 @@ from swcore.common.messages import InputError, listed, shown
 from swcore.design.design import allocation_factor
 from swcore.drafts.cells import cells, is_empty
 from swcore.drafts.endpoint_rows import chosen_test, read_margin
-from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
-from swcore.drafts.worksheet import Place, Row, Worksheet, blank_matrix, new_row
+from swcore.drafts.forms import FORMS, NUMBER_FIELDS, PUBLISHED_FORMS, Form
+from swcore.drafts.worksheet import Place, Row, Worksheet, blank_matrix
 from swcore.inference.standardise import standardise_estimates
 from swcore.inputs.covariance import correlation, from_spreads
 from swcore.inputs.given import PVALUE_FORMS
@@ -26,8 +26,13 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
     """The same numbers in another form. What cannot be converted is left for the user to enter, if nothing is lost."""
     if form == sheet.form:
         return sheet
-    if form == "endpoints":
-        return _as_endpoints(converted(sheet, "outcomes"))
+    if form == "endpoints":  # differences with their standard deviations are continuous endpoints
+        outcomes = converted(sheet, "outcomes")
+        if ratios := [shown(row.name) for row in outcomes.rows if row.kind == "ratio"]:
+            raise InputError(
+                f"A ratio’s variance does not tell which endpoint lies behind {listed(ratios)}. Start a blank design."
+            )
+        return replace(outcomes, form="endpoints")
     if sheet.form == "endpoints":
         return converted(_without_endpoints(sheet), form)
     if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:  # p-values hold no effects, and none is made up
@@ -52,7 +57,7 @@ def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:
     lost_fields = FORMS[sheet.form].numbers - FORMS[form].numbers
     if not all(is_empty(getattr(row, field)) for row in sheet.rows for field in lost_fields):
         return None
-    if not sheet.has_numbers and not new_row("", form).kind:  # the new form asks: a difference or a ratio?
+    if not sheet.has_numbers and form in PUBLISHED_FORMS:  # the new form asks: a difference or a ratio?
         sheet = replace(sheet, rows=tuple(replace(row, kind="") for row in sheet.rows))
     return replace(sheet, form=form, matrix=sheet.matrix if same_matrix else blank_matrix(len(sheet.rows), form))
 
@@ -83,27 +88,13 @@ def relabelled(sheet: Worksheet, form: Form) -> Worksheet | None:
     return None
 
 
-def _as_endpoints(outcomes: Worksheet) -> Worksheet:
-    """Differences with their standard deviations are continuous endpoints."""
-    if ratios := [shown(row.name) for row in outcomes.rows if row.kind == "ratio"]:
-        raise InputError(
-            f"A ratio’s variance does not tell which endpoint lies behind {listed(ratios)}. Start a blank design."
-        )
-    return replace(outcomes, form="endpoints")
-
-
-def _with_z_tests(sheet: Worksheet) -> Worksheet:
-    """A design from endpoints as the other forms can hold it. They have two arms and z-tests."""
+def _without_endpoints(sheet: Worksheet) -> Worksheet:
+    """The same design by its effects and variances alone, which then hold any dropout. It has two arms and z-tests."""
     if sheet.arms:
         raise InputError("Only a design from endpoints can have several treated arms. Remove all but one first.")
     if sheet.has_numbers and any(map(chosen_test, sheet.rows)) and _TESTS_LOST not in sheet.notes:
         sheet = replace(sheet, notes=(*sheet.notes, _TESTS_LOST))
-    return sheet.with_column("test", "")
-
-
-def _without_endpoints(sheet: Worksheet) -> Worksheet:
-    """The same design by its effects and variances alone, which then hold any dropout."""
-    sheet = _with_z_tests(sheet)
+    sheet = sheet.with_column("test", "")
     plain = tuple(
         Row(row.name, row.value, row.margin, row.direction, row.weight, row.spread, row.kind) for row in sheet.rows
     )
@@ -144,19 +135,16 @@ def _converted_analysis(sheet: Worksheet, form: Form) -> Worksheet:
         return new.with_column("pvalue", ndtr(-z) if form == "pvalues" else 2 * ndtr(-np.abs(z)))
 
     entered = sheet.entered()
-    given = sheet.given() if FORMS[sheet.form].correlations else None
-    if given:
+    if given := sheet.given():
         errors = np.array(given.estimates(sheet.names(), sheet.ratios())[1])
         vcov = entered * np.outer(errors, errors)
     else:
         vcov = entered / (sheet.subjects() if sheet.form == "sigma" else 1)
-    if not FORMS[form].correlations:
+    if form not in PUBLISHED_FORMS:
         return replace(sheet, form=form, matrix=cells(vcov * (sheet.subjects() if form == "sigma" else 1)))
-    corr = entered
     if not given:
         errors = _spreads(vcov, sheet.names())
-        corr = correlation(vcov)
-    new = replace(sheet, form=form, matrix=cells(corr))
+    new = replace(sheet, form=form, matrix=cells(entered if given else correlation(vcov)))
     if form == "standard_errors":
         return new.with_column("spread", errors)
     half = errors * ndtri((1 + np.array(sheet.column("level"))) / 2)

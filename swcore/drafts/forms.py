@@ -81,5 +81,7 @@ FORMS: dict[Form, Layout] = {
 }
 DESIGN_FORMS: tuple[Form, ...] = ("endpoints", "design_sigma", "outcomes")
 ANALYSIS_FORMS = tuple(form for form in FORMS if form not in DESIGN_FORMS)
+PUBLISHED_FORMS = tuple(form for form in ANALYSIS_FORMS if FORMS[form].correlations)
+"""The forms in which a row holds a whole result, as a paper prints it, and the matrix only correlations."""
 NUMBER_FIELDS = ("value", "spread", "lower", "upper", "pvalue", "side", "control")
 """The fields that hold results or assumed effects, in any form."""

@@ -7,7 +7,7 @@ from typing import Self
 
 from swcore.common.formatting import label
 from swcore.common.messages import InputError
-from swcore.drafts.cells import Cell, Matrix, cells, is_empty, read_fraction, with_edits
+from swcore.drafts.cells import Cell, Matrix, cells, is_empty, read_fraction, submatrix, with_edits
 from swcore.graphs.graph import Graph, edge_name, fixed_order, in_order, without
 
 
@@ -37,7 +37,7 @@ class GraphCells:
     def with_cells(self, shares: Mapping[int, Cell], edges: Mapping[tuple[int, int], Cell]) -> Self:
         """With some shares and edges changed."""
         return type(self)(
-            tuple(shares.get(j, cell) for j, cell in enumerate(self.shares)), with_edits(self.edges, dict(edges))
+            tuple(shares.get(j, cell) for j, cell in enumerate(self.shares)), with_edits(self.edges, edges)
         )
 
     def added(self) -> Self:
@@ -55,6 +55,4 @@ class GraphCells:
             with suppress(InputError):  # a graph with a fault keeps its cells
                 shares, edges = without(self.graph(), gone)
                 kept = type(self)(tuple(shares.tolist()), cells(edges))
-        return type(self)(
-            tuple(kept.shares[j] for j in order), tuple(tuple(kept.edges[i][j] for j in order) for i in order)
-        )
+        return type(self)(tuple(kept.shares[j] for j in order), submatrix(kept.edges, order))

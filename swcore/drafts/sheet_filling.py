@@ -11,7 +11,7 @@ from swcore.common.messages import InputError, as_note
 from swcore.design.arms import Allocation, allocation_parts, arm_ratios
 from swcore.design.design import Design
 from swcore.design.endpoints import has_yearly_dropout
-from swcore.drafts.cells import Cell, Matrix, cell_text, cells
+from swcore.drafts.cells import Cell, Matrix, cell_text, cells, submatrix
 from swcore.drafts.converting import converted
 from swcore.drafts.endpoint_rows import with_endpoint
 from swcore.drafts.forms import FORMS, Form
@@ -62,8 +62,7 @@ def sheet_of_design(design: Design, plan: Plan, allocation: Allocation = 1.0) ->
         rows.append(
             replace(with_endpoint(row, each.endpoint), arm=each.arm, dropout="" if as_for_all else each.dropout)
         )
-    places = [j // protocol.arm_count for j in range(len(rows))]
-    matrix = tuple(tuple(protocol.correlations[i][j] for j in places) for i in places)
+    matrix = submatrix(protocol.correlations, [j // protocol.arm_count for j in range(len(rows))])
     sheet = replace(sheet, form="endpoints", rows=tuple(rows), matrix=matrix, dropout=common or "")
     sheet = sheet.with_allocation(_allocation_cell(protocol.allocation))
     # The correlations are kept as they were given, so any repair is made and noted anew.

@@ -14,9 +14,9 @@ from swcore.design.arms import Allocation
 from swcore.design.design import Design, allocation_factor
 from swcore.design.protocol import MAX_DESIGN_HYPOTHESES
 from swcore.design.scenarios import Scenario
-from swcore.drafts.cells import Cell, Matrix, is_empty, read_cell, read_fraction, with_edits
+from swcore.drafts.cells import Cell, Matrix, is_empty, read_cell, read_fraction, submatrix, with_edits
 from swcore.drafts.endpoint_rows import dropout_of, endpoint_of, read_allocation, read_field, read_margin
-from swcore.drafts.forms import ANALYSIS_FORMS, DESIGN_FORMS, FORMS, NUMBER_FIELDS, Form
+from swcore.drafts.forms import ANALYSIS_FORMS, DESIGN_FORMS, FORMS, NUMBER_FIELDS, PUBLISHED_FORMS, Form
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.hypothesis_row import CHOICES as CHOICES
 from swcore.drafts.hypothesis_row import Row as Row
@@ -24,7 +24,7 @@ from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.inference.standardise import standardise, standardise_estimates
 from swcore.inputs.covariance import cell_name, checked_covariance, from_spreads
-from swcore.inputs.estimates import Estimates, from_given, subjects, vcov_cells
+from swcore.inputs.estimates import Estimates, subjects, vcov_cells, vcov_of
 from swcore.inputs.given import PVALUE_FORMS, Given
 from swcore.inputs.intervals import log_ratio
 from swcore.inputs.plan import Plan
@@ -198,10 +198,10 @@ class Worksheet:
         return self.plan_draft.plan(weights=weights, margins=nulls.margins, direction=nulls.direction)
 
     def given(self) -> Given | None:
-        """The results in the rows, checked, unless the form is one that needs no record of them."""
-        if self.form == "vcov" or self.is_design:
+        """The results in the rows, checked, if they are in a published form."""
+        if self.form not in PUBLISHED_FORMS:
             return None
-        columns = [] if self.form == "sigma" else [self.column(field) for field in FORMS[self.form].fields]
+        columns = [self.column(field) for field in FORMS[self.form].fields]
         return Given(self.form, tuple(zip(*columns, strict=True)))  # type: ignore[arg-type]
 
     def values(self) -> list[float]:
@@ -216,16 +216,21 @@ class Worksheet:
         given = self.given()
         n = None if is_empty(self.typed_n) and self.form != "sigma" else self.subjects()
         df = [None if is_empty(row.df) else read_cell(row.df, f"The df of {shown(row.name)}") for row in self.rows]
-        if given and FORMS[self.form].correlations:
+        if given:
             correlations = None if self.lacks_correlations else self.entered()
-            estimates = from_given(given, correlations, names, self.ratios(), self.notes)
+            theta, errors = given.estimates(names, self.ratios())
+            vcov = vcov_of(errors, correlations, names)
+            notes = self.notes + given.notes(names, self.ratios())
         else:
             # Check before scaling, so that messages quote the numbers as they were typed.
             covariance, repairs = checked_covariance(vcov_cells(self.entered()), names, may_be_unknown=True)
+            theta = self.values()
             vcov = vcov_cells(covariance / (self.subjects() if self.form == "sigma" else 1))
-            estimates = Estimates(self.values(), vcov, names, notes=self.notes + repairs, ratio=self.ratios())
-        rest: dict[str, Any] = {"vcov": vcov_cells(estimates.vcov), "n": n, "df": df, "given": given}
-        return replace(estimates, source=self.source, **rest)
+            notes = self.notes + repairs
+            given = Given("sigma", ()) if self.form == "sigma" else None
+        return Estimates(
+            theta, vcov, names, notes=notes, n=n, ratio=self.ratios(), df=df, given=given, source=self.source
+        )
 
     def design(self) -> Design:
         """The assumptions of a design."""
@@ -256,8 +261,7 @@ class Worksheet:
     def check_rows(self) -> None:
         """Refuse what is wrong in the rows, whatever the matrix holds."""
         self.null_hypotheses()
-        given = self.given()
-        if given and FORMS[self.form].correlations:
+        if given := self.given():
             given.estimates(self.names(), self.ratios())
         elif self.form != "endpoints":
             self.values()
@@ -386,7 +390,7 @@ class Worksheet:
         return replace(
             sheet,
             rows=tuple(self.rows[j] for j in order),
-            matrix=tuple(tuple(self.matrix[i][j] for j in order) for i in order),
+            matrix=submatrix(self.matrix, order),
             plan_draft=self.plan_draft.reordered(order),
             borrowed=frozenset(borrowed),
             look_results=tuple(look.reordered(order) for look in self.look_results),
@@ -412,8 +416,7 @@ class Worksheet:
 
 def new_row(name: str, form: Form) -> Row:
     """A hypothesis without numbers. Published results are often ratios, where lower is better: both are asked for."""
-    published = FORMS[form].correlations and form not in DESIGN_FORMS
-    return Row(name, direction="", kind="") if published else Row(name)
+    return Row(name, direction="", kind="") if form in PUBLISHED_FORMS else Row(name)
 
 
 def blank_matrix(size: int, form: Form) -> Matrix:
