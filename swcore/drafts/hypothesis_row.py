@@ -52,3 +52,14 @@ class Row:
     def title(self) -> str:
         """The hypothesis's name, which holds that of its arm if there are several."""
         return f"{self.name}, {self.arm}" if self.arm else self.name
+
+    def changes_for_kind(self, kind: str) -> dict[str, Cell]:
+        """What else changes when the effect becomes this kind. A margin of “no effect” moves between 0 and 1."""
+        if kind == self.kind:
+            return {}
+        if kind != "ratio":
+            return {"margin": 0.0} if self.margin == 1.0 else {}
+        changes: dict[str, Cell] = {"margin": 1.0} if self.margin in (0.0, "0") else {}
+        if self.kind == "difference":  # what was better for a difference says nothing about a ratio
+            changes["direction"] = ""
+        return changes

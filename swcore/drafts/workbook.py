@@ -25,7 +25,8 @@ from swcore.drafts.look_sheets import interim_analysis, look_sheet, sheet_of_int
 from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates, shortest_form
-from swcore.drafts.worksheet import ASSUMED_EFFECTS, Worksheet
+from swcore.drafts.sheet_notes import ASSUMED_EFFECTS
+from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.estimates import Estimates, vcov_cells
 from swcore.paper.examples import APPENDIX, INTERIM, THIRD_STUDY
 from swcore.planning.planned_looks import planned_information, with_information

@@ -9,7 +9,7 @@ import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.checks import MAX_HYPOTHESES, hypothesis_names
-from swcore.common.messages import InputError, Note, NoteKind, as_note, listed, shown
+from swcore.common.messages import InputError, NoteKind, as_note, listed, shown
 from swcore.design.arms import Allocation
 from swcore.design.design import Design, allocation_factor
 from swcore.design.protocol import MAX_DESIGN_HYPOTHESES
@@ -22,6 +22,7 @@ from swcore.drafts.hypothesis_row import CHOICES as CHOICES
 from swcore.drafts.hypothesis_row import Row as Row
 from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.scenario_cells import ScenarioCells
+from swcore.drafts.sheet_notes import notes_after_edit, notes_after_removal
 from swcore.inference.standardise import standardise, standardise_estimates
 from swcore.inputs.covariance import cell_name, checked_covariance, from_spreads
 from swcore.inputs.estimates import Estimates, subjects, vcov_cells, vcov_of
@@ -37,27 +38,17 @@ Place = tuple[int, str | int]
 N_PLACE: Place = (-1, "n")
 """The place of an analysis's n, which is in no row."""
 
-ASSUMED_EFFECTS = Note(
-    "These estimates are the design’s assumed effects at its planned n, not results. Replace them with the trial’s.",
-    "assumed effects",
-)
-"""The note on an analysis that was started from a design. It gives way to the next when an estimate is changed."""
-
-ASSUMED_COVARIANCE = Note(
-    "The standard errors and correlations began as the design’s. Replace them all with the trial’s.",
-    "assumed covariance",
-)
-"""This goes when the matrix is changed, or the only standard error."""
-
 
 @dataclass(frozen=True)
 class Worksheet:
     """The input of an analysis or of a design: a row for each hypothesis, and a matrix, both in one `form`.
 
-    Only an analysis has a `typed_n`, and only a design a `typed_allocation`. `notes` came with the estimates.
-    Each row holds a hypothesis's margin, direction and weight, and `plan_draft` the rest of the plan. The cells in
-    `borrowed` still hold what the `example` of that title put there. A design from endpoints has a `dropout` for the
-    rows that state none. `source` records the files that the numbers came from, and counts until they are edited.
+    Each row holds a hypothesis's margin, direction and weight, and `plan_draft` the rest of the plan. Only an analysis
+    has a `typed_n`, and only a design a `typed_allocation`. A design from endpoints has a `dropout` for the rows that
+    state none.
+
+    `notes` came with the numbers, and `source` records the files that they came from, which counts until they are
+    edited. `example` is the title of any example that the sheet began as, and `borrowed` the cells that still hold it.
     """
 
     rows: tuple[Row, ...]
@@ -306,23 +297,11 @@ class Worksheet:
     # Editing. Each of these returns a new sheet.
 
     def with_row(self, j: int, **changes: Any) -> Self:
-        """With some cells of hypothesis j changed. A new kind of effect moves a margin of “no effect” along."""
+        """With some cells of hypothesis j changed, and any that must follow them."""
         row = self.rows[j]
-        if changes.get("kind", row.kind) != row.kind:
-            ratio = changes["kind"] == "ratio"
-            if row.margin in ((0.0, "0") if ratio else (1.0,)):
-                changes = {"margin": float(ratio)} | changes
-            if ratio and row.kind:  # what was better for a difference says nothing about a ratio
-                changes = {"direction": ""} | changes
+        changes = row.changes_for_kind(changes.get("kind", row.kind)) | changes
         rows = (*self.rows[:j], replace(row, **changes), *self.rows[j + 1 :])
-        sheet = replace(self, rows=rows)
-        if "value" in changes:
-            notes = (ASSUMED_COVARIANCE if as_note(note).kind == "assumed effects" else note for note in self.notes)
-            sheet = replace(sheet, notes=tuple(notes))
-        if changes.keys() & {"value", "lower", "upper", "level", "spread"}:
-            sheet = sheet._with_pasted_notes_of(row.name, None)
-        elif "name" in changes:
-            sheet = sheet._with_pasted_notes_of(row.name, changes["name"])
+        sheet = replace(self, rows=rows, notes=notes_after_edit(self.notes, row.name, changes))
         if len(rows) == 1 and "spread" in changes:
             sheet = sheet.without_notes("assumed covariance")
         return sheet._unmarked({(j, field) for field in changes})
@@ -384,28 +363,16 @@ class Worksheet:
             new_column = column if isinstance(column, str) else new_row_of.get(column)
             if j in new_row_of and new_column is not None:
                 borrowed.add((new_row_of[j], new_column))
-        sheet = self
-        for j in set(range(len(self.rows))) - set(order):
-            sheet = sheet._with_pasted_notes_of(self.rows[j].name, None)
         return replace(
-            sheet,
+            self,
             rows=tuple(self.rows[j] for j in order),
             matrix=submatrix(self.matrix, order),
             plan_draft=self.plan_draft.reordered(order),
+            notes=notes_after_removal(self.notes, [row.name for j, row in enumerate(self.rows) if j not in order]),
             borrowed=frozenset(borrowed),
             look_results=tuple(look.reordered(order) for look in self.look_results),
             scenarios=tuple(replace(each, effects=tuple(each.effects[j] for j in order)) for each in self.scenarios),
         )
-
-    def _with_pasted_notes_of(self, name: str, new_name: str | None) -> Self:
-        """With the warnings on a pasted result under its hypothesis's new name, or else without them."""
-        notes = []
-        for note in self.notes:
-            if (as_note(note).kind, as_note(note).hypotheses) != ("pasted", (name,)):
-                notes.append(note)
-            elif new_name is not None:
-                notes.append(Note(note, "pasted", [new_name]))
-        return replace(self, notes=tuple(notes))
 
     def _unmarked(self, places: set[Place]) -> Self:
         """With these cells no longer the example's. Its n goes with the first number, unless the matrix needs it."""
