@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 from swcore.common.checks import hypothesis_names, instance, is_list, option
-from swcore.common.messages import InputError, shown
+from swcore.common.messages import InputError, error_prefix, shown
 from swcore.common.progress import Progress
 from swcore.common.value import Printable
 from swcore.design.assumptions import Assumptions
@@ -125,10 +125,8 @@ class Analysis(Printable):
     def from_json(cls, text: str | bytes) -> Self:
         """The analysis in the text or bytes of a saved file."""
         version, content = saved_analysis.FORMAT.read(text)
-        try:
+        with error_prefix("The saved analysis is damaged."):
             return cls(**saved_analysis.read_arguments(version, content))
-        except InputError as problem:
-            raise InputError(f"The saved analysis is damaged. {problem}") from None
 
 
 def interim_of(analysis: Analysis) -> InterimAnalysis | None:

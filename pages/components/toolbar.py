@@ -11,8 +11,11 @@ from pages.components.work import progress_bar
 from swcore.analysis import Analysis
 from swcore.common.messages import InputError, shown
 from swcore.drafts.example_cells import is_example
-from swcore.drafts.workbook import MAX_NOTES_LENGTH, MAX_TITLE_LENGTH, Workbook
+from swcore.drafts.workbook import Workbook
 from swcore.drafts.worksheet import Worksheet
+
+_MAX_NOTES_LENGTH = 4000
+_MAX_TITLE_LENGTH = 200
 
 session = st.session_state
 
@@ -72,13 +75,13 @@ def _save(book: Workbook, on_design: bool) -> tuple[str, str, str] | None:
     """Returns the content, name and type of the file that was asked for, if one was."""
     st.text_input(
         "Title",
-        max_chars=max(MAX_TITLE_LENGTH, len(book.title)),
+        max_chars=max(_MAX_TITLE_LENGTH, len(book.title)),
         placeholder="optional",
         **state.bound("title", book.title, lambda title: state.update(title=title)),
     )
     st.text_area(
         "Notes to keep with the analysis",
-        max_chars=max(MAX_NOTES_LENGTH, len(book.notes)),
+        max_chars=max(_MAX_NOTES_LENGTH, len(book.notes)),
         **state.bound("notes", book.notes, lambda notes: state.update(notes=notes)),
     )
     buttons = st.container(horizontal=True)

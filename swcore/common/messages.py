@@ -1,11 +1,21 @@
 """What the user is told: errors and notes, and the phrases that they are built from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Literal, Self
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message is plain text that names the cause and the fix."""
+
+
+@contextmanager
+def error_prefix(opening: str) -> Iterator[None]:
+    """Begin the message of any InputError from the block with `opening`, which says where the fault lies."""
+    try:
+        yield
+    except InputError as problem:
+        raise InputError(f"{opening} {problem}") from None
 
 
 NoteKind = Literal[

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 from swcore.analysis import Analysis, interim_of
-from swcore.common.messages import InputError, as_note
+from swcore.common.messages import InputError, as_note, error_prefix
 from swcore.design.assumptions import Assumptions
 from swcore.design.success import Success, renumbered, success_members
 from swcore.drafts.cells import Cell, is_empty, read_cell, read_fraction
@@ -27,7 +27,7 @@ from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.drafts.sheet_filling import sheet_of_design, sheet_of_estimates, shortest_form
 from swcore.drafts.sheet_notes import ASSUMED_EFFECTS
 from swcore.drafts.worksheet import Worksheet
-from swcore.inputs.estimates import Estimates, vcov_cells
+from swcore.inputs.estimates import Estimates
 from swcore.paper.examples import APPENDIX, INTERIM, THIRD_STUDY
 from swcore.planning.planned_looks import planned_information, with_information
 from swcore.planning.strategies import appraise
@@ -49,9 +49,6 @@ class LookName:
 SheetName = AnalysisName | Literal["design"] | LookName
 
 INTERIM_EXAMPLE = sheet_of_interim(INTERIM)
-
-MAX_NOTES_LENGTH = 4000
-MAX_TITLE_LENGTH = 200
 
 
 @dataclass(frozen=True)
@@ -79,12 +76,12 @@ class Workbook:
     def of(cls, analysis: Analysis) -> "Workbook":
         """The workbook that saves as `analysis`."""
         book = replace(OPENING, notes=analysis.notes, title=analysis.title)
+        sheet = None
         if analysis.estimates:
             sheet = recognised(shortest_form(sheet_of_estimates(analysis.estimates, analysis.plan)))
-            draft = PlanDraft.of(analysis.plan, two_sided=analysis.two_sided)
-            book = replace(book, analysis=replace(sheet, plan_draft=draft))
         if interim := interim_of(analysis):
-            sheet = sheet_of_interim(interim, book.analysis if analysis.estimates else None)
+            sheet = sheet_of_interim(interim, sheet)
+        if sheet:
             draft = PlanDraft.of(analysis.plan, two_sided=analysis.two_sided)
             book = replace(book, analysis=replace(sheet, plan_draft=draft))
         if assumed := analysis.assumptions:
@@ -124,13 +121,10 @@ class Workbook:
 
     def replaced(self, name: SheetName, new: Worksheet) -> Self:
         """With a whole new sheet. A chosen success does not pass to other hypotheses."""
-        if name != "design":
+        if name != "design" or new.typed_names == self.design.typed_names:
             return self.with_sheet(name, new)
-        if new.typed_names == self.design.typed_names:
-            return replace(self, design=new)
-        return replace(
-            self, design=new, success=self.success if isinstance(self.success, str) else "all", stop_for=None
-        )
+        success = self.success if isinstance(self.success, str) else "all"
+        return replace(self, design=new, success=success, stop_for=None)
 
     def with_successes(self, change: Callable[[Success], Success]) -> Self:
         """With a change to the success that sizes the trial, and to any that stops it."""
@@ -142,7 +136,7 @@ class Workbook:
         old = self.sheet(name)
         kept = [k for k in range(len(old.rows)) if k != j]
         new = old.reordered(kept)
-        # A note goes with the last of the hypotheses that it is about.
+        # A note is removed once none of the hypotheses that it is about is left.
         about = {note: set(as_note(note).hypotheses) & set(old.typed_names) for note in old.notes}
         new = replace(new, notes=tuple(note for note in old.notes if about[note] != {old.rows[j].title}))
         if name != "design":
@@ -181,9 +175,7 @@ class Workbook:
     def assumptions(self, *, scenarios: bool = True) -> Assumptions:
         """The design, checked, and saying so if it comes from an example."""
         refuse_example_leftovers(self.design)
-        design = self.design.design()
-        if note := example_note(self.design):
-            design = replace(design, notes=(note, *design.notes))
+        design = _with_example_note(self.design).design()
         # With one hypothesis the page has no choice of success, so one that has lost its members must not stand.
         is_single = len(design.names) == 1
         return Assumptions(
@@ -209,51 +201,38 @@ class Workbook:
         If they have worked on only one of the analysis and the design, the other is left out.
         """
         sheet = self.analysis
-        assumed = None
         analysed = (sheet != OPENING.analysis and sheet.has_numbers) or sheet.has_looks
         designed = self.is_designed and (self.design.has_numbers or not analysed)
-        fields: dict[str, Any] = {"estimates": None}
-        if sheet.has_looks:
-            fields = _fields_over_looks(sheet)
-        elif analysed or not designed:
-            fields = _single_look_fields(sheet)
+        fields: dict[str, Any] = {"estimates": None, "notes": self.notes, "title": self.title}
+        if analysed or not designed:
+            fields |= _tested_fields(sheet)
         if designed:
-            try:
+            with error_prefix("Fix this on the Design page first."):
                 self.design.check()
-                assumed = self.assumptions()
-            except InputError as problem:
-                raise InputError(f"Fix this on the Design page first. {problem}") from None
-        two_sided = sheet.plan_draft.two_sided and "plan" in fields
-        return Analysis(**fields, notes=self.notes, assumptions=assumed, title=self.title, two_sided=two_sided)
+                fields["assumptions"] = self.assumptions()
+        return Analysis(**fields)
 
 
-def _single_look_fields(sheet: Worksheet) -> dict[str, Any]:
-    """The estimates and the plan."""
-    try:
-        refuse_example_leftovers(sheet)
-        sheet.check()
-        estimates, plan = sheet.estimates(), sheet.plan()
-    except InputError as problem:
-        raise InputError(f"Fix this on the Estimates page first. {problem}") from None
-    if note := example_note(sheet):
-        changes: dict[str, Any] = {"notes": (note, *estimates.notes), "vcov": vcov_cells(estimates.vcov)}
-        estimates = replace(estimates, **changes)
-    return {"estimates": estimates, "plan": plan}
+def _tested_fields(sheet: Worksheet) -> dict[str, Any]:
+    """The fields of `Analysis` that hold the plan, any looks' results, and any numbers on the Estimates page."""
+    fields: dict[str, Any] = {"two_sided": sheet.plan_draft.two_sided}
+    if sheet.has_looks:
+        with error_prefix("Fix this on the Interim looks page first."):
+            interim = interim_analysis(sheet)
+        fields |= {"plan": interim.plan, "look_results": interim.results, "observed": interim.observed}
+        fields["hypotheses"] = {name: sheet.rows[j].kind or "difference" for j, name in enumerate(interim.names)}
+    if sheet.has_numbers or not sheet.has_looks:
+        with error_prefix("Fix this on the Estimates page first."):
+            refuse_example_leftovers(sheet)
+            sheet.check()
+            fields["estimates"] = _with_example_note(sheet).estimates()
+            fields.setdefault("plan", sheet.plan())  # that of the looks comes first
+    return fields
 
 
-def _fields_over_looks(sheet: Worksheet) -> dict[str, Any]:
-    """The plan with its looks' results, and any numbers that are on the Estimates page."""
-    try:
-        interim = interim_analysis(sheet)
-    except InputError as problem:
-        raise InputError(f"Fix this on the Interim looks page first. {problem}") from None
-    return {
-        "estimates": _single_look_fields(sheet)["estimates"] if sheet.has_numbers else None,
-        "plan": interim.plan,
-        "look_results": interim.results,
-        "observed": interim.observed,
-        "hypotheses": {name: row.kind or "difference" for name, row in zip(interim.names, sheet.rows, strict=True)},
-    }
+def _with_example_note(sheet: Worksheet) -> Worksheet:
+    note = example_note(sheet)
+    return replace(sheet, notes=(note, *sheet.notes)) if note else sheet
 
 
 OPENING = Workbook(
