@@ -14,11 +14,12 @@ from swcore.drafts.cells import Cell, Matrix
 from swcore.drafts.example_cells import recognised
 from swcore.drafts.forms import ANALYSIS_FORMS, DESIGN_FORMS, Form
 from swcore.drafts.graph_cells import GraphCells
+from swcore.drafts.hypothesis_row import CHOICES, Row
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.drafts.workbook import Workbook
-from swcore.drafts.worksheet import CHOICES, N_PLACE, Place, Row, Worksheet
+from swcore.drafts.worksheet import N_PLACE, Place, Worksheet
 from swcore.inputs.plan import TESTS
 from swcore.inputs.source import Source, read_source
 from swcore.storage import link
@@ -177,12 +178,9 @@ def _check_sizes(sheet: Worksheet) -> None:
     if sheet.graph:
         one_entry_each += [sheet.graph.shares, sheet.graph.edges, *sheet.graph.edges]
     if looks := sheet.plan_draft.looks:
-        one_or_each: list[Sized] = [
-            looks.information,
-            looks.spending,
-            looks.parameter,
-            *([looks.times] if looks.times else []),
-        ]
+        one_or_each: list[Sized] = [looks.information, looks.spending, looks.parameter]
+        if looks.times:
+            one_or_each.append(looks.times)
         one_entry_each += [entries for entries in one_or_each if len(entries) != 1]
         if len({len(line) for line in (*looks.information, *looks.times)}) != 1:
             raise InputError(link.DAMAGED)

@@ -6,7 +6,7 @@ from swcore.common.messages import InputError
 from swcore.drafts.cells import is_empty, read_cell
 from swcore.drafts.forms import FORMS
 from swcore.drafts.look_sheets import filled_rows
-from swcore.drafts.worksheet import CHOICES, Worksheet
+from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.given import PVALUE_FORMS
 from swcore.inputs.intervals import interval_fit, name_notes
 
@@ -14,24 +14,21 @@ from swcore.inputs.intervals import interval_fit, name_notes
 def choice_fields(sheet: Worksheet) -> tuple[str, ...]:
     """The choices that each row of this sheet needs."""
     if sheet.form in PVALUE_FORMS:
-        return tuple(field for field in FORMS[sheet.form].fields if field in CHOICES)
+        return ("side",) if sheet.form == "two_sided_pvalues" else ()
     return "kind", "direction"
 
 
 def unchosen(sheet: Worksheet) -> tuple[str, list[int]]:
     """Once all numbers are in: the first kind of choice that is still to be made, and the rows that lack it."""
-    fields = FORMS[sheet.form].fields
-    if sheet.form == "endpoints":  # each row asks for itself
-        return "", []
     # A look leaves the rows of some hypotheses empty. They have no side observed, but the plan needs their scales.
     filled = filled_rows(sheet) if sheet.has_looks else range(len(sheet.rows))
-    if filled and not any(
-        is_empty(getattr(sheet.rows[j], field)) for j in filled for field in fields if field != "side"
-    ):
-        for field in choice_fields(sheet):
-            asked = filled if field == "side" else range(len(sheet.rows))
-            if rows := [j for j in asked if not getattr(sheet.rows[j], field)]:
-                return field, rows
+    typed = [getattr(sheet.rows[j], field) for j in filled for field in FORMS[sheet.form].fields if field != "side"]
+    if sheet.form == "endpoints" or not typed or any(map(is_empty, typed)):  # an endpoint's row asks for itself
+        return "", []
+    for field in choice_fields(sheet):
+        asked = filled if field == "side" else range(len(sheet.rows))
+        if rows := [j for j in asked if not getattr(sheet.rows[j], field)]:
+            return field, rows
     return "", []
 
 
