@@ -4,9 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from swcore.boundaries.spending import PARAMETERS, SpendingName
-from swcore.drafts.cells import Cell, Matrix, is_empty, read_cell, read_fraction
-from swcore.inputs.looks import Looks, Rows, has_rows
+from swcore.common.checks import as_list
+from swcore.drafts.cells import Cell, Matrix, cells, is_empty, read_cell, read_fraction
+from swcore.inputs.looks import Looks
 
 _ONE_OR_EACH = ("information", "spending", "parameter", "times")
 
@@ -19,7 +22,7 @@ class LookCells:
     """
 
     information: Matrix
-    spending: tuple[str, ...] = ("obrien_fleming",)
+    spending: tuple[SpendingName, ...] = ("obrien_fleming",)
     parameter: tuple[Cell, ...] = ("",)
     times: Matrix = ()
     look_back: bool = False
@@ -27,10 +30,9 @@ class LookCells:
     @classmethod
     def of(cls, looks: Looks) -> Self:
         """The cells that give exactly these looks."""
-        spending = looks.spending if isinstance(looks.spending, tuple) else (looks.spending,)
-        parameter = looks.parameter if isinstance(looks.parameter, tuple) else (looks.parameter,)
         times = _matrix(looks.times) if looks.times else ()
-        return cls(_matrix(looks.information), spending, _cells(parameter), times, looks.look_back)
+        parameter = _matrix(looks.parameter)[0]
+        return cls(_matrix(looks.information), tuple(as_list(looks.spending)), parameter, times, looks.look_back)
 
     @classmethod
     def evenly_spaced(cls, count: int) -> Self:
@@ -57,8 +59,8 @@ class LookCells:
         parameters = [None if is_empty(cell) else read_cell(cell, "The spending parameter") for cell in self.parameter]
         return Looks(
             _read_rows(self.information, "The information"),
-            _one_or_each(self.spending),
-            _one_or_each(parameters),
+            _unwrapped(self.spending),
+            _unwrapped(parameters),
             times=_read_rows(self.times, "The spending time") if self.times else None,
             look_back=self.look_back,
         )
@@ -71,8 +73,8 @@ class LookCells:
         def resized(line: tuple[Cell, ...]) -> tuple[Cell, ...]:
             if line == _even_fractions(len(line)):
                 return _even_fractions(count)
-            interim = (*line[:-1], *[""] * count)[: count - 1]
-            return (*interim, line[-1])
+            padded = line[:-1] + ("",) * count
+            return (*padded[: count - 1], line[-1])
 
         return replace(self, information=tuple(map(resized, self.information)), times=tuple(map(resized, self.times)))
 
@@ -122,25 +124,20 @@ def _with_entry(entries: tuple[Any, ...], j: int, entry: object) -> tuple[Any, .
     return (*entries[:j], entry, *entries[j + 1 :])
 
 
-def _cells(values: Sequence[float | None]) -> tuple[Cell, ...]:
-    return tuple("" if value is None else float(value) for value in values)
-
-
-def _matrix(rows: Rows) -> Matrix:
-    lines: Any = rows if has_rows(rows) else (rows,)
-    return tuple(map(_cells, lines))
+def _matrix(values: object) -> Matrix:
+    """One value, one row or several rows as rows of cells, which are empty for None."""
+    return cells(np.array(values, dtype=float, ndmin=2))
 
 
 def _read_rows(matrix: Matrix, what: str) -> Any:
     rows = []
     for j, line in enumerate(matrix):
         whose = f" of hypothesis {j + 1}" if len(matrix) > 1 else ""
-        places = [f"{what}{whose} at look {k + 1}" for k in range(len(line))]
-        rows.append(
-            [None if is_empty(cell) else read_fraction(cell, at) for cell, at in zip(line, places, strict=True)]
-        )
-    return _one_or_each(rows)
+        at = f"{what}{whose} at look"
+        rows.append([None if is_empty(cell) else read_fraction(cell, f"{at} {k + 1}") for k, cell in enumerate(line)])
+    return _unwrapped(rows)
 
 
-def _one_or_each(entries: Sequence[Any]) -> Any:
+def _unwrapped(entries: Sequence[Any]) -> Any:
+    """A single entry serves all hypotheses, and `Looks` takes that without a list around it."""
     return entries[0] if len(entries) == 1 else entries

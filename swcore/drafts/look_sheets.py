@@ -90,7 +90,7 @@ def look_sheet(sheet: Worksheet, look: int) -> Worksheet:
     if look < len(sheet.look_results):
         stored = sheet.look_results[look]
     else:
-        stored = Worksheet.blank(sheet.typed_names, _latest_form(sheet))
+        stored = Worksheet.blank(sheet.typed_names, sheet.look_results[-1].form if sheet.look_results else "intervals")
     rows = tuple(_with_hypothesis(row, hypothesis) for row, hypothesis in zip(stored.rows, sheet.rows, strict=True))
     return replace(stored, rows=rows, plan_draft=sheet.plan_draft)
 
@@ -230,10 +230,6 @@ def _observed(row: Row) -> float:
             "so far, in the plan’s unit."
         )
     return read_fraction(row.information, f"The observed information of {shown(row.name)}")
-
-
-def _latest_form(sheet: Worksheet) -> Form:
-    return sheet.look_results[-1].form if sheet.look_results else "intervals"
 
 
 def _with_hypothesis(row: Row, hypothesis: Row) -> Row:

@@ -12,11 +12,12 @@ import plotly.graph_objects as go
 
 from swcore.common.arrays import Floats
 from swcore.common.formatting import format_number, numbered
-from swcore.figures.forest import LOOKS
+from swcore.figures.forest import decision_marker
+from swcore.figures.panels import Trace, axis_name, in_panel, with_one_legend
 from swcore.figures.style import GREY, VIOLET, as_text, figure, scatter
 from swcore.inference.results import ClosedTestResult, decision
-from swcore.inputs.scales import natural_margins, natural_scale
-from swcore.summaries.bounds_text import bound_texts, percent
+from swcore.inputs.scales import natural_scale
+from swcore.summaries.bounds_text import bound_texts, format_level, margins_of
 
 _ROW, _LINE, _AXIS, _LEGEND = 34, 17, 30, 34  # pixels
 _PADDING = 0.08  # of an axis's span, at each end
@@ -34,7 +35,7 @@ def bounds_plot(result: ClosedTestResult, bounds: Floats) -> go.Figure:
     """Each estimate with its unadjusted interval, its margin and its bound."""
     count = len(result.names)
     ratio = result.estimates.ratio
-    margins = natural_margins(result.plan.margins_for(count), ratio)
+    margins = margins_of(result)
     claims = bound_texts(result, bounds)
     panels = [list(rows) for _, rows in groupby(range(count), lambda j: "ratios" if ratio[j] else j)]
     titles = [as_text(title, 26) for title in numbered(result.names)]
@@ -43,13 +44,12 @@ def bounds_plot(result: ClosedTestResult, bounds: Floats) -> go.Figure:
     traces = []
     layout: dict[str, Any] = {"showlegend": True, "margin": {"l": 10, "r": 10, "t": _LEGEND, "b": 4}}
     top = height
-    for number, rows in enumerate(panels, start=1):
-        suffix = str(number) if number > 1 else ""  # Plotly's axes are x, x2, x3, …
+    for place, rows in enumerate(panels):
         shown = [*result.intervals[rows].ravel(), *margins[rows], *(bounds[j] for j in rows if claims[j] != "none")]
-        layout[f"xaxis{suffix}"] = {"anchor": f"y{suffix}", "showline": True, "linecolor": GREY, "showgrid": False}
-        layout[f"xaxis{suffix}"] |= _scale(np.array(shown), logarithmic=ratio[rows[0]])
-        layout[f"yaxis{suffix}"] = {
-            "anchor": f"x{suffix}",
+        x_axis = {"anchor": axis_name("y", place), "showline": True, "linecolor": GREY, "showgrid": False}
+        layout[axis_name("xaxis", place)] = x_axis | _scale(np.array(shown), logarithmic=ratio[rows[0]])
+        layout[axis_name("yaxis", place)] = {
+            "anchor": axis_name("x", place),
             "domain": [(top - row_height * len(rows)) / height, top / height],
             "range": [rows[-1] + 0.5, rows[0] - 0.5],
             "tickvals": rows,
@@ -58,28 +58,23 @@ def bounds_plot(result: ClosedTestResult, bounds: Floats) -> go.Figure:
         }
         top -= row_height * len(rows) + _AXIS
         for j in rows:
-            for trace in _row(result, j, margins[j], bounds[j], claims[j]):
-                traces.append(trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"})
-    names = [trace["name"] for trace in traces]
-    for i, trace in enumerate(traces):  # the legend shows the first trace of each name
-        trace |= {"legendgroup": names[i], "showlegend": names.index(names[i]) == i}
-    return figure(traces, height=height + _LEGEND + 4, **layout)
+            traces += in_panel(place, _row(result, j, margins[j], bounds[j], claims[j]))
+    return figure(with_one_legend(traces), height=height + _LEGEND + 4, **layout)
 
 
-def _row(result: ClosedTestResult, j: int, margin: float, bound: float, claim: str) -> list[dict[str, Any]]:
+def _row(result: ClosedTestResult, j: int, margin: float, bound: float, claim: str) -> list[Trace]:
     """The traces of hypothesis j: its margin, its estimate with the interval, and its bound if it has one."""
     estimate = natural_scale(result.estimates.theta, result.estimates.ratio)[j]
     low, high = result.intervals[j]
     rejected = bool(result.rejected[j])
-    colour, symbol = LOOKS[rejected]
     line = scatter("lines", [margin, margin], [j - 0.5, j + 0.5], name="margin", legendrank=3, hoverinfo="skip")
     line["line"] = {"color": GREY, "width": 1.5}
     point = scatter("markers", [estimate], [j - 0.1], name=decision(rejected), legendrank=1 if rejected else 2)
-    point["marker"] = {"color": colour, "symbol": symbol, "size": 10, "line": {"width": 2, "color": colour}}
+    point["marker"] = decision_marker(rejected, size=10)
     reach = {"array": [high - estimate], "arrayminus": [estimate - low], "symmetric": False}
-    point["error_x"] = {"type": "data", "color": colour, "thickness": 2, "width": 4, **reach}
+    point["error_x"] = {"type": "data", "color": point["marker"]["color"], "thickness": 2, "width": 4, **reach}
     point["hovertemplate"] = (
-        f"{format_number(estimate)}, unadjusted {percent(1 - 2 * result.plan.alpha)} interval "
+        f"{format_number(estimate)}, unadjusted {format_level(1 - 2 * result.plan.alpha)} interval "
         f"{format_number(low)} to {format_number(high)}<extra></extra>"
     )
     if claim == "none":

@@ -1,23 +1,28 @@
 """Estimates against their margins, in standard errors so that unlike units share one axis."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 
 from swcore.common.formatting import format_number, numbered
 from swcore.figures.style import GREEN, GREY, as_text, axis_title, figure, rule_line, scatter
 from swcore.inference.results import ClosedTestResult, decision
-from swcore.inputs.scales import natural_margins, natural_scale
-from swcore.summaries.bounds_text import percent
+from swcore.inputs.scales import natural_scale
+from swcore.summaries.bounds_text import format_level, margins_of
 
-LOOKS = {True: (GREEN, "square"), False: (GREY, "circle-open")}
-"""The colour and the symbol of a hypothesis, by whether it is rejected."""
+
+def decision_marker(rejected: bool, size: int = 11) -> dict[str, Any]:
+    """The colour and the symbol of a hypothesis."""
+    colour, symbol = (GREEN, "square") if rejected else (GREY, "circle-open")
+    return {"color": colour, "symbol": symbol, "size": size, "line": {"width": 2, "color": colour}}
 
 
 def forest_plot(result: ClosedTestResult) -> go.Figure:
     """Each z-score with its unadjusted interval; hovering gives both in the estimate's own units."""
     count = len(result.names)
     reach, low, high = result.unadjusted_intervals()
-    level = percent(1 - 2 * result.plan.alpha)
-    margins = natural_margins(result.plan.margins_for(count), result.estimates.ratio)
+    level = format_level(1 - 2 * result.plan.alpha)
+    margins = margins_of(result)
     values = natural_scale(result.estimates.theta, result.estimates.ratio)
     hover = [
         f"{as_text(name, 50)}<br>{format_number(values[j])}, unadjusted {level} interval "
@@ -26,10 +31,10 @@ def forest_plot(result: ClosedTestResult) -> go.Figure:
         for j, name in enumerate(result.names)
     ]
     traces = []
-    for rejected, (colour, symbol) in LOOKS.items():
+    for rejected in (True, False):
         if rows := [j for j in range(count) if result.rejected[j] == rejected]:
-            bars = {"type": "constant", "value": reach, "color": colour, "thickness": 2, "width": 4}
-            marker = {"color": colour, "symbol": symbol, "size": 11, "line": {"width": 2, "color": colour}}
+            marker = decision_marker(rejected)
+            bars = {"type": "constant", "value": reach, "color": marker["color"], "thickness": 2, "width": 4}
             trace = scatter("markers", result.z[rows], rows, name=decision(rejected), error_x=bars, marker=marker)
             trace |= {"customdata": [hover[j] for j in rows], "hovertemplate": "%{customdata}<extra></extra>"}
             traces.append(trace)

@@ -11,7 +11,8 @@ from scipy.special import ndtr
 
 from swcore.common.arrays import Floats, Ints
 from swcore.common.formatting import format_fixed, format_number, label, numbered
-from swcore.figures.forest import LOOKS
+from swcore.figures.forest import decision_marker
+from swcore.figures.panels import Trace, axis_name, in_panel, panel_grid, with_one_legend
 from swcore.figures.style import GREEN, GREY, TEST_LINES, annotation, as_text, axis_title, faded, figure, scatter
 from swcore.geometry.pair import PairBoundary
 from swcore.inference.registry import INTERSECTION_TESTS
@@ -21,11 +22,7 @@ _HIGHEST_BOUNDARY = 6.0  # that is drawn; O'Brien–Fleming's at a very early lo
 _FAR = 50.0  # stands in for an infinite boundary in the plane
 _TITLE_WIDTH = 30  # characters, which fit one of two panels on a phone
 _LONGEST_TITLE = 80
-_TITLE_LINE = 17  # pixels
-_ROW_GAP = 14  # pixels, so that an axis title is not read with the title of the panel below
 _BOTH = 0b11  # the mask of the intersection of two hypotheses
-
-Trace = dict[str, Any]
 
 
 def boundaries_plot(table: BoundaryTable) -> go.Figure:
@@ -35,7 +32,7 @@ def boundaries_plot(table: BoundaryTable) -> go.Figure:
     titles = [
         as_text(textwrap.shorten(name, _LONGEST_TITLE, placeholder="…"), _TITLE_WIDTH) for name in numbered(table.names)
     ]
-    height, layout = _panels(titles, columns, panel_height=185 if count <= columns else 135)
+    height, layout = panel_grid(titles, columns, panel_height=185 if count <= columns else 135)
     traces = []
     for j in range(count):
         looks = np.flatnonzero(~np.isnan(table.information[:, j]))
@@ -47,18 +44,20 @@ def boundaries_plot(table: BoundaryTable) -> go.Figure:
         top = np.nanmax([highest, *table.z[looks, j]]) + (1 if without_alpha.any() else 0.45)
         bottom = np.nanmin([0, *(table.z[looks, j] - 0.4)])
         ticks = [f"{k + 1}<br>{format_number(table.information[k, j], 3)}" for k in looks]
-        layout[_axis("xaxis", j)] |= axis_title("Look, and its information", font={"size": 12}) | {
+        layout[axis_name("xaxis", j)] |= axis_title("Look, and its information", font={"size": 12}) | {
             "range": [0, 1.08 * x[-1]],
             "tickvals": x.tolist(),
             "ticktext": ticks,
             "tickangle": 0,
         }
-        layout[_axis("yaxis", j)] |= {"range": [bottom, top]} | (axis_title("z") if j % columns == 0 else {})
-        traces += _in_panel(j, [*_boundary_traces(table, j, looks, x), *_z_traces(table, j, looks, x)])
+        layout[axis_name("yaxis", j)]["range"] = [bottom, top]
+        if j % columns == 0:
+            layout[axis_name("yaxis", j)] |= axis_title("z")
+        traces += in_panel(j, [*_boundary_traces(table, j, looks, x), *_z_traces(table, j, looks, x)])
         for at in x[without_alpha]:
-            refs = {"xref": _axis("x", j), "yref": _axis("y", j)}
+            refs = {"xref": axis_name("x", j), "yref": axis_name("y", j)}
             layout["annotations"].append(annotation("no α", at, top, yanchor="top", font={"size": 11}, **refs))
-    return figure(_with_one_legend(traces), height, **layout)
+    return figure(with_one_legend(traces), height, **layout)
 
 
 def _boundary_traces(table: BoundaryTable, j: int, looks: Ints, x: Floats) -> list[Trace]:
@@ -92,7 +91,7 @@ def _z_traces(table: BoundaryTable, j: int, looks: Ints, x: Floats) -> list[Trac
     for rejects, name in ((False, "z-score"), (True, "z-score that rejects")):
         if (chosen := observed & (rejecting == rejects)).any():
             hover = [f"Look {k + 1}<br>{_z_and_p(table.z[k, j])}" for k in looks[chosen]]
-            style = {"name": name, "marker": _marker(rejects), "text": hover, "hoverinfo": "text"}
+            style = {"name": name, "marker": decision_marker(rejects), "text": hover, "hoverinfo": "text"}
             traces.append(scatter("markers", x[chosen], z[chosen], **style))
     return traces
 
@@ -136,14 +135,14 @@ def regions_plot(table: BoundaryTable, looks: Sequence[int], *, legend: bool = T
     observed = table.z[~np.isnan(table.z)]
     span = float(min(-0.5, observed.min(initial=0) - 0.5)), float(max([3, *limits, *observed]) + 1)
     titles = [_region_title(table, k) for k in looks]
-    height, layout = _panels(titles, columns=min(len(looks), 3), panel_height=250)
+    height, layout = panel_grid(titles, columns=min(len(looks), 3), panel_height=250)
     traces = []
     for place, k in enumerate(looks):
         square = {"range": span, "constrain": "domain", "dtick": math.ceil((span[1] - span[0]) / 8)}
-        layout[_axis("xaxis", place)] |= square | axis_title("z of H1")
-        layout[_axis("yaxis", place)] |= square | axis_title("z of H2") | {"scaleanchor": _axis("x", place)}
-        traces += _in_panel(place, _region_traces(table, k, span))
-    return figure(_with_one_legend(traces), height, showlegend=legend, **layout)
+        layout[axis_name("xaxis", place)] |= square | axis_title("z of H1")
+        layout[axis_name("yaxis", place)] |= square | axis_title("z of H2") | {"scaleanchor": axis_name("x", place)}
+        traces += in_panel(place, _region_traces(table, k, span))
+    return figure(with_one_legend(traces), height, showlegend=legend, **layout)
 
 
 def _region_traces(table: BoundaryTable, look: int, span: tuple[float, float]) -> list[Trace]:
@@ -166,7 +165,7 @@ def _region_traces(table: BoundaryTable, look: int, span: tuple[float, float]) -
     if not np.isnan(z := table.z[look]).any():
         rejects = look in table.rejected_at
         hover = f"z = ({format_fixed(z[0])}, {format_fixed(z[1])})"
-        style = {"name": "z-scores that reject" if rejects else "z-scores", "marker": _marker(rejects)}
+        style = {"name": "z-scores that reject" if rejects else "z-scores", "marker": decision_marker(rejects)}
         traces.append(scatter("markers", z[:1], z[1:], text=[hover], hoverinfo="text", **style))
     return traces
 
@@ -183,53 +182,5 @@ def _is_gone(table: BoundaryTable, look: int, j: int) -> bool:
     return rejected_at is not None and rejected_at < look
 
 
-def _marker(rejects: bool) -> Trace:
-    colour, symbol = LOOKS[rejects]
-    return {"color": colour, "symbol": symbol, "size": 11, "line": {"width": 2, "color": colour}}
-
-
 def _z_and_p(z: float) -> str:
     return f"z = {format_fixed(z)}, nominal p = {format_number(ndtr(-z), 3)}"
-
-
-def _panels(titles: Sequence[str], columns: int, panel_height: int) -> tuple[int, dict[str, Any]]:
-    """The height and the layout of a grid of panels, each under its title, with the legend above them all."""
-    rows = math.ceil(len(titles) / columns)
-    above = 8 + _TITLE_LINE * max(title.count("<br>") + 1 for title in titles)
-    below, legend = 62, 26  # pixels for a panel's ticks and axis title, and for one line of the legend
-    row_height = above + panel_height + below + _ROW_GAP
-    inner = rows * row_height - below - _ROW_GAP
-    gap = 0.09
-    width = (1 - gap * (columns - 1)) / columns
-    layout: dict[str, Any] = {"annotations": [], "margin": {"l": 10, "r": 10, "t": legend, "b": below}}
-    for place, title in enumerate(titles):
-        row, column = divmod(place, columns)
-        left = column * (width + gap)
-        top = 1 - (row * row_height + above) / inner
-        layout[_axis("xaxis", place)] = {"domain": [left, min(left + width, 1)], "anchor": _axis("y", place)}
-        layout[_axis("yaxis", place)] = {
-            "domain": [max(top - panel_height / inner, 0), top],
-            "anchor": _axis("x", place),
-        }
-        refs = {"xref": f"{_axis('x', place)} domain", "yref": f"{_axis('y', place)} domain"}
-        layout["annotations"].append(annotation(title, 0.5, 1, yanchor="bottom", **refs))
-    return legend + inner + below, layout
-
-
-def _axis(stem: str, place: int) -> str:
-    return f"{stem}{place + 1}" if place else stem
-
-
-def _in_panel(place: int, traces: list[Trace]) -> list[Trace]:
-    return [trace | {"xaxis": _axis("x", place), "yaxis": _axis("y", place)} for trace in traces]
-
-
-def _with_one_legend(traces: list[Trace]) -> list[Trace]:
-    """The traces with one entry in the legend for each name."""
-    first = {trace.get("name"): trace for trace in reversed(traces)}
-    return [
-        trace | {"legendgroup": trace["name"], "showlegend": first[trace["name"]] is trace}
-        if "name" in trace
-        else trace
-        for trace in traces
-    ]

@@ -2,17 +2,13 @@
 
 from typing import Any
 
-import numpy as np
 import plotly.graph_objects as go
-from markupsafe import Markup
 
-from swcore.common.arrays import Floats
 from swcore.common.messages import descriptions_among, warnings_among
-from swcore.common.progress import Progress, part
+from swcore.common.progress import Progress, part, parts
 from swcore.figures.bounds_plot import bounds_plot
 from swcore.figures.closure_graph import closure_graph
 from swcore.figures.forest import forest_plot
-from swcore.figures.graph_drawing import graph_svg
 from swcore.inference.closure import reused_closed_test
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult, simultaneous_bounds
@@ -26,7 +22,6 @@ from swcore.report.r_code import r_check
 from swcore.summaries import closed_test_text as closed_tables
 from swcore.summaries import input_tables
 from swcore.summaries.bounds_text import bounds_sentence, bounds_table
-from swcore.summaries.graph_text import format_share
 from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
 from swcore.summaries.what_if_text import SENSITIVITY, sensitivity_table
 
@@ -36,12 +31,10 @@ _SENSITIVITY_UP_TO = 10  # hypotheses; it takes a dozen closed tests
 
 def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress: Progress) -> dict[str, Any]:
     """What `analysis.html` shows."""
-    tests = closed_tables.compared_tests(estimates, plan)
     count = len(estimates.names)
     results = {}
-    for i, test in enumerate(tests):
-        its_part = part(progress, i / 2 / len(tests), (i + 1) / 2 / len(tests))
-        results[test] = reused_closed_test(estimates, plan.with_test(test), progress=its_part)
+    for test, step in parts(closed_tables.compared_tests(estimates, plan), part(progress, 0, 0.5)):
+        results[test] = reused_closed_test(estimates, plan.with_test(test), progress=step)
     result = results[plan.test]
     has_effects = not pvalues_only(estimates)
     result.intersections_frame(progress=part(progress, 0.5, 0.6))  # the slow part of their table, which is kept
@@ -54,7 +47,7 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
     ):
         adjusted = over_correlations(estimates, plan, progress=part(progress, 0.8, 1))
         sensitivity = SENSITIVITY, sensitivity_table(estimates.names, adjusted, plan.alpha)
-    matrix_title, matrix = matrix_as_given(estimates)
+    matrix_title, matrix = input_tables.given_matrix(estimates)
     return {
         "result": result,
         "names": result.names,
@@ -68,28 +61,16 @@ def analysis_part(estimates: Estimates, plan: Plan, *, two_sided: bool, progress
         "forest": forest_plot(result) if bounds is None else bounds_plot(result, bounds),
         "bounds": None if bounds is None else (bounds_table(result, bounds), bounds_sentence(result, bounds)),
         "sensitivity": sensitivity,
-        "drawing": plan.graph and Markup(graph_svg(plan.graph, estimates.names)),
-        "transitions": plan.graph and input_tables.matrix_table(np.array(plan.graph.transitions), format_share),
         "graphs": _graphs(result),
         "intersections": closed_tables.intersections_table(result),
         "unfolded": len(result.intersections) <= _OPEN_UP_TO,
         "hypotheses": input_tables.results_table(estimates, plan),
         "matrix_title": matrix_title,
-        "matrix": None if matrix is None else input_tables.matrix_table(matrix),
+        "matrix": matrix,
         "methods": methods_paragraph(estimates.names, plan, estimates.ratio, two_sided=two_sided, effects=has_effects),
         "python": analysis_code(estimates, plan),
         "r": r_check(result),
     }
-
-
-def matrix_as_given(estimates: Estimates) -> tuple[str, Floats | None]:
-    """Its title, and the matrix unless it holds only unknown correlations."""
-    if not estimates.given:
-        return "Covariance of the estimates", estimates.vcov
-    if estimates.given.form == "sigma":
-        return "Per-subject Σ̂", estimates.vcov * (estimates.n or np.nan)
-    title = "Correlations of the z-scores" if pvalues_only(estimates) else "Correlations of the estimates"
-    return title, estimates.correlation if has_correlations(estimates) else None
 
 
 def _graphs(result: ClosedTestResult) -> list[tuple[list[str], go.Figure]]:

@@ -2,23 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-from markupsafe import Markup
-
 from swcore.common.messages import descriptions_among
 from swcore.common.progress import Progress, part
-from swcore.figures.graph_drawing import graph_svg
 from swcore.figures.interim_plots import boundaries_plot, region_looks, regions_plot
 from swcore.inference.sequential.boundary_table import boundary_table
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.sequential_test import closed_test_over_looks
 from swcore.inputs.estimates import Estimates
-from swcore.report.analysis_section import matrix_as_given
 from swcore.report.methods import interim_methods_paragraph
 from swcore.report.python_code import interim_code
 from swcore.summaries import input_tables
 from swcore.summaries import interim_text as summaries
-from swcore.summaries.graph_text import format_share
 from swcore.summaries.table import Column, Table
 
 
@@ -41,8 +35,6 @@ def interim_part(interim: InterimAnalysis, *, two_sided: bool, progress: Progres
         "boundaries": summaries.boundaries_table(table),
         "about_boundaries": summaries.boundaries_sentence(table),
         "regions": regions_plot(table, looks) if looks else None,
-        "drawing": plan.graph and Markup(graph_svg(plan.graph, names)),
-        "transitions": plan.graph and input_tables.matrix_table(np.array(plan.graph.transitions), format_share),
         "hypotheses": input_tables.hypotheses_table(names, [], plan, interim.ratio),
         "looks": [_look_inputs(estimates) for estimates in interim.results],
         "methods": interim_methods_paragraph(interim, two_sided=two_sided),
@@ -53,14 +45,13 @@ def interim_part(interim: InterimAnalysis, *, two_sided: bool, progress: Progres
 def _look_inputs(estimates: Estimates) -> dict[str, Any]:
     """A look's results as they were given. It may lack some hypotheses, so they go by name and not by number."""
     names = Column("Hypothesis", estimates.names)
-    title, matrix = matrix_as_given(estimates)
-    is_shown = matrix is not None and (len(matrix) > 1 or not estimates.given or estimates.given.form == "sigma")
+    title, matrix = input_tables.given_matrix(estimates, labels=estimates.names)
+    if len(estimates.names) == 1 and estimates.given and estimates.given.form != "sigma":
+        matrix = None  # a single result has no correlations
     return {
         "estimates": estimates,
         "results": Table([names, *input_tables.given_columns(estimates)]),
         "descriptions": descriptions_among(estimates.notes),
         "matrix_title": title,
-        "matrix": input_tables.matrix_table(matrix, labels=estimates.names)
-        if matrix is not None and is_shown
-        else None,
+        "matrix": matrix,
     }

@@ -8,10 +8,10 @@ from swcore.graphs.graph import Graph, fixed_order
 from swcore.inference.registry import INTERSECTION_TESTS
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
-from swcore.inputs.looks import Looks, row_of
+from swcore.inputs.looks import Looks, by_look, row_of
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.inputs.scales import natural_margins
-from swcore.summaries.bounds_text import percent
+from swcore.summaries.bounds_text import format_level
 from swcore.summaries.graph_text import format_share
 
 WALD_TEST = "the one-sided Wald test"
@@ -20,7 +20,7 @@ WALD_TEST = "the one-sided Wald test"
 def methods_paragraph(
     names: Sequence[str],
     plan: Plan,
-    ratio: Sequence[bool] = (),
+    ratio: Sequence[bool],
     *,
     two_sided: bool = False,
     effects: bool = True,
@@ -82,33 +82,33 @@ def interim_methods_paragraph(interim: InterimAnalysis, *, two_sided: bool = Fal
         ]
     if test:
         sentences.append(f"A hypothesis’s z-score at each look is that of {test}.")
-    sentences += schedule_sentences(interim.looks, count)
+    sentences += _schedule_sentences(interim.looks, count)
     if count > 1:
-        sentences += over_looks_sentences(plan, count)
+        sentences += _over_looks_sentences(interim.intersections())
     if any(interim.ratio):
         sentences.append("Ratios will be tested on the log scale.")
     if effects:
         sentences.append(
-            f"Each effect will be reported with its repeated {percent(1 - 2 * plan.alpha)} confidence interval "
+            f"Each effect will be reported with its repeated {format_level(1 - 2 * plan.alpha)} confidence interval "
             "(Jennison and Turnbull, 1989), not adjusted for multiplicity."
         )
     sentences.append("The strategy, the margins and the spending are to be fixed before the data are seen.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
-def schedule_sentences(looks: Looks, count: int) -> list[str]:
+def _schedule_sentences(looks: Looks, count: int) -> list[str]:
     """When each of `count` hypotheses is analysed, and how it spends its α."""
     alike: dict[str, list[int]] = {}
     for j in range(count):
-        planned = [(k, amount) for k, amount in enumerate(row_of(looks.information, j)) if amount is not None]
+        planned = by_look(row_of(looks.information, j))
         schedule = (
-            f"at look{'s' if len(planned) > 1 else ''} {listed(str(k + 1) for k, _ in planned)}, with planned "
-            f"information {listed(format_number(amount) for _, amount in planned)}, and α will be spent by "
+            f"at look{'s' if len(planned) > 1 else ''} {listed(str(k + 1) for k in planned)}, with planned "
+            f"information {listed(map(format_number, planned.values()))}, and α will be spent by "
             f"{looks.spending_of(j).description}"
         )
         if looks.times:
-            times = [row_of(looks.times, j)[k] or 1 for k, _ in planned[:-1]]
-            schedule += f", at the spending times {listed(map(format_number, [*times, 1]))}"
+            times = [row_of(looks.times, j)[k] or 1 for k in planned]
+            schedule += f", at the spending times {listed(map(format_number, [*times[:-1], 1]))}"
         alike.setdefault(schedule, []).append(j)
     sentences = [f"There will be {looks.count} looks for efficacy, of which the last is the final analysis."]
     for schedule, hypotheses in alike.items():
@@ -121,9 +121,9 @@ def schedule_sentences(looks: Looks, count: int) -> list[str]:
     return sentences
 
 
-def over_looks_sentences(plan: Plan, count: int) -> list[str]:
-    """How the intersections of `count` hypotheses are tested over the looks."""
-    intersections = IntersectionLooks(plan, count)
+def _over_looks_sentences(intersections: IntersectionLooks) -> list[str]:
+    """How the intersections are tested over the looks."""
+    plan = intersections.plan
     if intersections.joint.any():
         wording = INTERSECTION_TESTS[plan.test].wording
         sentences = [
@@ -144,7 +144,7 @@ def over_looks_sentences(plan: Plan, count: int) -> list[str]:
         sentences.append("A hypothesis that is passed more α may be rejected on the data of any look so far.")
     else:
         sentences.append("A hypothesis that is passed more α is retested on the data of its latest look only.")
-    return list(filter(None, sentences))
+    return sentences
 
 
 def _nulls(names: Sequence[str], plan: Plan, ratio: Sequence[bool], *, effects: bool) -> list[str]:
@@ -152,7 +152,6 @@ def _nulls(names: Sequence[str], plan: Plan, ratio: Sequence[bool], *, effects: 
     mentions = [mention(names, j) for j in range(count)]
     if not effects:
         return mentions
-    ratio = ratio or [False] * count
     stated = zip(mentions, ratio, plan.signs_for(count), natural_margins(plan.margins_for(count), ratio), strict=True)
     return [
         f"{name}: {'ratio' if is_ratio else 'effect'} {'≤' if sign > 0 else '≥'} {format_number(margin, 10)}"

@@ -1,9 +1,12 @@
 """Assembling the report: one HTML page with everything inside it."""
 
 import platform
+from collections.abc import Sequence
 from datetime import date
 from importlib.metadata import version
+from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -12,12 +15,16 @@ from plotly.offline import get_plotlyjs
 from swcore import __version__
 from swcore.common.progress import Progress, part
 from swcore.design.assumptions import Assumptions
+from swcore.figures.graph_drawing import graph_svg
+from swcore.graphs.graph import Graph
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan
 from swcore.report.analysis_section import analysis_part
 from swcore.report.design_section import design_part
 from swcore.report.interim_section import interim_part
+from swcore.summaries.graph_text import format_share
+from swcore.summaries.input_tables import matrix_table
 
 _WIDTH = 700  # pixels, which fit A4 and Letter
 
@@ -42,23 +49,31 @@ def render(
         over_looks = interim_part(interim, two_sided=two_sided, progress=part(progress, 0, split))
     elif estimates:
         analysis = analysis_part(estimates, plan, two_sided=two_sided, progress=part(progress, 0, split))
+    tested = analysis or over_looks
     design = assumptions and design_part(assumptions, part(progress, split, 1))
     templates = Environment(loader=PackageLoader("swcore.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"table": lambda table: Markup(table.to_html()), "figure": _embedded}
     page = templates.get_template("template.html").render(
-        title=title.strip() or ("Closed test report" if estimates or interim else "Design report"),
+        title=title.strip() or ("Closed test report" if tested else "Design report"),
         date=date.today().isoformat(),
         notes=notes,
         analysis=analysis,
         interim=over_looks,
+        graph=tested and plan.graph and _graph_part(plan.graph, tested["names"]),
         design=design,
-        python="import swcore\n" + "".join(section["python"] for section in (analysis, over_looks, design) if section),
+        python="import swcore\n" + "".join(section["python"] for section in (tested, design) if section),
         versions={"Signed Wald Explorer": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in ("NumPy", "SciPy", "pandas", "Plotly")},
         plotly_js=Markup(get_plotlyjs()),
     )
     part(progress)(1)
     return page
+
+
+def _graph_part(graph: Graph, names: Sequence[str]) -> dict[str, Any]:
+    """What `graph.html` shows."""
+    transitions = matrix_table(np.array(graph.transitions), format_share)
+    return {"drawing": Markup(graph_svg(graph, names)), "transitions": transitions}
 
 
 def _embedded(figure: go.Figure) -> Markup:

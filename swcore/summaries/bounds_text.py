@@ -1,5 +1,6 @@
 """Effects in their own units: intervals and simultaneous bounds, as a table and in words."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -15,31 +16,40 @@ from swcore.summaries.table import Column, Table, numbers, pvalues
 _DIGITS = 3
 
 
-def percent(level: float) -> str:
-    """A confidence level."""
+def format_level(level: float) -> str:
+    """A confidence level, as in 97.5%."""
     return f"{100 * level:.8g}%"
 
 
-def bounds_table(result: ClosedTestResult, bounds: Floats, *, ends_apart: bool = False) -> Table:
-    """A row for each hypothesis. For a spreadsheet, the interval's `ends_apart` get a column each."""
-    estimates, alpha = result.estimates, result.plan.alpha
-    count = len(result.names)
-    margins = natural_margins(result.plan.margins_for(count), estimates.ratio)
+def interval_columns(
+    kind: str, lower: Iterable[float], upper: Iterable[float], alpha: float, *, ends_apart: bool, minor: bool = False
+) -> list[Column]:
+    """Intervals of level 1 − 2α in one column or, for a spreadsheet, with their `ends_apart`."""
+    title = f"{kind} {format_level(1 - 2 * alpha)} interval"
     show = partial(format_number, digits=_DIGITS)
-    title = f"Unadjusted {percent(1 - 2 * alpha)} interval"
     if ends_apart:
-        low, high = result.intervals.T
-        interval = [numbers("from", low, show, group=title), numbers("to", high, show, group=title)]
-    else:
-        cells = [f"{show(low)} to {show(high)}" for low, high in result.intervals]
-        interval = [Column(title, cells, [0] * count, minor=True)]  # with values, it is aligned as numbers are
+        return [numbers("from", lower, show, group=title), numbers("to", upper, show, group=title)]
+    ends = zip(lower, upper, strict=True)
+    cells = ["" if np.isnan(low) else f"{show(low)} to {show(high)}".replace("inf", "∞") for low, high in ends]
+    return [Column(title, cells, [0] * len(cells), minor=minor)]  # with values, it is aligned as numbers are
+
+
+def margins_of(result: ClosedTestResult) -> Floats:
+    """The margins in the effects' own units."""
+    return natural_margins(result.plan.margins_for(len(result.names)), result.estimates.ratio)
+
+
+def bounds_table(result: ClosedTestResult, bounds: Floats, *, ends_apart: bool = False) -> Table:
+    """A row for each hypothesis."""
+    estimates, alpha = result.estimates, result.plan.alpha
+    lower, upper = result.intervals.T
     return Table(
         [
             Column("Hypothesis", numbered(result.names)),
             numbers("Estimate", natural_scale(estimates.theta, estimates.ratio), format_number, minor=True),
-            *interval,
-            numbers("Margin", margins, format_number, minor=True),
-            Column(f"Simultaneous {percent(1 - alpha)} bound", bound_texts(result, bounds), bounds.tolist()),
+            *interval_columns("Unadjusted", lower, upper, alpha, ends_apart=ends_apart, minor=True),
+            numbers("Margin", margins_of(result), format_number, minor=True),
+            Column(f"Simultaneous {format_level(1 - alpha)} bound", bound_texts(result, bounds), bounds.tolist()),
             pvalues("Adjusted p", result.adjusted_pvalues, alpha, marked=True),
             decision_column(result),
         ]
@@ -48,11 +58,9 @@ def bounds_table(result: ClosedTestResult, bounds: Floats, *, ends_apart: bool =
 
 def bound_texts(result: ClosedTestResult, bounds: Floats) -> list[str]:
     """Each bound as a claim about its effect, with as many digits as it takes to tell it from the margin."""
-    count = len(bounds)
-    ratios = result.estimates.ratio
-    margins = natural_margins(result.plan.margins_for(count), ratios)
+    signs = result.plan.signs_for(len(bounds))
     texts = []
-    for bound, margin, sign, ratio in zip(bounds, margins, result.plan.signs_for(count), ratios, strict=True):
+    for bound, margin, sign, ratio in zip(bounds, margins_of(result), signs, result.estimates.ratio, strict=True):
         digits = _DIGITS
         while digits < 12 and np.sign(float(f"{bound:.{digits}g}") - margin) != np.sign(bound - margin):
             digits += 1
@@ -65,11 +73,11 @@ def bound_texts(result: ClosedTestResult, bounds: Floats) -> list[str]:
 def bounds_sentence(result: ClosedTestResult, bounds: Floats) -> str:
     """How to read the bounds, and why some say little."""
     plan = result.plan
-    margins = natural_margins(plan.margins_for(len(bounds)), result.estimates.ratio)
-    sentences = [f"The bounds hold together with probability {percent(1 - plan.alpha)}; the intervals only one by one."]
+    level = format_level(1 - plan.alpha)
+    sentences = [f"The bounds hold together with probability {level}; the intervals only one by one."]
     if result.estimates.given and result.estimates.given.form == "intervals":
         sentences.append("Intervals are recomputed, and may differ from the published ones by rounding.")
-    if (bounds == margins).any():
+    if (bounds == margins_of(result)).any():
         sentences.append("A bound on its margin says little: that is the price of agreeing with a stepwise test.")
     if "none" in bound_texts(result, bounds):
         sentences.append("A hypothesis that α has not reached gets none.")

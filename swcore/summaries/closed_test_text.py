@@ -36,35 +36,22 @@ def compared_tests(estimates: Estimates, plan: Plan) -> list[Test]:
 def decisions_table(chosen: ClosedTestResult, rivals: Mapping[Test, ClosedTestResult]) -> Table:
     """A row for each hypothesis, with the adjusted p-value of every test in `rivals`."""
     estimates, plan = chosen.estimates, chosen.plan
-    in_order = plan.graph and fixed_order(plan.graph)
-    adjusted = [
-        pvalues(
-            "Adjusted p" if in_order else procedure_name(result.plan),
-            result.adjusted_pvalues,
-            plan.alpha,
-            group="" if in_order else "Adjusted p",
-            marked=test == plan.test,
-        )
-        for test, result in rivals.items()
-    ]
-    errors = [
-        f"{format_number(error)} (of log)" if ratio else format_number(error)
-        for error, ratio in zip(estimates.standard_errors, estimates.ratio, strict=True)
-    ]
-    effects = [
-        numbers("Estimate", natural_scale(estimates.theta, estimates.ratio), format_number, minor=True),
-        Column("Std. error", errors, estimates.standard_errors.tolist(), minor=True),
-    ]
-    return Table(
-        [
-            Column("Hypothesis", numbered(chosen.names)),
-            *([] if pvalues_only(estimates) else effects),
-            numbers("z", chosen.z, format_fixed, minor=True),
-            pvalues("Raw p", chosen.raw_pvalues, plan.alpha, minor=True),
-            *adjusted,
-            decision_column(chosen),
+    columns = [Column("Hypothesis", numbered(chosen.names))]
+    if not pvalues_only(estimates):
+        errors = [
+            f"{format_number(error)} (of log)" if ratio else format_number(error)
+            for error, ratio in zip(estimates.standard_errors, estimates.ratio, strict=True)
         ]
-    )
+        columns.append(numbers("Estimate", natural_scale(estimates.theta, estimates.ratio), format_number, minor=True))
+        columns.append(Column("Std. error", errors, estimates.standard_errors.tolist(), minor=True))
+    columns.append(numbers("z", chosen.z, format_fixed, minor=True))
+    columns.append(pvalues("Raw p", chosen.raw_pvalues, plan.alpha, minor=True))
+    for test, result in rivals.items():
+        title, group = procedure_name(result.plan), "Adjusted p"
+        if plan.graph and fixed_order(plan.graph):  # all tests agree, so none is named
+            title, group = "Adjusted p", ""
+        columns.append(pvalues(title, result.adjusted_pvalues, plan.alpha, group=group, marked=test == plan.test))
+    return Table([*columns, decision_column(chosen)])
 
 
 def undecided_table(results: Sequence[ClosedTestResult]) -> Table:

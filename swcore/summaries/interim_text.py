@@ -1,12 +1,10 @@
 """The tables and sentences that present a test over interim looks."""
 
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
 
-from swcore.common.arrays import Floats
 from swcore.common.formatting import format_fixed, format_number, label, mention, numbered
 from swcore.common.messages import listed, warnings_among
 from swcore.common.progress import Progress, part
@@ -21,7 +19,7 @@ from swcore.inference.sequential.sequential_test import (
     format_adjusted,
 )
 from swcore.inputs.plan import TEST_NAMES, Plan
-from swcore.summaries.bounds_text import percent
+from swcore.summaries.bounds_text import interval_columns
 from swcore.summaries.table import Column, Table, numbers
 
 REPEATED_P = "A repeated p-value is the smallest α at which that look’s z-score reaches the hypothesis’s own boundary."
@@ -47,17 +45,18 @@ def interim_warnings(interim: InterimAnalysis, result: SequentialResult | None) 
     return [*changed_choices_warnings(interim.results), *warnings_among(notes)]
 
 
-def earlier_data_sentence(table: BoundaryTable) -> str:
-    """Which hypotheses were rejected on the data of an earlier look, if any were."""
-    return " ".join(
+def outlook_sentences(table: BoundaryTable) -> str:
+    """What follows a conclusion: any rejection on the data of an earlier look, and what is needed next."""
+    on_earlier_data = [
         f"{label([j])} is rejected on its data of look {earlier.look + 1}, where z = "
         f"{format_fixed(table.z[earlier.look, j])} reaches a boundary that has since dropped to "
         f"{format_fixed(earlier.boundary)}."
         for j, earlier in table.earlier_data.items()
-    )
+    ]
+    return " ".join([*on_earlier_data, _next_sentences(table)])
 
 
-def next_sentence(table: BoundaryTable) -> str:
+def _next_sentences(table: BoundaryTable) -> str:
     """What each hypothesis that is not rejected needs at its next look."""
     left = [j for j, look in enumerate(table.rejected_at) if look is None]
     if not left:
@@ -107,11 +106,6 @@ def _ended_sentence(table: BoundaryTable, j: int) -> str:
     return f"{label([j])} has had its last look, and cannot be rejected."
 
 
-def outlook_sentences(table: BoundaryTable) -> str:
-    """What follows a conclusion."""
-    return f"{earlier_data_sentence(table)} {next_sentence(table)}".strip()
-
-
 def printed_result(interim: InterimAnalysis, progress: Progress | None) -> str:
     """The decisions so far and what is needed next, for a terminal."""
     result = closed_test_over_looks(interim, progress=part(progress, 0, 0.5)) if interim.results else None
@@ -129,16 +123,13 @@ def decisions_table(result: SequentialResult) -> Table:
     ]
     if frame["estimate"].notna().any():
         columns.append(numbers("Estimate", frame["estimate"], _three_digits, minor=True))
-        columns += _intervals(frame["lower"], frame["upper"], result.plan.alpha, ends_apart=False)
-    adjusted = partial(format_adjusted, alpha=result.plan.alpha)
-    return Table(
-        [
-            *columns,
-            numbers("z", frame["z"], format_fixed),
-            numbers("Adjusted p", result.adjusted_pvalues, adjusted, marked=True),
-            Column("Decision", list(map(_decision, result.rejected_at))),
-        ]
-    )
+        columns += interval_columns("Repeated", frame["lower"], frame["upper"], result.plan.alpha, ends_apart=False)
+    columns += [
+        numbers("z", frame["z"], format_fixed),
+        numbers("Adjusted p", result.adjusted_pvalues, partial(format_adjusted, alpha=result.plan.alpha), marked=True),
+        Column("Decision", list(map(_decision, result.rejected_at))),
+    ]
+    return Table(columns)
 
 
 def intervals_sentence(result: SequentialResult) -> str:
@@ -150,6 +141,7 @@ def intervals_sentence(result: SequentialResult) -> str:
 
 def results_table(result: SequentialResult, *, ends_apart: bool = False) -> Table:
     """A row for each hypothesis at each of its looks. For a spreadsheet, `ends_apart` splits the interval."""
+    alpha = result.plan.alpha
     frame = by_look_frame(result)
     titles = dict(zip(result.names, numbered(result.names), strict=True))
     frame = frame.sort_values("hypothesis", key=lambda names: names.map(result.names.index), kind="stable")
@@ -159,16 +151,14 @@ def results_table(result: SequentialResult, *, ends_apart: bool = False) -> Tabl
     ]
     if frame["estimate"].notna().any():
         columns.append(numbers("Estimate", frame["estimate"], format_number))
-        columns += _intervals(frame["lower"], frame["upper"], result.plan.alpha, ends_apart=ends_apart)
-    show = partial(format_adjusted, alpha=result.plan.alpha)
-    return Table(
-        [
-            *columns,
-            numbers("Nominal p", ndtr(-frame["z"]), _three_digits),
-            numbers("Repeated p", frame["repeated_pvalue"], show),
-            numbers("Adjusted p", frame["adjusted_pvalue"], show, marked=True),
-        ]
-    )
+        columns += interval_columns("Repeated", frame["lower"], frame["upper"], alpha, ends_apart=ends_apart)
+    show = partial(format_adjusted, alpha=alpha)
+    columns += [
+        numbers("Nominal p", ndtr(-frame["z"]), _three_digits),
+        numbers("Repeated p", frame["repeated_pvalue"], show),
+        numbers("Adjusted p", frame["adjusted_pvalue"], show, marked=True),
+    ]
+    return Table(columns)
 
 
 def boundaries_table(table: BoundaryTable) -> Table:
@@ -176,14 +166,6 @@ def boundaries_table(table: BoundaryTable) -> Table:
     hypotheses, looks = np.nonzero(~np.isnan(table.information.T))
     titles = numbered(table.names)
     show = partial(_format_z, table)
-
-    def pair(group: str, z: Floats, *, marked: bool = False, minor: bool = False) -> list[Column]:
-        values = z[looks, hypotheses]
-        style = {"group": group, "marked": marked, "minor": minor}
-        if np.isnan(values).all():
-            return []
-        return [numbers("z", values, show, **style), numbers("Nominal p", ndtr(-values), _three_digits, **style)]
-
     amounts = table.information[looks, hypotheses]
     information = [
         format_number(amount) + ("" if look < table.done else " planned")
@@ -193,9 +175,12 @@ def boundaries_table(table: BoundaryTable) -> Table:
         Column("Hypothesis", [titles[j] for j in hypotheses]),
         numbers("Look", looks + 1, format_number),
         Column("Information", information, amounts.tolist()),
-        *pair("Observed", table.z),
-        *pair("Boundary", table.boundary, marked=True),
     ]
+    for group, z in (("Observed", table.z), ("Boundary", table.boundary)):
+        if not np.isnan(z).all():
+            style = {"group": group, "marked": group == "Boundary"}
+            columns.append(numbers("z", z[looks, hypotheses], show, **style))
+            columns.append(numbers("Nominal p", ndtr(-z[looks, hypotheses]), _three_digits, **style))
     if len(titles) > 1:
         for title, z in (("Initial z", table.initial), ("Lowest z", table.lowest)):
             if not np.isnan(z).all():
@@ -225,14 +210,3 @@ def _decision(look: int | None) -> str:
 def _format_z(table: BoundaryTable, z: float) -> str:
     decimals = 2 if table.correlations else 3  # a joint test's boundaries are sampled
     return format_fixed(z, decimals) if np.isfinite(z) else "none"
-
-
-def _intervals(lower: Iterable[float], upper: Iterable[float], alpha: float, *, ends_apart: bool) -> list[Column]:
-    title = f"Repeated {percent(1 - 2 * alpha)} interval"
-    if ends_apart:
-        return [numbers("from", lower, _three_digits, group=title), numbers("to", upper, _three_digits, group=title)]
-    cells = [
-        "" if np.isnan(low) else f"{_three_digits(low)} to {_three_digits(high)}".replace("inf", "∞")
-        for low, high in zip(lower, upper, strict=True)
-    ]
-    return [Column(title, cells, [0] * len(cells))]  # with values, it is aligned as numbers are

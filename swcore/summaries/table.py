@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from swcore.common.formatting import format_p, text_table
@@ -33,50 +33,45 @@ class Table:
 
     columns: Sequence[Column]
 
+    def _lines(self) -> list[Sequence[str]]:
+        """The titles, and then each row."""
+        return list(zip(*([column.title, *column.cells] for column in self.columns), strict=True))
+
     def to_html(self) -> str:
         """An HTML table of class "results", with all text escaped."""
+        styles = list(map(_style, self.columns))
 
         def line(tag: str, texts: Sequence[str]) -> str:
-            styled = zip(self.columns, texts, strict=True)
-            return (
-                "<tr>" + "".join(f"<{tag}{_style(column)}>{escape(text)}</{tag}>" for column, text in styled) + "</tr>"
-            )
+            cells = (f"<{tag}{style}>{escape(text)}</{tag}>" for style, text in zip(styles, texts, strict=True))
+            return f"<tr>{''.join(cells)}</tr>"
 
-        head = line("th", [column.title for column in self.columns])
+        titles, *rows = self._lines()
+        head = line("th", titles)
         if any(column.group for column in self.columns):
-            runs = groupby((column.group, column.minor) for column in self.columns)
             groups = ""
-            for (group, minor), run in runs:
+            for (group, minor), run in groupby((column.group, column.minor) for column in self.columns):
                 groups += f'<th colspan="{len(list(run))}" class="{"minor" if minor else ""}">{escape(group)}</th>'
             head = f"<tr>{groups}</tr>{head}"
-        body = "".join(line("td", row) for row in zip(*(column.cells for column in self.columns), strict=True))
+        body = "".join(line("td", row) for row in rows)
         return f'<table class="results"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
     def to_text(self) -> str:
         """Aligned columns for a terminal. A group's heading stands over the last of its columns."""
-        rows = [
-            [column.title for column in self.columns],
-            *zip(*(column.cells for column in self.columns), strict=True),
-        ]
+        lines = self._lines()
         groups = [column.group for column in self.columns]
         if any(groups):
-            rows.insert(
-                0, [group if group != after else "" for group, after in zip(groups, [*groups[1:], ""], strict=True)]
-            )
-        return text_table(rows[0], rows[1:])
+            lines.insert(0, [group if group != after else "" for group, after in pairwise([*groups, ""])])
+        return text_table(lines[0], lines[1:])
 
     def to_csv(self) -> bytes:
         """CSV with unrounded numbers. The byte-order mark tells Excel that it is UTF-8."""
+        columns = []
+        for column in self.columns:
+            title = f"{column.group}: {column.title}" if column.group else column.title
+            content = map(_inert, column.cells) if column.values is None else map(_number, column.values)
+            columns.append([_inert(title), *content])
         out = io.StringIO()
-        writer = csv.writer(out)
-        writer.writerow(
-            _inert(f"{column.group}: {column.title}" if column.group else column.title) for column in self.columns
-        )
-        content = (
-            map(_inert, column.cells) if column.values is None else map(_number, column.values)
-            for column in self.columns
-        )
-        writer.writerows(zip(*content, strict=True))
+        csv.writer(out).writerows(zip(*columns, strict=True))
         return out.getvalue().encode("utf-8-sig", errors="replace")
 
 

@@ -95,10 +95,9 @@ def _shared_spending(name: SheetName, cells: LookCells) -> None:
         help=_ABOUT_SPENDING,
         **state.bound_choice(f"{name}-spending", list(SPENDING_NAMES), cells.spending[0], choose),
     )
-    for spending, parameter in PARAMETERS.items():
-        if spending == cells.spending[0]:
-            binding = state.bound(f"{name}-spending-parameter", cell_text(cells.parameter[0]), store_parameter)
-            st.text_input(f"Parameter {parameter.symbol}", width=95, **binding)
+    if parameter := PARAMETERS.get(cells.spending[0]):
+        binding = state.bound(f"{name}-spending-parameter", cell_text(cells.parameter[0]), store_parameter)
+        st.text_input(f"Parameter {parameter.symbol}", width=95, **binding)
 
 
 def _options(name: SheetName, cells: LookCells) -> None:
@@ -155,11 +154,10 @@ def _looks_grid(name: SheetName, cells: LookCells, titles: list[str], field: str
 
 def _spending_grid(name: SheetName, cells: LookCells, titles: list[str]) -> None:
     """A spending function for each hypothesis."""
-    spending_titles: dict[Any, str] = SPENDING_NAMES
     frame = pd.DataFrame(
         {
             "name": titles,
-            "spending": [spending_titles[spending] for spending in cells.spending],
+            "spending": [SPENDING_NAMES[spending] for spending in cells.spending],
             "parameter": list(map(cell_text, cells.parameter)),
         }
     )

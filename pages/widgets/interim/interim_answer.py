@@ -47,13 +47,15 @@ def show_result(name: AnalysisName, interim: InterimAnalysis) -> None:
         text.answer(result.conclusion() if result else summaries.opening_sentence(table), " ".join(remarks))
     with picture:
         chart(boundaries_plot(table), "boundaries")
-    if result is None:
-        with numbers:
+    with numbers:
+        if result is None:
             _boundaries(table)
-    else:
-        with numbers:
-            details = _detail_choice(table)
-        _details(details, table, result)
+            return
+        choices = ["Boundaries", "Results by look"]
+        if region_looks(table):
+            choices.append("Rejection regions")
+        wanted = st.pills("Show also", choices, selection_mode="multi", key=f"interim-details-{len(choices)}")
+    _details(wanted, table, result)
 
 
 def _decisions(result: SequentialResult) -> None:
@@ -66,11 +68,6 @@ def _decisions(result: SequentialResult) -> None:
 def _boundaries(table: BoundaryTable) -> None:
     text.table(summaries.boundaries_table(table), "boundaries")
     text.fine(summaries.boundaries_sentence(table))
-
-
-def _detail_choice(table: BoundaryTable) -> list[str]:
-    choices = ["Boundaries", "Results by look", *(["Rejection regions"] if region_looks(table) else [])]
-    return st.pills("Show also", choices, selection_mode="multi", key=f"interim-details-{len(choices)}")
 
 
 def _details(wanted: list[str], table: BoundaryTable, result: SequentialResult) -> None:
