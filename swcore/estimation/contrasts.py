@@ -18,8 +18,8 @@ FEW_SUBJECTS = 30
 FEW_EVENTS = 10
 SUBJECTS_PER_TERM = 10
 
-ArmEstimates = list[tuple[float, Floats]]
-"""For each arm, control first, an estimate and its dfbeta."""
+Fit = tuple[Floats, Floats]
+"""Estimates, and their dfbeta with a row a subject and a column an estimate."""
 
 
 class SmallSampleWarning(str):
@@ -165,7 +165,7 @@ class Sample:
             advice = f"fewer covariates, or {instead}" if self.covariates else instead
             raise InputError(f"The fit of {shown(self.name)} does not converge: {cause}. Try {advice}.") from None
 
-    def summaries(self, means: Sequence[float], events: Flags | Floats | None = None) -> list[ArmSummary]:
+    def summaries(self, means: Sequence[float] | Floats, events: Flags | Floats | None = None) -> list[ArmSummary]:
         """A summary of each arm, control first, from the arms' `means` and the subjects' `events`."""
         left_out = np.bincount(self.arms.codes[self.left_out], minlength=len(means)).tolist()
         summaries = []
@@ -183,18 +183,17 @@ class Sample:
             return self.summaries(means, events=outcome)
         return [replace(each, sd=float(by_arm[j].std(ddof=1))) for j, each in enumerate(self.summaries(means))]
 
-    def in_each_arm(self, estimate: Callable[[Flags], tuple[float, Floats]]) -> ArmEstimates:
-        """An `estimate` from each arm's rows alone, with a dfbeta of 0 for the other subjects."""
-        by_arm = []
-        for rows in self.in_arm:
-            dfbeta = np.zeros(len(rows))
-            value, dfbeta[rows] = estimate(rows)
-            by_arm.append((value, dfbeta))
-        return by_arm
+    def in_each_arm(self, estimate: Callable[[Flags], tuple[float, Floats]]) -> Fit:
+        """An `estimate` from each arm's rows alone, control first, with a dfbeta of 0 for the other subjects."""
+        values = np.zeros(len(self.in_arm))
+        dfbeta = np.zeros((len(self.arm), len(self.in_arm)))
+        for code, rows in enumerate(self.in_arm):
+            values[code], dfbeta[rows, code] = estimate(rows)
+        return values, dfbeta
 
     def contrasts(
         self,
-        fit: tuple[Floats, Floats],
+        fit: Fit,
         summaries: Sequence[ArmSummary],
         method: Method,
         warnings: Sequence[str] = (),
@@ -202,32 +201,15 @@ class Sample:
         ratio: bool = False,
         leverage: Callable[[], Floats] | None = None,
     ) -> list[Contrast]:
-        """A contrast for each treated arm, from a `fit`: the effects and their dfbeta.
-
-        The `warnings` about its columns are shown before any others.
-        """
-        effects, dfbeta = fit
-        names = self.arms.hypothesis_names([self.name])
-        contrasts = []
-        for j, label in enumerate(self.arms.labels[1:]):
-            if not dfbeta[:, j].any():
-                raise InputError(
-                    f"{shown(self.name)} is constant in arm {shown(label)} and in the control, so it has no variance "
-                    "to test against. Remove or change the endpoint."
-                )
-            influence = np.zeros(len(self.used))
-            influence[self.used] = len(self.used) * dfbeta[:, j]
-            pair = summaries[j + 1], summaries[0]
-            contrasts.append(Contrast(names[j], float(effects[j]), influence, self.used, pair))
-        sentence = (
-            f"{shown(self.name)} estimates {method.estimand}, by {method.model}, assuming that {method.assumption}"
-        )
-        sentence = ". ".join([sentence, *method.remarks]) + "."
+        """A contrast for each treated arm, from a `fit` of their effects. The `warnings` come before any others."""
+        name = shown(self.name)
+        estimand = f"{name} estimates {method.estimand}, by {method.model}, assuming that {method.assumption}"
+        estimand = ". ".join([estimand, *method.remarks]) + "."
         covariates = tuple((each.name, each.entered_as(self.used)) for each in self.covariates)
         notes = []
         if covariates:
-            described = listed(f"{shown(name)} ({kind})" for name, kind in covariates)
-            notes.append(f"{shown(self.name)} is adjusted for {described}.")
+            described = listed(f"{shown(covariate)} ({kind})" for covariate, kind in covariates)
+            notes.append(f"{name} is adjusted for {described}.")
         if self._redundant:
             remark = (
                 f"Dropped as redundant: {counted(len(self._redundant), 'term')} of "
@@ -236,8 +218,21 @@ class Sample:
             notes[0] += f" {remark}."
             method = replace(method, remarks=(*method.remarks, remark))
         warnings = (*warnings, *self._warnings(summaries))
-        words = {"estimand": sentence, "notes": tuple(notes), "method": method, "covariates": covariates}
-        return [replace(each, warnings=warnings, ratio=ratio, leverage=leverage, **words) for each in contrasts]  # type: ignore[arg-type]
+        shared = tuple(notes), warnings, ratio, leverage, estimand, method, covariates
+
+        effects, dfbeta = fit
+        contrasts = []
+        for j, hypothesis in enumerate(self.arms.hypothesis_names([self.name])):
+            if not dfbeta[:, j].any():
+                raise InputError(
+                    f"{name} is constant in arm {shown(self.arms.labels[j + 1])} and in the control, so it has no "
+                    "variance to test against. Remove or change the endpoint."
+                )
+            influence = np.zeros(len(self.used))
+            influence[self.used] = len(self.used) * dfbeta[:, j]
+            pair = summaries[j + 1], summaries[0]
+            contrasts.append(Contrast(hypothesis, float(effects[j]), influence, self.used, pair, *shared))
+        return contrasts
 
     def _warnings(self, summaries: Sequence[ArmSummary]) -> list[str]:
         warnings = [warning for covariate in self.covariates for warning in covariate.warnings]
@@ -276,8 +271,6 @@ class Sample:
         return shortages
 
 
-def minus_control(by_arm: ArmEstimates) -> tuple[Floats, Floats]:
-    """Each treated arm's estimate minus the control's, and the dfbeta of those differences."""
-    values = np.array([value for value, _ in by_arm])
-    dfbeta = np.column_stack([column for _, column in by_arm])
+def minus_control(values: Floats, dfbeta: Floats) -> Fit:
+    """From an estimate in each arm, control first: each treated arm's minus the control's."""
     return values[1:] - values[0], dfbeta[:, 1:] - dfbeta[:, :1]

@@ -83,9 +83,9 @@ class FollowUp:
         times, heights, at_risk = [], [], []
         for code in range(len(arms.labels)):
             rows = (arms.codes == code) & ~np.isnan(self.time)
-            fit = KaplanMeier(self.time[rows], self.any_event[rows])
+            fit = KaplanMeier(self.time[rows], self.any_event[rows], self.of_cause[rows])
             times.append(fit.times)
-            heights.append(fit.incidence(self.of_cause[rows]) if incidence else fit.survival)
+            heights.append(fit.incidence if incidence else fit.survival)
             at_risk.append(fit.at_risk.astype(float))
         title, start = ("Cumulative incidence", 0.0) if incidence else ("Event-free (Kaplan–Meier)", 1.0)
         return Curves(str(self.cells.name), title, times, heights, at_risk, start, landmark)

@@ -11,14 +11,7 @@ from swcore.common.messages import InputError, shown
 from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample
 from swcore.estimation.diagnostics.coding import censored_time_warnings, event_warnings, outcome_warnings
-from swcore.estimation.estimators.estimator import (
-    EndpointAnalysis,
-    Estimator,
-    EstimatorField,
-    Label,
-    adjust_field,
-    qualify,
-)
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, Label, adjust_field
 from swcore.estimation.models.regression import least_squares, leverages
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import blank_means_no, event_choices, events, is_wordy, numbers
@@ -61,8 +54,7 @@ class Difference(EndpointAnalysis):
 
     @property
     def default_name(self) -> str:
-        outcome = str(self.column) if self.event is None else f"{self.column} = {self.event}"
-        return qualify(outcome, adjusted=self.adjust)
+        return self._qualified(str(self.column) if self.event is None else f"{self.column} = {self.event}")
 
     @property
     def is_plain(self) -> bool:
@@ -70,11 +62,10 @@ class Difference(EndpointAnalysis):
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         outcome, warnings = self._outcome(arms)
-        sample = Sample(self.names[0], arms, outcome, covariates=arms.covariates(self.adjust))
         column = shown(self.column)
         what = f"mean of {column}" if self.event is None else f"risk that {column} is {self.event}"
         method = Method(f"the difference in the {what}", "least squares", HC0, COMPLETE_CASES)
-        return mean_differences(sample, outcome, method, warnings)
+        return mean_differences(self._sample(arms, outcome), outcome, method, warnings)
 
     def picture(self, arms: Arms) -> Picture:
         title = "Observed mean" if self.event is None else "Observed risk"

@@ -1,23 +1,28 @@
 """What an estimator must provide: an endpoint that computes its contrasts, and the fields that the page asks for."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from swcore.common.arrays import Floats
 from swcore.common.checks import as_list
 from swcore.common.messages import InputError, shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast
+from swcore.estimation.contrasts import Contrast, Sample
 from swcore.estimation.pictures import Picture
 from swcore.inputs.plan import Direction
 
 Label = str | int | float | bool
 """A value in a column, such as an arm or an event."""
 
+_COVARIATE_FIELDS = {"adjust": "adjusted", "strata": "stratified"}  # with the word that each adds to a default name
+
 
 class EndpointAnalysis(ABC):
-    """A frozen dataclass whose fields name columns and say what to estimate from them."""
+    """A frozen dataclass whose fields name columns and say what to estimate from them.
+
+    If it takes covariates or strata, their columns are in fields called `adjust` and `strata`.
+    """
 
     name: str | None
     uses: tuple[str, ...]
@@ -51,19 +56,28 @@ class EndpointAnalysis(ABC):
     def picture(self, arms: Arms) -> Picture:
         """The data behind it, arm by arm and without any model."""
 
-    def _check_columns(self, *outcomes: object, lists: Sequence[str] = ("adjust",)) -> None:
-        """Check the names of the `outcomes`, and those of the covariates in the fields `lists`, which become tuples."""
+    def _check_columns(self, *outcomes: object) -> None:
+        """Check the names of the `outcomes`, and those of any covariates and strata, which become tuples."""
         uses = [column_name(each) for each in outcomes]
         for place, each in enumerate(outcomes):
             if each in outcomes[:place]:
                 raise InputError(f"{type(self).__name__} is given {shown(each)} twice. Choose different columns.")
-        for field in lists:
+        for field in (each for each in _COVARIATE_FIELDS if hasattr(self, each)):
             names = tuple(column_name(each) for each in as_list(getattr(self, field)))
             if both := [each for each in outcomes if each in names]:
                 raise InputError(f"The endpoint {shown(both[0])} is among its own covariates. Remove it from them.")
             object.__setattr__(self, field, names)
             uses += names
         object.__setattr__(self, "uses", tuple(uses))
+
+    def _qualified(self, name: str, *remarks: str) -> str:
+        """`name`, followed in brackets by any `remarks`, and by whether it is adjusted or stratified."""
+        remarks += tuple(word for field, word in _COVARIATE_FIELDS.items() if getattr(self, field, ()))
+        return f"{name} ({', '.join(remarks)})" if remarks else name
+
+    def _sample(self, arms: Arms, *values: Floats, effect: int = 0) -> Sample:
+        """The subjects who have all these `values`, and all its covariates, under the name of that `effect`."""
+        return Sample(self.names[effect], arms, *values, covariates=arms.covariates(getattr(self, "adjust", ())))
 
 
 @dataclass(frozen=True)
@@ -115,9 +129,3 @@ def column_name(name: object) -> object:
         given = "is not named" if name is None else f"is given as {type(name).__name__}"
         raise InputError(f"A column {given}. Give the name of the column.")
     return name
-
-
-def qualify(name: str, **remarks: object) -> str:
-    """`name`, followed in brackets by those of the `remarks` that hold."""
-    holding = [remark for remark, holds in remarks.items() if holds]
-    return f"{name} ({', '.join(holding)})" if holding else name

@@ -8,8 +8,8 @@ import numpy as np
 from swcore.common.messages import listed, shown
 from swcore.estimation.adjustment import stratifier
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast, Method, Sample
-from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field, qualify
+from swcore.estimation.contrasts import Contrast, Method
+from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field
 from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
 from swcore.estimation.models.cox import Cox
 from swcore.estimation.pictures import Picture
@@ -63,19 +63,18 @@ class HazardRatio(TimedEndpoint):
 
     def __post_init__(self) -> None:
         self._check_status(self.cause)
-        self._check_columns(self.time, self.status, lists=("adjust", "strata"))
+        self._check_columns(self.time, self.status)
 
     @property
     def default_name(self) -> str:
         cause = "" if self.cause is None else f" to {self.event} = {self.cause}"
-        return qualify(f"Hazard ratio of {self.time}{cause}", adjusted=self.adjust, stratified=self.strata)
+        return self._qualified(f"Hazard ratio of {self.time}{cause}")
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         follow_up = self.follow_up(arms, self.cause, others_censor=True)
         factors = [stratifier(arms.column(name)) for name in self.strata]
         warnings = follow_up.warnings + [warning for factor in factors for warning in factor.warnings]
-        needed = [follow_up.time, *(factor.values for factor in factors)]
-        sample = Sample(self.names[0], arms, *needed, covariates=arms.covariates(self.adjust))
+        sample = self._sample(arms, follow_up.time, *(factor.values for factor in factors))
         time, event = follow_up.time[sample.used], follow_up.of_cause[sample.used]
         strata = np.zeros(len(time), dtype=np.int64)
         for factor in factors:  # Each combination of their levels is a stratum.

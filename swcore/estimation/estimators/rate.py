@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 
 from swcore.common.messages import InputError, shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast, Method, Sample
+from swcore.estimation.contrasts import Contrast, Method
 from swcore.estimation.diagnostics.coding import number_warnings, refuse_values
-from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field
 from swcore.estimation.models.regression import poisson
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import numbers
@@ -54,7 +54,7 @@ class Rate(EndpointAnalysis):
 
     @property
     def default_name(self) -> str:
-        return qualify(f"Rate ratio of {self.count}", adjusted=self.adjust)
+        return self._qualified(f"Rate ratio of {self.count}")
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         count_cells, exposure_cells = arms.column(self.count), arms.column(self.exposure)
@@ -62,7 +62,7 @@ class Rate(EndpointAnalysis):
         refuse_values(count_cells, (counts < 0) | (counts % 1 > 0), "A count is a whole number from 0")
         refuse_values(exposure_cells, exposure <= 0, "An exposure must be above 0")
         warnings = number_warnings(count_cells, counts) + number_warnings(exposure_cells, exposure)
-        sample = Sample(self.names[0], arms, counts, exposure, covariates=arms.covariates(self.adjust))
+        sample = self._sample(arms, counts, exposure)
         counts, exposure = counts[sample.used], exposure[sample.used]
         terms = sample.terms()
         sample.require_events(counts > 0, _INSTEAD)

@@ -9,9 +9,9 @@ from swcore.common.checks import as_list
 from swcore.common.messages import InputError, counted, listed, shown
 from swcore.common.progress import part
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast, Method, Sample
+from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast, Method
 from swcore.estimation.diagnostics.coding import number_warnings
-from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field, qualify
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, adjust_field
 from swcore.estimation.models.mixed import repeated_measures
 from swcore.estimation.models.terms import independent
 from swcore.estimation.pictures import Picture, means_by_visit
@@ -65,14 +65,14 @@ class RepeatedMeasures(EndpointAnalysis):
 
     @property
     def default_name(self) -> str:
-        return qualify(str(self.columns[-1]), MMRM=True, adjusted=self.adjust)
+        return self._qualified(str(self.columns[-1]), "MMRM")
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         visits = [arms.column(name) for name in self.columns]
         values = np.column_stack([numbers(cells) for cells in visits])
         warnings = [each for j, cells in enumerate(visits) for each in number_warnings(cells, values[:, j])]
         any_visit = np.where(np.isnan(values).all(axis=1), np.nan, 0)
-        sample = Sample(self.names[0], arms, any_visit, covariates=arms.covariates(self.adjust))
+        sample = self._sample(arms, any_visit)
         values = values[sample.used]
         seen = ~np.isnan(values)
         terms = sample.terms()

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from swcore.common.checks import positive
 from swcore.common.messages import shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast, Method, Sample, minus_control
+from swcore.estimation.contrasts import Contrast, Method, minus_control
 from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label
 from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
 from swcore.estimation.models.kaplan_meier import KaplanMeier
@@ -47,7 +47,7 @@ class RestrictedMean(TimedEndpoint):
 
     def __post_init__(self) -> None:
         self._check_status()
-        self._check_columns(self.time, self.status, lists=())
+        self._check_columns(self.time, self.status)
         object.__setattr__(self, "until", positive(self.until, "The horizon"))
 
     @property
@@ -56,10 +56,10 @@ class RestrictedMean(TimedEndpoint):
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         follow_up = self.follow_up(arms)
-        sample = Sample(self.names[0], arms, follow_up.time)
+        sample = self._sample(arms, follow_up.time)
         until = follow_up.landmark(self.until, sample)
         time, event = follow_up.time[sample.used], follow_up.any_event[sample.used]
-        means = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows]).restricted_mean(until))
+        means, dfbeta = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows]).restricted_mean(until))
         method = Method(
             f"the difference in the mean time, up to {shown(self.time)} = {self.until:g}, before the event that "
             f"{follow_up.meaning}",
@@ -67,8 +67,8 @@ class RestrictedMean(TimedEndpoint):
             "Infinitesimal jackknife",
             CENSORING_ASSUMPTION,
         )
-        summaries = sample.summaries([mean for mean, _ in means], events=event & (time <= until))
-        return sample.contrasts(minus_control(means), summaries, method, follow_up.warnings)
+        summaries = sample.summaries(means, events=event & (time <= until))
+        return sample.contrasts(minus_control(means, dfbeta), summaries, method, follow_up.warnings)
 
     def picture(self, arms: Arms) -> Picture:
         return self.follow_up(arms).curves(arms, self.until)

@@ -7,29 +7,23 @@ from typing import Literal, get_args
 import numpy as np
 from scipy.special import expit, logit
 
+from swcore.common.arrays import Floats
 from swcore.common.checks import option
 from swcore.common.messages import shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast, Method, Sample, minus_control
+from swcore.estimation.contrasts import Contrast, Method, minus_control
 from swcore.estimation.diagnostics.coding import event_warnings
 from swcore.estimation.estimators.difference import COMPLETE_CASES
-from swcore.estimation.estimators.estimator import (
-    EndpointAnalysis,
-    Estimator,
-    EstimatorField,
-    Label,
-    adjust_field,
-    qualify,
-)
+from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, Label, adjust_field
 from swcore.estimation.models.regression import logistic
 from swcore.estimation.pictures import Picture, means_by_visit
 from swcore.reading.columns import events
 
 Scale = Literal["difference", "ratio", "odds ratio"]
 
-_SCALES: dict[Scale, tuple[str, Callable[[float], float], Callable[[float], float]]] = {
+_SCALES: dict[Scale, tuple[str, Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
     # the effect's name, the function of a risk that is compared, and its derivative
-    "difference": ("risk difference", lambda risk: risk, lambda _: 1),
+    "difference": ("risk difference", lambda risk: risk, np.ones_like),
     "ratio": ("risk ratio", np.log, lambda risk: 1 / risk),
     "odds ratio": ("odds ratio", logit, lambda risk: 1 / (risk * (1 - risk))),
 }
@@ -79,12 +73,12 @@ class Risk(EndpointAnalysis):
     @property
     def default_name(self) -> str:
         event = "" if self.event is None else f" = {self.event}"
-        return qualify(f"{_SCALES[self.scale][0].capitalize()} of {self.column}{event}", adjusted=self.adjust)
+        return self._qualified(f"{_SCALES[self.scale][0].capitalize()} of {self.column}{event}")
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         cells = arms.column(self.column)
         outcome = events(cells, self.event)
-        sample = Sample(self.names[0], arms, outcome, covariates=arms.covariates(self.adjust))
+        sample = self._sample(arms, outcome)
         outcome = outcome[sample.used]
         terms = sample.terms()
         sample.require_events(outcome == 1, _INSTEAD)
@@ -92,15 +86,15 @@ class Risk(EndpointAnalysis):
         with sample.fitting(_INSTEAD):
             beta = logistic(terms, outcome)
 
-        effect, transform, slope = _SCALES[self.scale]
         shifts = np.r_[0, beta[-sample.treated_arms :]]
         as_control = terms.matrix @ beta - shifts[sample.arm]
-        by_arm = []
-        for shift, rows in zip(shifts, sample.in_arm, strict=True):
-            predicted = expit(as_control + shift)
-            risk = predicted.mean()
-            influence = rows / rows.mean() * (outcome - predicted) + predicted - risk
-            by_arm.append((transform(risk), slope(risk) * influence / len(outcome)))
+        # These have a row for each arm. The predictions are for every subject, as if it had been in that arm.
+        predicted = expit(as_control + shifts[:, None])
+        risks = predicted.mean(axis=1)
+        in_arm = np.array(sample.in_arm)
+        influence = in_arm / in_arm.mean(axis=1, keepdims=True) * (outcome - predicted) + predicted - risks[:, None]
+        effect, transform, slope = _SCALES[self.scale]
+        fit = minus_control(transform(risks), slope(risks) * influence.T / len(outcome))
         method = Method(
             f"the marginal {effect} of {shown(cells.name)} being {1 if self.event is None else self.event}",
             "standardisation over a logistic model",
@@ -108,8 +102,7 @@ class Risk(EndpointAnalysis):
             COMPLETE_CASES,
         )
         warnings = event_warnings(cells, self.event)
-        is_ratio = self.scale != "difference"
-        return sample.contrasts(minus_control(by_arm), sample.observed(outcome), method, warnings, ratio=is_ratio)
+        return sample.contrasts(fit, sample.observed(outcome), method, warnings, ratio=self.scale != "difference")
 
     def picture(self, arms: Arms) -> Picture:
         outcome = events(arms.column(self.column), self.event)

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from swcore.common.checks import positive
 from swcore.common.messages import shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import Contrast, Method, Sample, minus_control
+from swcore.estimation.contrasts import Contrast, Method, minus_control
 from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label
 from swcore.estimation.follow_up import CENSORING_ASSUMPTION, TIME_FIELDS, TimedEndpoint
 from swcore.estimation.models.kaplan_meier import KaplanMeier
@@ -50,7 +50,7 @@ class RiskByTime(TimedEndpoint):
 
     def __post_init__(self) -> None:
         self._check_status(self.cause)
-        self._check_columns(self.time, self.status, lists=())
+        self._check_columns(self.time, self.status)
         object.__setattr__(self, "at", positive(self.at, "The landmark time"))
 
     @property
@@ -60,19 +60,19 @@ class RiskByTime(TimedEndpoint):
 
     def contrasts(self, arms: Arms) -> list[Contrast]:
         follow_up = self.follow_up(arms, self.cause)
-        sample = Sample(self.names[0], arms, follow_up.time)
+        sample = self._sample(arms, follow_up.time)
         at = follow_up.landmark(self.at, sample)
         time, event = follow_up.time[sample.used], follow_up.any_event[sample.used]
         of_cause = follow_up.of_cause[sample.used]
-        risks = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows]).risk(of_cause[rows], at))
+        risks, dfbeta = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows], of_cause[rows]).risk(at))
         method = Method(
             f"the difference in the risk, by {shown(self.time)} = {self.at:g}, of the event that {follow_up.meaning}",
             "Kaplan–Meier" if (event == of_cause).all() else "Aalen–Johansen with the other events competing",
             "Infinitesimal jackknife",
             CENSORING_ASSUMPTION,
         )
-        summaries = sample.summaries([risk for risk, _ in risks], events=of_cause & (time <= at))
-        return sample.contrasts(minus_control(risks), summaries, method, follow_up.warnings)
+        summaries = sample.summaries(risks, events=of_cause & (time <= at))
+        return sample.contrasts(minus_control(risks, dfbeta), summaries, method, follow_up.warnings)
 
     def picture(self, arms: Arms) -> Picture:
         return self.follow_up(arms, self.cause).curves(arms, self.at, incidence=True)

@@ -10,10 +10,10 @@ from swcore.common.arrays import Flags, Floats
 from swcore.common.checks import number, positive
 from swcore.common.messages import InputError, counted, shown
 from swcore.estimation.compared_arms import Arms
-from swcore.estimation.contrasts import ArmEstimates, Contrast, Method, Sample, minus_control
+from swcore.estimation.contrasts import Contrast, Fit, Method, Sample, minus_control
 from swcore.estimation.diagnostics.coding import event_warnings, number_warnings
 from swcore.estimation.estimators.difference import COMPLETE_CASES, HC0, mean_differences
-from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field, qualify
+from swcore.estimation.estimators.estimator import Estimator, EstimatorField, Label, adjust_field
 from swcore.estimation.follow_up import TimedEndpoint
 from swcore.estimation.models.augmented import augmented_risk, augmented_score, censoring_hazards
 from swcore.estimation.models.kaplan_meier import KaplanMeier
@@ -112,7 +112,7 @@ class TerminalScore(TimedEndpoint):
             event = f"event by {self.time} {self.at:g}"
             penalised += f" by {self.at:g}"
         names = f"No {event}", f"{self.score} if no {event}", penalised
-        return tuple(qualify(name, adjusted=self.adjust) for name in names)
+        return tuple(map(self._qualified, names))
 
     @property
     def benefits(self) -> tuple[Direction | None, ...]:
@@ -151,62 +151,57 @@ class TerminalScore(TimedEndpoint):
                 f"Leaving them out of {shown(self.names[2])} gives the events too much weight in it, even if scores "
                 "are missing by chance. If they are many, give the time to the event, whose estimator allows for them."
             )
-        names = self.names
         assumption = f"nobody is censored and that {COMPLETE_CASES}"
         methods = self._methods(shown(self.event), Method("", "least squares", HC0, assumption, remarks))
         risk_warnings = event_warnings(cells, self.event_value)
-        contrasts = mean_differences(Sample(names[0], arms, event), 1 - event, methods[0], risk_warnings)
+        contrasts = mean_differences(self._sample(arms, event), 1 - event, methods[0], risk_warnings)
         for j, each in enumerate(contrasts):  # The outcome is having no event, but it is the events that are counted.
             summaries = tuple(replace(arm, events=arm.subjects - (arm.events or 0)) for arm in each.summaries)
             contrasts[j] = replace(each, summaries=summaries)
-        event_free = Sample(names[1], arms, score, eligible=event != 1)
+        event_free = Sample(self.names[1], arms, score, eligible=event != 1)
         contrasts += mean_differences(event_free, score, methods[1], score_warnings)
-        contrasts += mean_differences(Sample(names[2], arms, composite), composite, methods[2], composite_warnings)
-        return contrasts
+        penalised = self._sample(arms, composite, effect=2)
+        return contrasts + mean_differences(penalised, composite, methods[2], composite_warnings)
 
     def _with_censoring(self, arms: Arms, at: float) -> list[Contrast]:
         follow_up = self.follow_up(arms)
-        samples = [Sample(name, arms, follow_up.time, covariates=arms.covariates(self.adjust)) for name in self.names]
-        sample = samples[0]  # The three have the same subjects, and differ only in their names.
+        # The three effects have the same subjects, and their samples differ only in their names.
+        sample, event_free, penalised = (self._sample(arms, follow_up.time, effect=j) for j in range(3))
         used = sample.used
         at = follow_up.landmark(at, sample)
         terminal = follow_up.any_event & (follow_up.time <= at)
         score, score_warnings, remarks = self._score(arms, terminal)
         scored = used & ~np.isnan(score)
-        samples[1].require(scored[used], f"a value of {shown(self.score)}")
+        event_free.require(scored[used], f"a value of {shown(self.score)}")
         warnings = follow_up.warnings + score_warnings
         if (unscored := used & ~terminal & ~scored).any():
             warnings.append(
                 f"Subjects with no terminal event by {self.at:g} and no {shown(self.score)}: {arms.counts(unscored)}. "
                 "Their scores are taken to be missing by chance within an arm."
             )
-        time, event = follow_up.time[used], follow_up.any_event[used]
+        time, event, score = follow_up.time[used], follow_up.any_event[used], score[used]
         if self.adjust:
             model = "augmented inverse probability weighting"
-            risks, means = _augmented(sample, time, event, score[used], at)
+            (risk, risk_dfbeta), (mean, mean_dfbeta) = _augmented(sample, time, event, score, at)
         else:
             model = "Kaplan–Meier and plain means"
-            risks = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows]).risk(event[rows], at))
-            means = sample.in_each_arm(lambda rows: _mean(score[used][rows]))
-        survival = [(1 - risk, -dfbeta) for risk, dfbeta in risks]
-        composite = [  # Its dfbeta follows by the delta method.
-            ((1 - risk) * mean + risk * self.penalty, (1 - risk) * of_mean + (self.penalty - mean) * of_risk)
-            for (risk, of_risk), (mean, of_mean) in zip(risks, means, strict=True)
-        ]
+            risk, risk_dfbeta = sample.in_each_arm(lambda rows: KaplanMeier(time[rows], event[rows]).risk(at))
+            mean, mean_dfbeta = sample.in_each_arm(lambda rows: _mean(score[rows]))
+        composite = (1 - risk) * mean + risk * self.penalty
+        composite_dfbeta = (1 - risk) * mean_dfbeta + (self.penalty - mean) * risk_dfbeta  # by the delta method
 
         meaning = f"{follow_up.meaning}, by {shown(self.time)} = {self.at:g}"
         method = Method("", model, "From the influence functions", _ASSUMPTIONS, remarks, bool(self.adjust))
         methods = self._methods(meaning, method)
-        summaries = sample.summaries([value for value, _ in survival], events=terminal[used])
-        contrasts = sample.contrasts(minus_control(survival), summaries, methods[0], warnings)
+        summaries = sample.summaries(1 - risk, events=terminal[used])
+        contrasts = sample.contrasts(minus_control(1 - risk, -risk_dfbeta), summaries, methods[0], warnings)
         # The score's precision, and so its degrees of freedom, come from the subjects who have one.
         counts = np.bincount(arms.codes[scored]).tolist()
-        summaries = sample.summaries([value for value, _ in means])
-        summaries = [replace(each, subjects=count) for each, count in zip(summaries, counts, strict=True)]
-        of_score = samples[1].contrasts(minus_control(means), summaries, methods[1], warnings)
+        summaries = [replace(each, subjects=count) for each, count in zip(sample.summaries(mean), counts, strict=True)]
+        of_score = event_free.contrasts(minus_control(mean, mean_dfbeta), summaries, methods[1], warnings)
         contrasts += [replace(each, used=scored) for each in of_score]
-        summaries = sample.summaries([value for value, _ in composite])
-        return contrasts + samples[2].contrasts(minus_control(composite), summaries, methods[2], warnings)
+        fit = minus_control(composite, composite_dfbeta)
+        return contrasts + penalised.contrasts(fit, sample.summaries(composite), methods[2], warnings)
 
     def _score(self, arms: Arms, terminal: Flags) -> tuple[Floats, list[str], tuple[str, ...]]:
         """The scores of those with no `terminal` event, the warnings about them, and a remark on any other scores."""
@@ -232,9 +227,7 @@ def _mean(score: Floats) -> tuple[float, Floats]:
     return mean, np.nan_to_num(score - mean) / np.count_nonzero(~np.isnan(score))
 
 
-def _augmented(
-    sample: Sample, time: Floats, event: Flags, score: Floats, at: float
-) -> tuple[ArmEstimates, ArmEstimates]:
+def _augmented(sample: Sample, time: Floats, event: Flags, score: Floats, at: float) -> tuple[Fit, Fit]:
     """Each arm's risk and mean score, from working models that are fitted in that arm and predict for everyone."""
     terms = sample.terms(with_arm=False)
     sample.require_events(event, _INSTEAD)
@@ -244,13 +237,14 @@ def _augmented(
                 f"The scores in arm {shown(label)} do not cover the values of {terms.variables[int(kept.argmin())]}, "
                 f"so that arm’s model cannot predict {shown(sample.name)}. Pool categories, or try {_INSTEAD}."
             )
-    risks, scores = [], []
+    risk, mean = np.zeros((2, len(sample.in_arm)))
+    risk_dfbeta, mean_dfbeta = np.zeros((2, len(time), len(sample.in_arm)))
     with sample.fitting(_INSTEAD):
         times, hazards = censoring_hazards(time, ~event, sample.arm, at)
-        for rows, steps in zip(sample.in_arm, hazards, strict=True):
-            risks.append(augmented_risk(terms, time, event, rows, at, (times, steps)))
-            scores.append(augmented_score(terms, score, rows))
-    return risks, scores
+        for code, rows in enumerate(sample.in_arm):
+            risk[code], risk_dfbeta[:, code] = augmented_risk(terms, time, event, rows, at, times, hazards[code])
+            mean[code], mean_dfbeta[:, code] = augmented_score(terms, score, rows)
+    return (risk, risk_dfbeta), (mean, mean_dfbeta)
 
 
 _of_event = partial(EstimatorField, rows="the terminal event")

@@ -34,9 +34,9 @@ def censoring_hazards(time: Floats, censored: Flags, arm: Ints, at: float) -> tu
 
 
 def augmented_risk(
-    terms: Terms, time: Floats, event: Flags, in_arm: Flags, at: float, censoring: tuple[Floats, Floats]
+    terms: Terms, time: Floats, event: Flags, in_arm: Flags, at: float, times: Floats, steps: Floats
 ) -> tuple[float, Floats]:
-    """The risk by `at`, from a Cox fit in that arm and inverse probabilities of `censoring`: its times and steps."""
+    """The risk by `at`, from a Cox fit in that arm and weights from the hazard of censoring: its `steps` at `times`."""
     terms = terms.only(np.arange(len(terms.variables)) > 0)
     time, event = time[in_arm], event[in_arm]
     fit = Cox(terms.rows(in_arm), time, event)
@@ -45,7 +45,6 @@ def augmented_risk(
     by_landmark = hazard[np.searchsorted(fit.times, at, side="right")]
     predicted = -np.expm1(-by_landmark * np.exp(eta))
 
-    times, steps = censoring
     uncensored = np.exp(-np.r_[0, np.cumsum(steps)])  # G(u−) at each censoring time u, and then after the last
     before, through = (hazard[np.searchsorted(fit.times, times, side=side)] for side in ("left", "right"))
 

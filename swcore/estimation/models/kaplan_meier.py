@@ -10,25 +10,26 @@ from swcore.common.arrays import Flags, Floats
 
 
 class KaplanMeier:
-    """The `survival` just after each of the distinct `times`, at which `at_risk` subjects are still followed."""
+    """The `survival` just after each of the distinct `times`, at which `at_risk` subjects are still followed.
 
-    def __init__(self, time: Floats, event: Flags) -> None:
+    `incidence` is the risk by then of an event that is `of_cause`. By default all are, and it is 1 − survival.
+    """
+
+    def __init__(self, time: Floats, event: Flags, of_cause: Flags | None = None) -> None:
         self.times, self._place, leaving = np.unique(time, return_inverse=True, return_counts=True)
         self.at_risk = np.cumsum(leaving[::-1])[::-1]
         self._event = event
+        self._of_cause = event if of_cause is None else of_cause
         self.survival: Floats = np.cumprod(1 - self._hazard(event), dtype=np.float64)
         self._before = np.r_[1, self.survival[:-1]]
+        self.incidence: Floats = np.cumsum(self._before * self._hazard(self._of_cause))
 
-    def incidence(self, of_cause: Flags) -> Floats:
-        """The risk of the events that are `of_cause` by each of `times`. Of all events, it is 1 − survival."""
-        return np.cumsum(self._before * self._hazard(of_cause))
-
-    def risk(self, of_cause: Flags, at: float) -> tuple[float, Floats]:
-        """That risk by the time `at`, inclusive, and its dfbeta."""
+    def risk(self, at: float) -> tuple[float, Floats]:
+        """The incidence by the time `at`, inclusive, and its dfbeta."""
         within = self.times <= at
-        so_far = self.incidence(of_cause & within[self._place])
-        direct = self._dfbeta(self._before * within, of_cause)
-        return float(so_far[-1]), direct - self._through_survival(so_far[-1] - so_far)
+        risk = self.incidence[within].max(initial=0)
+        direct = self._dfbeta(self._before * within, self._of_cause)
+        return float(risk), direct - self._through_survival(np.where(within, risk - self.incidence, 0))
 
     def restricted_mean(self, until: float) -> tuple[float, Floats]:
         """The area under the survival curve up to `until`, and its dfbeta."""
