@@ -51,26 +51,26 @@ def covariate(cells: Column) -> Covariate:
         raise InputError(f"The covariate {shown(name)} holds dates or times. Convert it to a number, such as days.")
     padded = cells.dtype.kind not in "biuf" and any(re.fullmatch(r"0\d+", str(c).strip()) for c in cells.unique())
     chosen = isinstance(cells.dtype, pd.CategoricalDtype)
-    is_flag = blank_means_no(cells)
-    if not (chosen or padded or is_flag or is_declared_text(cells) or is_wordy(cells)):
+    if not (chosen or padded or is_declared_text(cells) or is_wordy(cells) or blank_means_no(cells)):
         values = numbers(cells, " If its values are categories, treat the column as such.")
         return Covariate(name, values, False, tuple(linear_term_warnings(cells, values)))
     if (count := cells.nunique()) > MAX_TERMS:
         raise InputError(f"The covariate {shown(name)} has {count:,} categories. Pool them to at most {MAX_TERMS}.")
-    return _categorical(cells, chosen=chosen, is_flag=is_flag)
+    return _categorical(cells, chosen=chosen)
 
 
 def stratifier(cells: Column) -> Covariate:
     """A column as categories, whatever it holds and however many they are."""
-    found = _categorical(cells, chosen=True, is_flag=blank_means_no(cells))
+    found = _categorical(cells, chosen=True)
     if cells.dtype.kind not in "iuf":
         return found
     return replace(found, warnings=(*found.warnings, *code_warnings(cells, numbers(cells))))
 
 
-def _categorical(cells: Column, *, chosen: bool, is_flag: bool) -> Covariate:
+def _categorical(cells: Column, *, chosen: bool) -> Covariate:
     found = categories(cells, covariate=True)
     warnings = category_warnings(cells, found, chosen=chosen)
+    is_flag = blank_means_no(cells)  # Its blanks are then a second category, and not missing.
     values = np.where(found.codes < 0, 1.0 if is_flag else np.nan, found.codes)
     labels = (*found.labels, "blank") if is_flag else tuple(found.labels)
     return Covariate(str(cells.name), values, True, tuple(warnings), labels)

@@ -129,7 +129,7 @@ def compared_arms(
         table = table[kept]
 
     found = arm_categories(table, arm)
-    chosen = _chosen(found, arm, control, treated)
+    chosen = _chosen_codes(found, arm, control, treated)
     codes = pd.Index(chosen).get_indexer(pd.Index(found.codes))
     compared = codes >= 0
     kept[np.flatnonzero(kept)] = compared
@@ -146,9 +146,8 @@ def compared_arms(
                 f"{row_name(ids, int(no_id.argmax()))}. Delete any that is a mean, a total or a further visit."
             )
     warnings += stray_warnings(table, codes, None if ids is None else ids.name)
-    return Arms(
-        table, codes, tuple(found.labels[code] for code in chosen), id_name, tuple(warnings), kept, str(arm), found
-    )
+    labels = tuple(found.labels[code] for code in chosen)
+    return Arms(table, codes, labels, id_name, tuple(warnings), kept, str(arm), found)
 
 
 def _arm_warnings(found: Categories, chosen: list[int], arm: object) -> list[str]:
@@ -163,7 +162,7 @@ def _arm_warnings(found: Categories, chosen: list[int], arm: object) -> list[str
     return warnings
 
 
-def _chosen(found: Categories, arm: object, control: object, treated: object) -> list[int]:
+def _chosen_codes(found: Categories, arm: object, control: object, treated: object) -> list[int]:
     """The categories of the control and of each treated arm."""
 
     def code(value: object, role: str) -> int:

@@ -77,11 +77,6 @@ class Contrast:
     method: Method | None = None
     covariates: tuple[tuple[str, str], ...] = ()
 
-    @property
-    def has_missing(self) -> bool:
-        """Whether a subject of its two arms is left out for a missing value."""
-        return any(arm.left_out for arm in self.summaries)
-
 
 class Sample:
     """An endpoint's complete cases: the subjects who have all its `values` and `covariates`.

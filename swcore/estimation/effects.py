@@ -162,11 +162,10 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: b
     )
     notes = [as_note(warning) for warning in (*(arms.warnings if arms else ()), *joint.notes)]
     notes += _notes("warning", {each.name: each.warnings for each in contrasts})
-    if any(each.has_missing for each in contrasts):
+    if any(arm.left_out for each in contrasts for arm in each.summaries):
         notes.append(Note(MISSING_ASSUMPTION))
     notes += _notes("description", {each.name: (each.estimand, *each.notes) for each in contrasts})
-    estimates = Estimates(joint.theta, joint.vcov, joint.names, notes=notes, n=subjects, ratio=joint.ratio, df=df)
-    return Stack(estimates, tuple(contrasts), arms)
+    return Stack(replace(joint, notes=tuple(notes), n=subjects, df=df), tuple(contrasts), arms)
 
 
 def _notes(kind: NoteKind, sentences: Mapping[str, Sequence[str]]) -> list[Note]:

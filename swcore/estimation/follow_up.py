@@ -60,7 +60,7 @@ class FollowUp:
         """`value` as it compares with the times. It is refused if it lies beyond an arm's follow-up."""
         time = self.time[sample.used]
         # Times that were once in single precision, as Stata's are, hold a third as 0.33333334.
-        same = _tied(np.array([value, *single_precision_forms(value)]))
+        same = _rounded(np.array([value, *single_precision_forms(value)]))
         at = float(max(same[np.isin(same, time)], default=same[0]))
         for label, rows in zip(sample.arms.labels, sample.in_arm, strict=True):
             if time[rows].max() < at:
@@ -126,25 +126,24 @@ class TimedEndpoint(EndpointAnalysis):
         coding.refuse_values(cells, time < 0, "A time cannot be negative")
         found = status_categories(status)
         warnings = coding.number_warnings(cells, time)
+        known = found.codes >= 0
         if self.event_value is not None:
-            events = _codes(status, self.event_value)
+            events = _event_codes(status, self.event_value)
+            known |= blank_means_no(status)
+            warnings += coding.event_warnings(status, found.labels[events[0]])
         elif others_censor and cause is not None and is_wordy(status):
-            events = _codes(status, cause)
+            events = _event_codes(status, cause)
         else:
             events = self._events_by_convention(status, cause, warnings, others_censor=others_censor)
-        wanted = events if cause is None else _codes(status, cause)
+        wanted = events if cause is None else _event_codes(status, cause)
         if not set(wanted) <= set(events):
             raise InputError(
                 f"The cause {shown(cause)} stands for censoring in {shown(status.name)}. Choose an event as the cause, "
                 "or say which values are events (event_value)."
             )
-        known = found.codes >= 0
-        if self.event_value is not None:
-            known |= blank_means_no(status)
-            warnings += coding.event_warnings(status, found.labels[events[0]])
         meaning = f"{shown(status.name)} is {listed(sorted(found.labels[code] for code in wanted) or ['not 0'], 'or')}"
         any_event, of_cause = np.isin(found.codes, events), np.isin(found.codes, wanted)
-        return FollowUp(cells, np.where(known, _tied(time), np.nan), any_event, of_cause, meaning, warnings)
+        return FollowUp(cells, np.where(known, _rounded(time), np.nan), any_event, of_cause, meaning, warnings)
 
     def _events_by_convention(
         self, status: Column, cause: object, warnings: list[str], *, others_censor: bool
@@ -210,8 +209,8 @@ def likely_events(status: Column) -> list[str]:
     return [label for label in labels if label.lower() == "true"]
 
 
-def _codes(status: Column, given: Any) -> list[int]:
-    """The categories of one value or of several."""
+def _event_codes(status: Column, given: Any) -> list[int]:
+    """The categories of the `given` value or values."""
     found = categories(status)
     codes = []
     for value in as_list(given) or [given]:
@@ -223,7 +222,7 @@ def _codes(status: Column, given: Any) -> list[int]:
     return codes
 
 
-def _tied(time: Floats) -> Floats:
+def _rounded(time: Floats) -> Floats:
     mantissa, exponent = np.frexp(time)
-    tied: Floats = np.ldexp(np.round(mantissa * 2**_TIE_BITS), exponent - _TIE_BITS)
-    return tied
+    rounded: Floats = np.ldexp(np.round(mantissa * 2**_TIE_BITS), exponent - _TIE_BITS)
+    return rounded

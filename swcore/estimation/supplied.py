@@ -33,8 +33,7 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
         raise InputError(f"Column {shown(id_name)} has {counted(int(is_estimate.sum()), 'row')} “estimate”. {_LAYOUT}")
     names = [name for name in table.columns if name != id_name]
     hypothesis_names(names, len(names))
-    is_summary = np.zeros(len(ids), dtype=bool)
-    is_summary[~is_estimate] = summary_rows(ids[~is_estimate])
+    is_summary = summary_rows(ids.mask(is_estimate))
     row_warnings = [summaries_warning(ids, is_summary, " of the influence values")] if is_summary.any() else []
     table, is_estimate = table[~is_summary], is_estimate[~is_summary]
     ids = ids[~is_summary][~is_estimate]
@@ -43,8 +42,7 @@ def supplied_contrasts(table: pd.DataFrame, arms: Arms | None) -> list[Contrast]
     refuse_repeats(ids)
     places = np.arange(len(ids)) if arms is None else _places(ids, arms)
     subjects = len(ids) if arms is None else len(arms.table)
-    used = np.zeros(subjects, dtype=bool)
-    used[places] = True
+    used = np.isin(np.arange(subjects), places)
     contrasts = []
     for name in names:
         values = numbers(table[name])

@@ -41,7 +41,7 @@ _MEASUREMENT = re.compile(
     r"[<>≤≥~$€£]? ?[-+−]?\d[\d.,]* ?(?:[^\W\d]|[%°/²$€£ ])*|[\d/.-]{8,10}[ T]?[\d:.]*|.*\d:\d\d.*"
 )
 _ROWS_NAMED = 3  # in a message
-_MOST_STATUSES = 5  # censoring and a few causes
+_FEW_STATUSES = 5  # censoring and a few causes
 _MANY_CATEGORIES = 10  # Doses and stages, which also look like numbers with units, come in fewer.
 
 
@@ -60,12 +60,6 @@ def names_events(cells: Column) -> bool:
     return bool(_EVENT.search(name_in_file(cells))) and not is_censoring(cells)
 
 
-def _is_status_of(time: Column, other: Column) -> bool:
-    """Whether `other` is named like events, or as “ttp_status” is beside “ttp_days”. A smoking status is neither."""
-    stem = re.split(r"[\W_]", name_in_file(time).lower())[0]
-    return names_events(other) or bool(re.fullmatch(rf"{re.escape(stem)}[\W_]*status", name_in_file(other).lower()))
-
-
 def refuse_values(cells: Column, faults: Flags, requirement: str) -> None:
     """Refuse the cells that break a `requirement`, and name the first few."""
     if len(places := np.flatnonzero(faults)):
@@ -78,20 +72,21 @@ def refuse_values(cells: Column, faults: Flags, requirement: str) -> None:
         )
 
 
-def censored_time_warnings(cells: Column, values: Floats, table: pd.DataFrame) -> list[str]:
+def _censored_time_warnings(cells: Column, table: pd.DataFrame) -> list[str]:
     """A warning if a column whose mean is compared is a time with a censoring column beside it."""
-    present = values[~np.isnan(values)]
-    if (present < 0).any() or np.isin(present, (0, 1)).all():
-        return []
     is_time = bool(_TIME.fullmatch(name_in_file(cells)) or _label(cells).lower().startswith("time to"))
     if not (is_time or name_in_file(cells).upper() == "AVAL" or _precedes_censoring(cells, table)):
         return []
+    # A time's status is named like events, or as “ttp_status” is beside “ttp_days”. A smoking status is neither.
+    stem = re.split(r"[\W_]", name_in_file(cells).lower())[0]
+    status_name = re.compile(rf"{re.escape(stem)}[\W_]*status")
     for name, other in table.items():
         if name == cells.name or source_of(other) != source_of(cells):
             continue
-        is_status = is_censoring(other) or (is_time and _is_status_of(cells, other))
+        named_as_status = names_events(other) or status_name.fullmatch(name_in_file(other).lower())
+        is_status = is_censoring(other) or (is_time and named_as_status)
         # A file of several parameters may have a CNSR that is empty for this one. A constant one shows no censoring.
-        if is_status and 1 < other[cells.notna()].nunique(dropna=False) <= _MOST_STATUSES:
+        if is_status and 1 < other[cells.notna()].nunique(dropna=False) <= _FEW_STATUSES:
             return [
                 f"{shown(cells.name)} seems to be a time that is censored, as {shown(name)} beside it shows. Its mean "
                 "treats a censored time as the time of an event, which is wrong. Use a hazard ratio (HazardRatio), the "
@@ -111,9 +106,7 @@ def _precedes_censoring(cells: Column, table: pd.DataFrame) -> bool:
 def number_warnings(cells: Column, values: Floats) -> list[str]:
     """Warnings about a column that is used as the numbers `values`."""
     name = shown(cells.name)
-    warnings = code_warnings(cells, values)
-    if from_reading := cells.attrs.get(COLUMN_WARNINGS, {}).get(cells.name):
-        warnings.append(from_reading)
+    warnings = code_warnings(cells, values) + _reading_warnings(cells)
     if is_percent(cells):
         warnings.append(f"{name} is written with percent signs, and is read in percentage points: 25% is 25.")
     if is_coded(cells):
@@ -122,13 +115,15 @@ def number_warnings(cells: Column, values: Floats) -> list[str]:
     return warnings
 
 
-def outcome_warnings(cells: Column, values: Floats) -> list[str]:
-    """Warnings about an outcome whose means are compared."""
+def outcome_warnings(cells: Column, values: Floats, table: pd.DataFrame) -> list[str]:
+    """Warnings about an outcome in `table` whose means are compared."""
     warnings = number_warnings(cells, values)
     present = values[~np.isnan(values)]
     if not len(present):
         return warnings
     low, high = present.min(), present.max()
+    if low >= 0 and not np.isin(present, (0, 1)).all():
+        warnings = _censored_time_warnings(cells, table) + warnings
     if low < high and (low, high) != (0, 1) and ((present == low) | (present == high)).all():
         warnings.append(
             f"{shown(cells.name)} holds only {low:g} and {high:g}, and their means are compared, so a positive effect "
@@ -152,7 +147,7 @@ def event_warnings(cells: Column, event: object) -> list[str]:
             f"{name} holds only {shown(event)} and blanks, so its blanks count as no event. "
             "If some were not assessed, write the “no” out and leave only those blank."
         ]
-    return list(filter(None, [cells.attrs.get(COLUMN_WARNINGS, {}).get(cells.name)]))
+    return _reading_warnings(cells)
 
 
 def linear_term_warnings(cells: Column, values: Floats) -> list[str]:
@@ -188,6 +183,11 @@ def category_warnings(cells: Column, found: Categories, *, chosen: bool) -> list
             "If they are measurements, dates or times, convert them to plain numbers."
         )
     return warnings
+
+
+def _reading_warnings(cells: Column) -> list[str]:
+    warning = cells.attrs.get(COLUMN_WARNINGS, {}).get(cells.name)
+    return [warning] if warning else []
 
 
 def _label(cells: Column) -> str:

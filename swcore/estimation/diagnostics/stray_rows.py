@@ -74,8 +74,8 @@ def _summary_warnings(table: pd.DataFrame, arm: Ints) -> list[str]:
         ends = np.flatnonzero(matching(pa.array(cells.astype("str"), pa.large_string()), SUMMARY))
         if 2 <= len(ends) <= len(table) / 3:
             candidates.append(np.split(np.arange(ends[-1] + 1), ends[:-1] + 1))
-    for _, cells in table.select_dtypes("number").items():
-        values = cells.to_numpy(dtype=float, na_value=np.nan) if cells.dtype.kind in "iuf" else np.zeros(len(cells))
+    for cells in (cells for _, cells in table.items() if cells.dtype.kind in "iuf"):
+        values = cells.to_numpy(dtype=float, na_value=np.nan)
         for groups in candidates:
             if all(_ends_in_summary(values[rows]) for rows in groups):
                 return [
@@ -126,21 +126,17 @@ def _repeated_ids(table: pd.DataFrame, place: int, treated: Flags, *, named: boo
     """
     cells = table.iloc[:, place]
     try:
-        if not trusted and not _within_arms(pd.factorize(cells.iloc[:_FIRST_ROWS])[0], treated[:_FIRST_ROWS]):
+        if not trusted and not _within_arms(_counts(pd.factorize(cells.iloc[:_FIRST_ROWS])[0], treated[:_FIRST_ROWS])):
             return 0
         codes, distinct = pd.factorize(cells)
     except TypeError:  # a column of lists
         return 0
-    sizes = np.bincount(codes[codes >= 0], minlength=1)
-    repeats = int(sizes.sum()) - len(distinct)
-    if not repeats:
-        return 0
+    counts = _counts(codes, treated)
+    repeats = int(counts.sum()) - len(distinct)
     if trusted:
-        return len(distinct) if len(distinct) > 2 else 0
-    in_treated = np.bincount(codes[(codes >= 0) & treated], minlength=len(sizes))
-    repeated = [int((each > 1).sum()) for each in (in_treated, sizes - in_treated)]
+        return len(distinct) if repeats and len(distinct) > 2 else 0
     same_arm = treated.mean() ** 2 + (1 - treated.mean()) ** 2
-    if not _within_arms(codes, treated) or min(repeated) < _FEWEST_REPEATED or same_arm**repeats > _CHANCE:
+    if not _within_arms(counts) or (counts > 1).sum(axis=1).min() < _FEWEST_REPEATED or same_arm**repeats > _CHANCE:
         return 0
     # A measurement that the treatment moves out of the controls' range also repeats within arms only.
     may_be_measurement = not named and cells.dtype.kind in "iuf" and _apart(cells[treated], cells[~treated])
@@ -159,13 +155,16 @@ def _repeats_are_visits(table: pd.DataFrame, codes: Ints) -> bool:
     return any(each.max() < most and pd.Index(codes[known] * (most + 1) + each).is_unique for each in visits)
 
 
-def _within_arms(codes: Ints, treated: Flags) -> bool:
-    """Whether equal values are nearly always in the same arm."""
+def _counts(codes: Ints, treated: Flags) -> Ints:
+    """How often each value occurs, with a row for the control arm and one for all treated arms."""
     known = codes >= 0
-    sizes = np.bincount(codes[known], minlength=1)
-    in_treated = np.bincount(codes[known & treated], minlength=len(sizes))
-    crossing = np.minimum(in_treated, sizes - in_treated).sum()
-    return bool(crossing <= _CROSSING * (sizes.sum() - np.count_nonzero(sizes)))
+    return np.array([np.bincount(codes[known & rows], minlength=codes.max() + 1) for rows in (~treated, treated)])
+
+
+def _within_arms(counts: Ints) -> bool:
+    """Whether equal values are nearly always in the same arm."""
+    repeats = counts.sum() - counts.shape[1]
+    return bool(counts.min(axis=0).sum() <= _CROSSING * repeats)
 
 
 def _apart(one: Column, other: Column) -> bool:

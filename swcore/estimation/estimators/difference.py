@@ -10,7 +10,7 @@ from swcore.common.arrays import Floats
 from swcore.common.messages import InputError, shown
 from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast, Method, Sample
-from swcore.estimation.diagnostics.coding import censored_time_warnings, event_warnings, outcome_warnings
+from swcore.estimation.diagnostics.coding import event_warnings, outcome_warnings
 from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, EstimatorField, Label, adjust_field
 from swcore.estimation.models.regression import least_squares, leverages
 from swcore.estimation.pictures import Picture, means_by_visit
@@ -77,7 +77,7 @@ class Difference(EndpointAnalysis):
         if self.event is not None or (wordy and event_choices(cells)) or blank_means_no(cells):
             return events(cells, self.event), event_warnings(cells, self.event)
         outcome = numbers(cells, " To compare a risk, recode the column to exactly two values." if wordy else "")
-        return outcome, censored_time_warnings(cells, outcome, arms.table) + outcome_warnings(cells, outcome)
+        return outcome, outcome_warnings(cells, outcome, arms.table)
 
 
 def mean_differences(sample: Sample, outcome: Floats, method: Method, warnings: Sequence[str] = ()) -> list[Contrast]:
