@@ -74,9 +74,9 @@ def show_tables(seed: int) -> None:
     if "tables_seed" not in st.session_state:
         return
     if tables := compute("Rerunning the tables", rerun_tables, st.session_state.tables_seed):
-        for number, title, cells in zip((1, 2), ("type 1 error", "power to reject each set"), tables, strict=True):
-            text.plain(f"Table {number}, {title}. {summaries.rerun_sentence(cells)}")
-            text.table(summaries.rerun_table(cells), f"table-{number}")
+        for number, title, rerun in zip((1, 2), ("type 1 error", "power to reject each set"), tables, strict=True):
+            text.plain(f"Table {number}, {title}. {summaries.rerun_sentence(rerun)}")
+            text.table(summaries.rerun_table(rerun), f"table-{number}")
         text.fine(
             "Δ/SE is ours minus the paper’s, in standard errors of that difference. "
             "Up-weighted means weights 0.2, 0.4, 0.4."

@@ -298,11 +298,11 @@ def large_sample_power(effort):
 
 @claim
 def simulation_tables(effort):
-    for number, cells in enumerate(rerun_tables(), start=1):
+    for number, rerun in enumerate(rerun_tables(), start=1):
         yield Check(
             f"Table {number}",
             "The paper, 10,000 trials a cell",
-            [abs(cell.difference) for cell in cells],
+            np.abs(rerun.differences).ravel().tolist(),
             3.7,
             "standard errors",
         )

@@ -7,21 +7,20 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from swcore.common.arrays import Flags, Floats, Key, read_only
+from swcore.common.arrays import Floats, Key, read_only
 from swcore.common.checks import instance, whole
 from swcore.common.progress import Progress, part
 from swcore.design.success import checked_members
-from swcore.inference.standardise import plan_notes, standardise, unbounded
+from swcore.inference.standardise import plan_notes, standardise
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.numerics.subsets import mask_of
 from swcore.numerics.threads import in_batches
 from swcore.paper.terminal_trial import TerminalTrial
-from swcore.paper.trial_decisions import significant_intersections
+from swcore.paper.trial_decisions import decide_trials
 from swcore.planning.outcomes import PowerResult, closed_rejections
 
 MAX_TRIALS = 1_000_000
 _BATCH = 50_000  # trials drawn at once, which bounds the memory
-_SINGULAR = 1e-7  # a correlation matrix with a smaller determinant may be singular
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,38 +103,32 @@ def simulate_plans(
         plan.check_count(len(truth.names))
         true_scores[plan] = standardise(truth.effects, truth.sigma, truth.names, plan)
 
-    # Trials by the mask of what they reject, trials in which each intersection is significant, and degenerate ones.
-    masks = 2 ** len(truth.names)
-    rejections = {plan: np.zeros(masks) for plan in plans}
-    significant = {plan: np.zeros(masks) for plan in plans}
-    degenerate = dict.fromkeys(plans, 0)
+    batches = []
     for start in range(0, trials, _BATCH):
         progress(start / trials)
         theta, vcov = trial.draw(min(_BATCH, trials - start), rng)
-        outcomes = in_batches(partial(decide_trials, theta, vcov), list(true_scores))
-        for plan, (decided, usable) in zip(true_scores, outcomes, strict=True):
-            rejections[plan] += np.bincount(closed_rejections(decided), minlength=masks)
-            significant[plan] += decided.sum(axis=1)
-            degenerate[plan] += int((~usable).sum())
+        batches.append(in_batches(partial(decide_trials, theta, vcov), list(true_scores)))
     progress(1)
 
     results = {}
-    for plan, (drift, corr) in true_scores.items():
+    for (plan, (drift, corr)), *decided in zip(true_scores.items(), *batches, strict=True):
+        significant = np.hstack([significant for significant, _ in decided])
+        degenerate = sum(int((~usable).sum()) for _, usable in decided)
         notes = plan_notes(plan, corr, truth.names, ())
         note = (
-            f"{degenerate[plan]:,} of {trials:,} trials had a degenerate Σ̂ (no events at all, or too few event-free "
+            f"{degenerate:,} of {trials:,} trials had a degenerate Σ̂ (no events at all, or too few event-free "
             "subjects). They count as rejecting nothing."
         )
         results[plan] = SimulatedPower(
             truth.names,
             trial.n,
             float(ndtri(0.995) * 0.5 / np.sqrt(trials)),
-            (note, *notes) if degenerate[plan] else notes,
-            read_only(rejections[plan] / trials),
+            (note, *notes) if degenerate else notes,
+            read_only(np.bincount(closed_rejections(significant), minlength=len(significant)) / trials),
             trials,
-            degenerate[plan],
+            degenerate,
             tuple(np.flatnonzero(drift <= 1e-12).tolist()),
-            read_only(significant[plan] / trials),
+            read_only(significant.mean(axis=1)),
         )
     return results
 
@@ -143,25 +136,3 @@ def simulate_plans(
 def checked_run(trials: object, seed: object) -> tuple[int, int]:
     """A number of trials and a seed."""
     return whole(trials, "The number of trials", 1, MAX_TRIALS), whole(seed, "The seed", 0, 2**53)
-
-
-def decide_trials(theta: Floats, vcov: Floats, plan: Plan) -> tuple[Flags, Flags]:
-    """Whether each intersection is significant at [mask, trial], and whether each trial's Σ̂ was usable."""
-    # The trial is the last axis of every array here, along which NumPy is many times quicker.
-    theta, vcov = theta.T, vcov.transpose(1, 2, 0)
-    count = len(theta)
-    variance = vcov[range(count), range(count)]
-    usable = variance.min(axis=0) > 0
-    scale = plan.signs_for(count)[:, None] / np.sqrt(np.where(usable, variance, 1))
-    z = (theta - plan.margins_for(count)[:, None]) * scale
-    corr = np.clip(vcov * scale * scale[:, None], -1, 1)
-    corr[range(count), range(count)] = 1
-    # Only with a singular matrix can z-scores cancel exactly, and those are rare enough to look at one by one.
-    negative = np.flatnonzero(usable & (corr.min(axis=(0, 1)) < 0))
-    for i in negative[np.linalg.det(corr.T[negative]) < _SINGULAR]:
-        usable[i] = not unbounded(corr[..., i], plan)
-    significant = np.zeros((2**count, len(usable)), dtype=bool)
-    if usable.any():
-        z, corr = z.compress(usable, axis=1), corr.compress(usable, axis=2)
-        significant[:, usable] = significant_intersections(z, corr.transpose(2, 0, 1), plan)
-    return significant, usable

@@ -64,7 +64,7 @@ class TerminalTrial:
 
     def design(self) -> Design:
         """The true effects and the per-subject Σ, by the paper's formula."""
-        effects, sigma = contrasts(
+        effects, sigma = effects_from(
             np.full((2, 1), 0.5), self._event_free(), self._means(), np.full((2, 1), self.sd**2), self.penalty
         )
         return Design(effects[0], sigma[0], TERMINAL_NAMES)
@@ -80,10 +80,10 @@ class TerminalTrial:
         scored = np.where(free > 0, free, np.nan)
         mean = self._means() + self.sd * rng.standard_normal(free.shape) / np.sqrt(scored)
         squares = self.sd**2 * 2 * rng.standard_gamma(np.maximum(free - 1, 0) / 2)
-        return contrasts(np.maximum(size, 1.0), scored / np.maximum(size, 1), mean, squares / scored, self.penalty)
+        return effects_from(np.maximum(size, 1.0), scored / np.maximum(size, 1), mean, squares / scored, self.penalty)
 
 
-def contrasts(size: Floats, free: Floats, mean: Floats, variance: Floats, penalty: float) -> tuple[Floats, Floats]:
+def effects_from(size: Floats, free: Floats, mean: Floats, variance: Floats, penalty: float) -> tuple[Floats, Floats]:
     """The three effects and their covariance, from arrays at [arm, trial] with the control arm first.
 
     `free` is the proportion that is event-free; `mean` and `variance` are those of their scores.

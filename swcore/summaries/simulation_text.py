@@ -8,7 +8,7 @@ import numpy as np
 from swcore.common.formatting import format_fixed, format_number, label, numbered
 from swcore.design.design import Design
 from swcore.paper.published_tables import TABLE_2_COLUMNS
-from swcore.paper.simulation_studies import RerunCell, StrategyRun
+from swcore.paper.simulation_studies import RerunTable, StrategyRun
 from swcore.planning.outcomes import PowerResult
 from swcore.summaries.strategy_comparison import strategy_column
 from swcore.summaries.table import Column, Table, numbers
@@ -40,8 +40,7 @@ def study_sentences(runs: Sequence[StrategyRun]) -> tuple[str, str]:
 
 def study_notes(runs: Sequence[StrategyRun]) -> list[str]:
     """Degenerate trials, which are the same for every strategy."""
-    scenarios = {"As given": runs[0].as_given, "With no effects": runs[0].full_null}
-    scenarios |= {f"With {title}": run for title, run in runs[0].partial_nulls.items()}
+    scenarios = {"As given": runs[0].as_given} | {f"With {title}": run for title, run in runs[0].nulls.items()}
     return [f"{title}: {note}" for title, run in scenarios.items() for note in run.notes]
 
 
@@ -75,26 +74,24 @@ def design_table(design: Design) -> Table:
     )
 
 
-def rerun_table(cells: Sequence[RerunCell]) -> Table:
+def rerun_table(rerun: RerunTable) -> Table:
     """For each column of the paper's table: ours, the paper's, and their difference in standard errors."""
-    show_difference = partial(format_fixed, decimals=1, signed=True)
-    columns = [Column("", list(dict.fromkeys(cell.row for cell in cells)))]
-    for title in dict.fromkeys(cell.column for cell in cells):
-        column = [cell for cell in cells if cell.column == title]
+    columns = [Column("", rerun.rows)]
+    for j, title in enumerate(rerun.columns):
         columns += [
-            numbers("ours", [cell.ours for cell in column], _show, group=title, marked=True),
-            numbers("paper", [cell.published for cell in column], _show, group=title),
-            numbers("Δ/SE", [cell.difference for cell in column], show_difference, group=title),
+            numbers("ours", rerun.ours[:, j], _show, group=title, marked=True),
+            numbers("paper", rerun.published[:, j], _show, group=title),
+            numbers("Δ/SE", rerun.differences[:, j], partial(format_fixed, decimals=1, signed=True), group=title),
         ]
     return Table(columns)
 
 
-def rerun_sentence(cells: Sequence[RerunCell]) -> str:
+def rerun_sentence(rerun: RerunTable) -> str:
     """How well a rerun agrees with the paper."""
-    differences = np.abs([cell.difference for cell in cells])
+    differences = np.abs(rerun.differences)
     return (
-        f"{(differences <= 2).sum()} of {len(cells)} cells lie within 2 standard errors of the paper’s, where chance "
-        f"gives about 95%. The largest difference is {differences.max():.1f} standard errors."
+        f"{(differences <= 2).sum()} of {differences.size} cells lie within 2 standard errors of the paper’s, where "
+        f"chance gives about 95%. The largest difference is {differences.max():.1f} standard errors."
     )
 
 

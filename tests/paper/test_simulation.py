@@ -16,9 +16,9 @@ from swcore import (
     simulate_power,
 )
 from swcore.numerics.subsets import mask_of
-from swcore.paper.simulation import decide_trials
 from swcore.paper.simulation_studies import run_study
-from swcore.paper.terminal_trial import contrasts
+from swcore.paper.terminal_trial import effects_from
+from swcore.paper.trial_decisions import decide_trials
 
 TRIAL = TerminalTrial(120, hazard=0.2, hazard_effect=-0.08, score_effect=5)
 PLANS = [
@@ -49,7 +49,7 @@ def test_sufficient_statistics_give_the_estimates_of_the_rows(from_rows):
     for table, estimates in list(zip(*from_rows, strict=True))[:10]:
         score = table.groupby("arm")["score"]
         summaries = (score.size(), score.count() / score.size(), score.mean(), score.var(ddof=0))
-        theta, vcov = contrasts(*(summary.to_numpy(float)[:, None] for summary in summaries), TRIAL.penalty)
+        theta, vcov = effects_from(*(summary.to_numpy(float)[:, None] for summary in summaries), TRIAL.penalty)
         assert theta[0] == pytest.approx(estimates.theta, abs=1e-12)
         assert vcov[0] == pytest.approx(estimates.vcov, abs=1e-12)
 
@@ -110,10 +110,10 @@ def test_the_error_exceeds_alpha_at_200_subjects():
 
 def test_a_study_knows_which_nulls_hold():
     run = run_study(TRIAL, Plan(weights=[1, 2, 2]), 300, 0)[0]
-    nulls = [result.true_nulls for result in (run.as_given, run.full_null, *run.partial_nulls.values())]
+    nulls = [result.true_nulls for result in (run.as_given, *run.nulls.values())]
     assert nulls == [(), (0, 1, 2), (0,), (1,)]
     assert run.error_rates()["Family-wise, no effect on the event"] == pytest.approx(
-        run.partial_nulls["no effect on the event"].each[0]
+        run.nulls["no effect on the event"].each[0]
     )
 
 
