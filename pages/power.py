@@ -123,8 +123,9 @@ details = st.expander(
 )
 if details.open:
     with details:
-        over_ratio, over_level, sentence = figures.bahadur_figures(comparison, rho, ratio)
-        text.plain(sentence)
+        unweighted = Comparison(alpha, target)
+        text.plain(summaries.bahadur_sentence(unweighted, rho, ratio))
+        over_ratio, over_level = figures.bahadur_figures(unweighted, rho, ratio)
         left, right = st.columns(2)
         with left:
             chart(over_ratio, "bahadur-by-ratio")

@@ -105,43 +105,23 @@ def gain_map(comparison: Comparison, selected: tuple[float, float], *, subjects:
     )
 
 
-def bahadur_figures(comparison: Comparison, rho: float, ratio: float) -> tuple[go.Figure, go.Figure, str]:
-    """For the unweighted intersection tests: the ratio of sample sizes by effect ratio, by α, and in a sentence."""
-    unweighted = replace(comparison, weight=0.5, outcome="intersection")
+def bahadur_figures(unweighted: Comparison, rho: float, ratio: float) -> tuple[go.Figure, go.Figure]:
+    """For the `unweighted` intersection tests: the ratio of sample sizes by effect ratio, and by α."""
     ratios = unweighted.ratios(0.05)
-    limit = bahadur_slope(rho, (ratio,))[0]
-    actual = unweighted.efficiency((rho,), (ratio,))[0, 0]
     by_level = np.array([replace(unweighted, alpha=alpha).efficiency((rho,), (ratio,))[0, 0] for alpha in _LEVELS])
     bahadur, real = {"color": GREY, "dash": "dash"}, {"color": BLUE}
-    common: dict[str, Any] = {
-        "shapes": [style.rule_line("y", 1)],
-        "yaxis": {"title": {"text": "n of min-p / n of signed Wald"}},
-    }
-    over_ratio = figure(
-        [
-            _curve(ratios, bahadur_slope(rho, ratios), "Bahadur ratio", bahadur),
-            _curve(ratios, unweighted.efficiency((rho,), ratios)[0], f"actual, α = {unweighted.alpha:g}", real),
-        ],
-        height=300,
-        xaxis=_RATIO_AXIS,
-        **common,
-    )
-    over_level = figure(
-        [
-            _curve(_LEVELS, np.full(len(_LEVELS), limit), "Bahadur ratio", bahadur),
-            _curve(_LEVELS, by_level, "actual", real) | {"mode": "lines+markers"},
-        ],
-        height=300,
-        xaxis={"title": {"text": "α, shrinking"}, "type": "log", "autorange": "reversed", "exponentformat": "power"},
-        **common,
-    )
-    sentence = (
-        f"At ρ = {format_number(rho)} and effect ratio {format_number(ratio)}, min-p’s Bahadur slope is the larger "
-        f"standardised effect squared, and the signed Wald test’s is {limit:.3f} times that. This ratio runs from 1 up "
-        f"to 2/(1 + ρ) = {bahadur_slope(rho, (1.0,))[0]:.3f}, and is the limit of the ratio of sample sizes as α "
-        f"shrinks. At α = {unweighted.alpha:g} the actual ratio is {actual:.3f}; below 1, min-p needs fewer subjects."
-    )
-    return over_ratio, over_level, sentence
+    layout: dict[str, Any] = {"height": 300, "shapes": [style.rule_line("y", 1)]}
+    layout["yaxis"] = {"title": {"text": "n of min-p / n of signed Wald"}}
+    over_ratio = [
+        _curve(ratios, bahadur_slope(rho, ratios), "Bahadur ratio", bahadur),
+        _curve(ratios, unweighted.efficiency((rho,), ratios)[0], f"actual, α = {unweighted.alpha:g}", real),
+    ]
+    over_level = [
+        _curve(_LEVELS, bahadur_slope(rho, (ratio,)).repeat(len(_LEVELS)), "Bahadur ratio", bahadur),
+        _curve(_LEVELS, by_level, "actual", real) | {"mode": "lines+markers"},
+    ]
+    level_axis = {"title": {"text": "α, shrinking"}, "type": "log", "autorange": "reversed", "exponentformat": "power"}
+    return figure(over_ratio, xaxis=_RATIO_AXIS, **layout), figure(over_level, xaxis=level_axis, **layout)
 
 
 def _curve(x: Values, y: Floats, name: str, line: dict[str, str]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from swcore.common.formatting import format_fixed, format_number
-from swcore.paper.first_study import Comparison, Values
+from swcore.paper.first_study import Comparison, Values, bahadur_slope
 from swcore.summaries.table import Table, numbers
 
 GOALS = {"intersection": "reject the intersection", "any": "reject at least one", "both": "reject both"}
@@ -50,4 +50,16 @@ def point_sentence(comparison: Comparison, rho: float, ratio: float) -> str:
         f"At ρ = {format_number(rho)} and effect ratio {format_number(ratio)} (mean z-scores {format_fixed(z_max)} and "
         f"{format_fixed(ratio * z_max)}), signed Wald has power {power:.3f} against min-p’s {comparison.power:g}. "
         f"For min-p’s power it needs {subjects} subjects."
+    )
+
+
+def bahadur_sentence(unweighted: Comparison, rho: float, ratio: float) -> str:
+    """Bahadur’s limit of the ratio of sample sizes for the `unweighted` intersection tests, and the actual ratio."""
+    slope, steepest = bahadur_slope(rho, (ratio, 1.0))
+    actual = unweighted.efficiency((rho,), (ratio,))[0, 0]
+    return (
+        f"At ρ = {format_number(rho)} and effect ratio {format_number(ratio)}, min-p’s Bahadur slope is the larger "
+        f"standardised effect squared, and the signed Wald test’s is {slope:.3f} times that. This ratio runs from 1 up "
+        f"to 2/(1 + ρ) = {steepest:.3f}, and is the limit of the ratio of sample sizes as α "
+        f"shrinks. At α = {unweighted.alpha:g} the actual ratio is {actual:.3f}; below 1, min-p needs fewer subjects."
     )

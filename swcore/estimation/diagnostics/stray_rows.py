@@ -168,4 +168,5 @@ def _within_arms(counts: Ints) -> bool:
 
 
 def _apart(one: Column, other: Column) -> bool:
+    """Whether the middle 80% of the one lies wholly above or below that of the other."""
     return bool(one.quantile(0.1) > other.quantile(0.9) or other.quantile(0.1) > one.quantile(0.9))

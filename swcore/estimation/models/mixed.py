@@ -127,8 +127,8 @@ def _fit(covariance: Floats, patterns: _Patterns, kept: Flags) -> _Fit | None:
     beta, inverse = np.zeros(kept.shape), np.zeros(information.shape)
     beta[kept] = linalg.cho_solve(factor, right[kept])
     inverse[free] = linalg.cho_solve(factor, np.eye(kept.sum()))
-    mixed = beta @ patterns.xy
-    squares = patterns.yy - mixed - mixed.transpose(0, 2, 1) + beta @ patterns.xx @ beta.T
+    fitted_by_observed = beta @ patterns.xy
+    squares = patterns.yy - fitted_by_observed - fitted_by_observed.transpose(0, 2, 1) + beta @ patterns.xx @ beta.T
     deviance = patterns.sizes @ np.log(eigenvalues).sum(axis=1) + (weights * squares).sum()
     deviance += 2 * np.log(np.diag(factor[0])).sum()
     return _Fit(float(deviance), weights, beta, inverse.reshape(kept.shape * 2), squares)
