@@ -4,13 +4,13 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.current import HAS_LOOKS, link_to_looks
+from pages.components.sheet.plan_editor import plan_controls
 from pages.components.sheet.question_buttons import ask
 from pages.components.sheet.tabs import sheet_tabs
 from pages.components.steady import keep_steady
 from pages.components.undo import undoable
 from pages.components.work import compute
 from pages.widgets.estimates.estimates_answer import show_result
-from pages.widgets.estimates.plan_column import plan_controls
 from swcore.drafts.example_cells import example_note, example_sheet, is_example
 from swcore.drafts.worksheet import Worksheet
 from swcore.inference.what_if import needed_alone

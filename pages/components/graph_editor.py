@@ -1,7 +1,6 @@
 """Editing a sheet's graph, and its picture."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from operator import ne
 from typing import Any
@@ -15,7 +14,6 @@ from pages.components.sheet.plan_editor import edit_plan
 from pages.components.state import SheetName, edit, refusal
 from pages.components.undo import undoable
 from swcore.common.formatting import label, numbered
-from swcore.common.messages import InputError
 from swcore.drafts import ready_graphs
 from swcore.drafts.cells import fraction_text
 from swcore.drafts.graph_cells import GraphCells
@@ -23,7 +21,7 @@ from swcore.drafts.graph_pasting import with_pasted_graph
 from swcore.drafts.ready_graphs import DOSE_PARTS, shown_graph
 from swcore.drafts.worksheet import Worksheet
 from swcore.figures.graph_drawing import graph_svg
-from swcore.graphs.graph import Graph, fixed_order, in_order
+from swcore.graphs.graph import Graph, in_order
 
 PREVIEW = "A preview. Your strategy stays as it is until you press “Use this graph”."
 
@@ -87,9 +85,7 @@ def graph_editor(name: SheetName) -> Graph | None:
     Returns the graph in view, which may be a preview, or None after saying what to fix.
     A sheet without a graph shows a proposal, which becomes its graph with the first change.
     """
-    order: tuple[int, ...] = ()
-    with suppress(InputError):
-        order = fixed_order(shown_graph(state.sheet(name)).graph())
+    order = shown_graph(state.sheet(name)).order()
     if session.pop(f"{name}-graph-used", False) or f"{name}-graph-tabs" not in session:
         session[f"{name}-graph-tabs"] = _TABS[2] if len(order) > 1 else _TABS[0]
     cells, ready, ordering, pasting = st.tabs(_TABS, key=f"{name}-graph-tabs", on_change="rerun")

@@ -34,6 +34,13 @@ class GraphCells:
             [[read(cell, edge_name(i, j)) for j, cell in enumerate(line)] for i, line in enumerate(self.edges)],
         )
 
+    def order(self) -> tuple[int, ...]:
+        """The order of testing if this is a valid fixed order, and otherwise nothing."""
+        try:
+            return fixed_order(self.graph())
+        except InputError:
+            return ()
+
     def with_cells(self, shares: Mapping[int, Cell], edges: Mapping[tuple[int, int], Cell]) -> Self:
         """With some shares and edges changed."""
         return type(self)(
@@ -42,9 +49,8 @@ class GraphCells:
 
     def added(self) -> Self:
         """With one more hypothesis. It comes last in a fixed order, and in any other graph α has yet to reach it."""
-        with suppress(InputError):
-            if order := fixed_order(self.graph()):
-                return self.of(in_order([*order, len(order)]))
+        if order := self.order():
+            return self.of(in_order([*order, len(order)]))
         edges = (*((*line, 0.0) for line in self.edges), (0.0,) * (len(self.shares) + 1))
         return type(self)((*self.shares, 0.0), edges)
 

@@ -20,7 +20,6 @@ from swcore.common.messages import InputError
 from swcore.drafts.cells import Cell, read_cell
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.look_cells import LookCells
-from swcore.graphs.graph import fixed_order
 from swcore.inputs.plan import Plan, Test
 
 # The fields of `Plan` that a worksheet holds in its rows. A row ties each of the first three to a hypothesis's name,
@@ -62,13 +61,6 @@ class PlanDraft:
         if self.two_sided and not 0 < typed < 1:
             raise InputError(f"The two-sided α is {typed:g}, but it lies above 0 and below 1. The usual one is 0.05.")
         return checked_alpha(typed / 2 if self.two_sided else typed)
-
-    def fixed_order(self) -> tuple[int, ...]:
-        """The order of testing if the graph is a valid fixed order, and otherwise nothing."""
-        with suppress(InputError):
-            if self.graph:
-                return fixed_order(self.graph.graph())
-        return ()
 
     # Editing. Each of these returns a new draft.
 

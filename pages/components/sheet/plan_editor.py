@@ -1,6 +1,7 @@
 """The widgets that edit a plan, for the analysis and the design alike."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -26,25 +27,45 @@ def edit_plan(name: SheetName, **changes: Any) -> None:
     state.set_sheet(name, state.sheet(name).with_plan(**changes))
 
 
+def plan_controls() -> bool:
+    """The analysis's whole plan, to stand beside its numbers. Returns whether α and any graph can be read."""
+    draft = state.sheet().plan_draft
+    plan_picker("analysis", st.container(horizontal=True, vertical_alignment="bottom"))
+    valid = False
+    with text.input_errors():
+        replace(draft, looks=None).plan()  # the looks have a page of their own
+        valid = True
+    if draft.graph:
+        title = "Change the order" if draft.graph.order() else "See and edit the graph"
+        st.page_link("strategy.py", label=title, icon=":material/account_tree:")
+    weight_sliders("analysis")
+    advice = "Explore freely, but error control needs all this fixed before the data are seen."
+    if not state.sheet().has_looks:
+        advice += " An interim result must not be tested at the full α: use Interim looks."
+    text.fine(advice)
+    if st.session_state.pop("to-strategy", False):
+        st.switch_page("strategy.py")
+    return valid
+
+
 def plan_picker(name: SheetName, row: DeltaGenerator) -> None:
     """The strategy, the intersection test and α, in the horizontal container `row`."""
     sheet = state.sheet(name)
     strategy = GRAPH if sheet.graph else WEIGHTS
-    if sheet.plan_draft.fixed_order():
+    if sheet.graph and sheet.graph.order():
         strategy = FIXED_ORDER
-    if len(sheet.rows) > 1 or sheet.graph:
-        row.selectbox(
-            "Strategy",
-            width=135,
-            help="Weights: all hypotheses at once, as in the paper. Fixed order: one after another, each at the whole "
-            "α. A graph: shares of α that pass along edges.",
-            **state.bound_choice(f"{name}-strategy", _STRATEGIES, strategy, lambda new: choose_strategy(name, new)),
-        )
-        if strategy != FIXED_ORDER:  # in a fixed order all tests are the same
-            with row:
+    with row:
+        if len(sheet.rows) > 1 or sheet.graph:
+            st.selectbox(
+                "Strategy",
+                width=135,
+                help="Weights: all hypotheses at once, as in the paper. Fixed order: one after another, each at the "
+                "whole α. A graph: shares of α that pass along edges.",
+                **state.bound_choice(f"{name}-strategy", _STRATEGIES, strategy, partial(choose_strategy, name)),
+            )
+            if strategy != FIXED_ORDER:  # in a fixed order all tests are the same
                 intersection_test_choice(name, "Intersection test")
-    with row:  # last, so that nothing moves when the checkbox appears
-        _alpha_input(name)
+        _alpha_input(name)  # last, so that nothing moves when the checkbox appears
 
 
 def _alpha_input(name: SheetName) -> None:
@@ -106,12 +127,12 @@ def weight_sliders(name: SheetName) -> None:
         weights, names = sheet.weights(), sheet.names()
     except InputError:
         return  # the grid of hypotheses says what is wrong
+
+    def move(j: int, weight: float) -> None:
+        edit(name, lambda sheet: sheet.with_column("weight", with_weight(sheet.weights(), j, weight)))
+
     for j, hypothesis in enumerate(names):
-
-        def move(weight: float, j: int = j) -> None:
-            edit(name, lambda sheet: sheet.with_column("weight", with_weight(sheet.weights(), j, weight)))
-
         # A screen reader speaks a label as it is, so it must not hold the backslashes of `text.literal`.
         title = label([j]) if hypothesis == label([j]) else f"{label([j])}: {text.label_safe(hypothesis)}"
-        binding = state.bound(f"{name}-weight-{j}", round(float(weights[j]), 2), move)
+        binding = state.bound(f"{name}-weight-{j}", round(float(weights[j]), 2), partial(move, j))
         st.slider(f"Weight of {title}", 0.0, 1.0, step=0.01, **binding)
