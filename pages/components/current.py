@@ -38,10 +38,9 @@ def closed_tests() -> tuple[ClosedTestResult, dict[Test, ClosedTestResult]] | No
             st.page_link("subject_data.py", label="Update them on the Subject data page", icon=":material/arrow_back:")
         results = {}
         for test in compared_tests(estimates, plan):
-            doing = (
-                f"Testing all {2 ** len(estimates.names) - 1:,} intersections ({procedure_name(plan.with_test(test))})"
-            )
-            if result := compute(doing, closed_test, estimates, plan.with_test(test)):
+            with_test = plan.with_test(test)
+            doing = f"Testing all {2 ** len(estimates.names) - 1:,} intersections ({procedure_name(with_test)})"
+            if result := compute(doing, closed_test, estimates, with_test):
                 results[test] = result
             elif test == plan.test:
                 return None

@@ -25,12 +25,13 @@ def grid(name: str, frame: pd.DataFrame, store: Callable[[Edits], None], **optio
 
     def changes() -> Edits:
         rows = st.session_state.get(key(), {}).get("edited_rows", {})
-        cells = {(int(i), column): typed or "" for i, row in rows.items() for column, typed in row.items()}
-        return {
-            (i, c): typed
-            for (i, c), typed in cells.items()
-            if i >= len(frame) or c not in frame or frame[c].iloc[i] != typed
-        }
+        edits = {}
+        for place, row in rows.items():
+            i = int(place)
+            for column, typed in row.items():
+                if i >= len(frame) or column not in frame or frame[column].iloc[i] != (typed or ""):
+                    edits[i, column] = typed or ""
+        return edits
 
     # The browser lays its past edits over whatever it is sent. A new key clears them but drops the keyboard
     # focus, so take one only when they no longer agree with the workbook.

@@ -38,7 +38,7 @@ def update(**changes: Any) -> None:
 
 
 def sheet(name: SheetName = "analysis") -> Worksheet:
-    """The hypotheses of the analysis or of the design, as typed."""
+    """One sheet of the workbook."""
     return workbook().sheet(name)
 
 
@@ -69,9 +69,10 @@ def offer(estimates: Estimates | None, directions: Sequence[Direction] = (), *, 
 
 def offered() -> Worksheet | None:
     """The analysis that those estimates would make, unless it is the current one."""
-    if not (offer := st.session_state.get("offered")) or sheet().has_looks:  # a data cut must first be given its look
+    from_files = st.session_state.get("offered")
+    if not from_files or sheet().has_looks:  # a data cut must first be given its look
         return None
-    new, _ = with_estimates(without_example(sheet()), *offer)
+    new, _ = with_estimates(without_example(sheet()), *from_files)
     return None if (new.matrix, new.typed_names) == (sheet().matrix, sheet().typed_names) else new
 
 
@@ -79,8 +80,8 @@ def is_out_of_date(estimates: Estimates) -> bool:
     """Whether estimates that were made from files are not those that the Subject data page gives at present."""
     if not estimates.source or not st.session_state.get("has-files"):
         return False
-    offer = st.session_state["offered"]
-    return not offer or not estimates.source.gave(offer[0].source.numbers)
+    from_files = st.session_state["offered"]
+    return not from_files or not estimates.source.gave(from_files[0].source.numbers)
 
 
 def restore() -> None:
@@ -95,14 +96,14 @@ def restore() -> None:
             announce(f"{problem} The worked example is shown instead.", text.error)
 
 
-def announce(message: str, say: Callable[[str], None] = text.info) -> None:
-    """Have this said once at the top of the page, when that is next drawn."""
-    st.session_state["announcement"] = partial(say, message)
+def announce(message: str, say: Callable[[str], None] = text.info, place: str = "top") -> None:
+    """Have this said once, when that place on the page is next drawn."""
+    st.session_state[f"{place}-announcement"] = partial(say, message)
 
 
-def show_messages() -> None:
-    """Say what was announced."""
-    if say := st.session_state.pop("announcement", None):
+def show_messages(place: str = "top") -> None:
+    """Say what was announced for this place."""
+    if say := st.session_state.pop(f"{place}-announcement", None):
         say()
 
 

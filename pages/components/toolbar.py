@@ -45,16 +45,14 @@ def _open() -> None:
         try:
             with undoable("opening the file"):
                 state.set_workbook(Workbook.of(Analysis.from_json(upload.getvalue())))
-            session["opened"] = (text.info, f"Opened {shown(upload.name)}.")
+            state.announce(f"Opened {shown(upload.name)}.", text.info, "open")
         except InputError as problem:
-            session["opened"] = (text.error, f"{problem} Your current work is unchanged.")
+            state.announce(f"{problem} Your current work is unchanged.", text.error, "open")
 
     st.file_uploader(
         "A saved analysis (.json). It replaces the current one.", key=key, on_change=read, max_upload_size=1
     )
-    if "opened" in session:
-        say, message = session.pop("opened")
-        say(message)
+    state.show_messages("open")
 
 
 def _work(on_subject_data: bool) -> Workbook:

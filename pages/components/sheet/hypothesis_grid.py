@@ -16,26 +16,27 @@ from swcore.drafts.cells import cell_text, is_empty
 from swcore.drafts.converting import converted, relabelled
 from swcore.drafts.example_cells import is_example
 from swcore.drafts.forms import FORMS, Form
+from swcore.drafts.hypothesis_row import CHOICES
 from swcore.drafts.look_sheets import converted_look
 from swcore.drafts.pasting import with_typed
 from swcore.drafts.workbook import LookName
-from swcore.drafts.worksheet import CHOICES, Worksheet
+from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.given import PVALUE_FORMS
 
 _COLUMNS = {
-    # field: heading, width in pixels where the grid is crowded, help
+    # field: heading if it is not the field's usual word, width in pixels where the grid is crowded, help
     "information": (
         "Information",
         106,
         "The events, subjects or fraction observed by this look, in the unit of the plan.",
     ),
     "value": ("", 84, "Treated minus control, or treated over control for a ratio."),
-    "spread": ("", 0, "For a ratio, that of its logarithm."),
+    "spread": ("", None, "For a ratio, that of its logarithm."),
     "lower": ("From", 66, "The lower end of the two-sided interval."),
     "upper": ("To", 62, "The upper end of the two-sided interval."),
     "level": ("Level", 68, "The interval’s confidence level."),
-    "pvalue": ("p-value", 0, "Against the hypothesis’s own margin. For p < 0.001, enter 0.001."),
-    "side": ("Side observed", 0, "Whether the estimate lay on the side of benefit or of harm."),
+    "pvalue": ("p-value", None, "Against the hypothesis’s own margin. For p < 0.001, enter 0.001."),
+    "side": ("Side observed", None, "Whether the estimate lay on the side of benefit or of harm."),
     "df": ("df", 54, "Degrees of freedom, for small samples. Empty means normal."),
     "kind": ("Effect is a", 94, "A hazard, odds, risk or rate ratio is tested on the log scale. Type it as a ratio."),
     "margin": (
@@ -65,8 +66,8 @@ def form_menu(name: SheetName, **options: Any) -> None:
                 edit(name, lambda look: converted_look(look, form), "form")
             else:
                 edit(name, lambda sheet: converted(sheet, form), "form")
-        other = relabelled(before, form) if before.has_numbers else None
-        st.session_state[f"{name}-switch"] = (other, state.sheet(name))
+        unconverted = relabelled(before, form) if before.has_numbers else None
+        st.session_state[f"{name}-switch"] = (unconverted, state.sheet(name))
 
     st.selectbox(
         "Assumptions, entered as" if sheet.is_design else "Results, entered as",
@@ -104,19 +105,19 @@ def scale_box(name: SheetName) -> None:
 def form_remarks(name: SheetName) -> None:
     """Why a switch of form was refused; or, straight after one, a way out for numbers entered under the wrong form."""
     refusal(name, "form", "Not converted. ")
-    other, switched = st.session_state.get(f"{name}-switch", (None, None))
-    if other and switched == state.sheet(name) != other:
+    unconverted, switched = st.session_state.get(f"{name}-switch", (None, None))
+    if unconverted and switched == state.sheet(name) and switched != unconverted:
         st.button(
-            f"Do not convert: read the numbers as I entered them as “{FORMS[other.form].title}”",
+            f"Do not convert: read the numbers as I entered them as “{FORMS[unconverted.form].title}”",
             icon=":material/undo:",
             type="tertiary",
             on_click=state.set_sheet,
-            args=(name, other),
+            args=(name, unconverted),
         )
 
 
 def scale_label(form: Form) -> str:
-    """What the number beside the matrix is."""
+    """The label of the n or the allocation that scales this form's matrix."""
     return "Treated for each control" if form == "outcomes" else "Subjects n, all arms"
 
 
@@ -128,15 +129,16 @@ def hypotheses_grid(name: SheetName) -> None:
     if isinstance(name, LookName):
         family = name.analysis
         fields = ["information", *(field for field in fields if field != "weight")]
+    crowded = len(fields) > _ROOMY_UP_TO
     frame = pd.DataFrame({"number": [label([j]) for j in range(len(sheet.rows))], "name": sheet.typed_names})
     config: dict[str, Any] = {
         "number": st.column_config.TextColumn(" ", disabled=True, width=36 if len(sheet.rows) < 10 else 44),
-        "name": st.column_config.TextColumn("Name", width=110 if len(fields) > _ROOMY_UP_TO else None),
+        "name": st.column_config.TextColumn("Name", width=110 if crowded else None),
     }
     for field in fields:
         heading, width, about = _COLUMNS[field]
         heading = heading or sheet.word_for(field).capitalize()
-        options: dict[str, Any] = {"help": about, "width": width if width and len(fields) > _ROOMY_UP_TO else None}
+        options: dict[str, Any] = {"help": about, "width": width if crowded else None}
         frame[field] = [cell_text(getattr(row, field), 4 if field == "weight" else 7) for row in sheet.rows]
         if field in CHOICES:
             config[field] = st.column_config.SelectboxColumn(heading, options=CHOICES[field], **options)

@@ -45,8 +45,8 @@ def matrix_cells(name: SheetName) -> None:
     sheet = state.sheet(name)
     layout = FORMS[sheet.form]
     rows = sheet.endpoint_rows
-    labels = [label([j]) for j in rows]
-    names, headings = numbered(sheet.typed_names), labels
+    labels = headings = [label([j]) for j in rows]
+    names = numbered(sheet.typed_names)
     if sheet.arms:  # the correlations between a design's arms follow from those of its endpoints
         names = headings = [sheet.rows[j].name for j in rows]
     frame = pd.DataFrame([[cell_text(sheet.matrix[i][j]) for j in rows] for i in rows], columns=labels)
