@@ -1,6 +1,7 @@
 """From a file's cells to a table: dropping what is empty, and typing the columns."""
 
 from collections import Counter
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -108,7 +109,7 @@ def _name(cell: str) -> str:
     return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
 
 
-def distinct_names(header: list[str], places: list[int]) -> dict[str, int]:
+def distinct_names(header: list[str], places: Iterable[int]) -> dict[str, int]:
     """Each column's name, with its number added where it has none or shares one."""
     counts = Counter(_name(cell) for cell in header)
     names: dict[str, int] = {}

@@ -12,7 +12,7 @@ from swcore.reading.columns import as_label
 from swcore.reading.decimal_marks import trimmed
 from swcore.reading.file_format import TEXT_COLUMNS, Options, Reading
 from swcore.reading.header_rows import HEAD_ROWS, heading
-from swcore.reading.layout import Cells, tabulated
+from swcore.reading.layout import Cells, distinct_names, tabulated
 from swcore.reading.limits import check_area
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
@@ -53,7 +53,7 @@ def sheet_reading(
     table, warnings = reading.table, reading.warnings
 
     # Numbers stored as text are so often meant as numbers that they are read as such, and only marked.
-    all_text = [title for title, column in zip(header, numbers, strict=True) if np.isnan(column).all()]
+    all_text = [title for title, j in distinct_names(header, range(len(header))).items() if np.isnan(numbers[j]).all()]
     if len(all_text) < len(header):
         table.attrs[TEXT_COLUMNS] = [title for title in table.select_dtypes("number") if title in all_text]
     unseen = table.index.intersection(list(hidden))

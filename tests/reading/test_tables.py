@@ -16,6 +16,7 @@ from pandas.testing import assert_frame_equal
 from swcore import Difference, InputError, estimate_effects, read_table
 from swcore.paper.examples import EXAMPLE_TRIAL
 from swcore.reading import archives, limits
+from swcore.reading.file_format import TEXT_COLUMNS
 from swcore.reading.read_table import open_file
 
 CLEAN = "id,arm,dose,score\n1,Ægis,10,1234.5\n2,Placebo,0,\n3,Ægis,20,-0.25\n4,Placebo,0,2.681\n"
@@ -170,6 +171,11 @@ def test_the_row_names_of_r_do_not_shift_the_columns():
 def test_a_cell_merged_down_holds_for_all_its_rows():
     rows = [["arm", "y"], ["A", 1], [None, 2], ["B", 3]]
     assert read(workbook(lambda sheet: sheet.merge_cells("A2:A3"), Data=rows)).arm.tolist() == ["A", "A", "B"]
+
+
+def test_digits_stored_as_text_are_marked_under_the_name_that_their_column_gets():
+    rows = [["Study\nsite ", "y", "y"], ["701", 0.5, "1"], ["702", 1.5, "2"]]
+    assert read(workbook(Data=rows)).attrs[TEXT_COLUMNS] == ["Study site", "y (column 3)"]
 
 
 def test_the_reading_is_described():
