@@ -86,9 +86,9 @@ def describing_columns(table: pd.DataFrame, prefix: str = "") -> pd.DataFrame:
     return rows
 
 
-def period_warning(rows: pd.DataFrame, arms: Column, every_arm: Categories, what: str) -> str | None:
+def period_warning(rows: pd.DataFrame, arms: Column, every_arm: Categories, what: str = "") -> str | None:
     """A warning if many of the `rows` are from a period in which the subject's treatment was not that in `arms`."""
-    arm_codes = _arm_codes(arms, every_arm)
+    arm_codes = every_arm.codes_of(arms)
     for name, codes in _treatments(rows, str(arms.name).upper(), arm_codes, every_arm):
         changed = int(((codes >= 0) & (arm_codes >= 0) & (codes != arm_codes)).sum())
         if changed > 1 and changed >= _CHANGED_FRACTION * len(rows):
@@ -109,7 +109,7 @@ def _treatments(rows: pd.DataFrame, arm: str, arm_codes: Ints, every_arm: Catego
     for (start, in_period), ending in product(_periods(rows), endings):
         name = start + ending
         if name in rows.columns:
-            codes = _arm_codes(rows[name], every_arm)
+            codes = every_arm.codes_of(rows[name])
             if has_arms and (codes < 0).all() and rows[name].notna().all() and rows[name].nunique() == 1:
                 codes[:] = len(every_arm.labels)  # All arms get one new treatment, as in an open extension.
             yield name, np.where(in_period, codes, -1)
@@ -133,13 +133,6 @@ def _periods(rows: pd.DataFrame) -> Iterator[tuple[str, Flags]]:
                 number = int(found[1]) if found[1].isdigit() else len(found[1])  # I, II or III
                 yield f"TRT{number:02}", periods.codes == code
     yield "TRT", np.ones(len(rows), dtype=bool)
-
-
-def _arm_codes(cells: Column, every_arm: Categories) -> Ints:
-    """Each cell's place among the arms, or −1 if it names none."""
-    found = categories(cells)
-    places = [every_arm.code_of(label) for label in found.labels]
-    return np.array([-1 if place is None else place for place in places] + [-1])[found.codes]
 
 
 def unit_warning(rows: pd.DataFrame, name: str, what: str) -> str | None:

@@ -49,7 +49,7 @@ _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 
 
-def unpacked(data: bytes, progress: Progress) -> bytes:
+def unpacked_file(data: bytes, progress: Progress) -> bytes:
     """The one file inside `data`, or `data` itself if it is not compressed."""
     opener = next((opener for start, opener in _OPENERS.items() if re.match(start, data)), None)
     if opener is None:

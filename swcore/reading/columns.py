@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -13,10 +13,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swcore.common.arrays import Floats, Ints
+from swcore.common.arrays import Flags, Floats, Ints
 from swcore.common.messages import InputError, counted, shown, some
 from swcore.common.numerals import canonical, marks
-from swcore.reading.decimal_marks import Numerals, cleaned, matching, trimmed, with_nulls
+from swcore.reading.decimal_marks import Numerals, Texts, cleaned, matching, stripped, with_nulls
 from swcore.reading.file_format import (
     FILE_ROW,
     GUESSED_ENCODING,
@@ -32,7 +32,7 @@ Column: TypeAlias = "pd.Series[Any]"
 DECLARED = "swcore_declared"
 """The key in a table's `attrs` for the columns in which the user's missing codes have been emptied."""
 
-_ALLELES = re.compile(r"(?:([a-z])/?\1 ?)+")  # Bb, bb and A/a, once in lower case
+_GENOTYPE = re.compile(r"(?:([a-z])/?\1 ?)+")  # Bb, bb and A/a, once in lower case
 _TRUTH = {"true": 1.0, "false": 0.0}
 _LARGEST = 1e60  # Fourth powers, as in the variance of a variance, must stay finite.
 _MOST_SPELLINGS = 50  # A column with more distinct values is no flag or event, however they are spelled.
@@ -117,19 +117,18 @@ def is_coded(cells: Column) -> bool:
 
 def is_percent(cells: Column) -> bool:
     """Whether every value of the column ends in a percent sign."""
-    if cells.dtype.kind != "O":
-        return False
-    return _all_percent(cleaned(pa.array([str(value) for value in cells.dropna().unique()], pa.string())))
+    return cells.dtype.kind == "O" and _all_percent(cleaned(as_texts(cells.dropna().unique())))
 
 
-def _all_percent(texts: Any) -> bool:
+def _all_percent(texts: Texts) -> bool:
     count = pc.count(texts).as_py()
     return bool(count and matching(texts, ".*[0-9].?%").sum() == count)
 
 
-def _numerals(texts: Any) -> Numerals:
+def _numerals(texts: Texts) -> Numerals:
+    """The numbers among `texts`, which may all end in a percent sign."""
     texts = cleaned(texts)
-    return Numerals.of(trimmed(pc.utf8_rtrim(texts, "%")) if _all_percent(texts) else texts)
+    return Numerals.of(stripped(pc.utf8_rtrim(texts, "%")) if _all_percent(texts) else texts)
 
 
 def shortest_decimals(singles: Any) -> Floats:
@@ -183,7 +182,7 @@ def numbers(cells: Column, fix: str = "") -> Floats:
     return values
 
 
-def _parsed(cells: Column) -> tuple[Floats, Any]:
+def _parsed(cells: Column) -> tuple[Floats, Flags]:
     """The numbers in a column of text or of mixed values, and which cells hold anything."""
     if isinstance(cells.dtype, pd.StringDtype):
         given = np.full(len(cells), np.nan)
@@ -219,17 +218,23 @@ class Categories:
     codes: Ints
     labels: list[str]
     merged: bool
-    twins: list[str] = field(default_factory=list)
-    stored: dict[str, float] = field(default_factory=dict)
-    encoding_hint: str = ""
+    twins: list[str]
+    stored: dict[str, float]
+    encoding_hint: str
 
     def code_of(self, value: object) -> int | None:
         """The category that `value` stands for, whatever its letter case, and as text or as a number."""
-        keys = [_key(label) for label in self.labels]
-        key = _key(as_label(value))
-        if key not in keys:
-            keys = [self.stored.get(label) for label in self.labels]
-        return keys.index(key) if key in keys else None
+        wanted = _meaning(as_label(value))
+        meanings = [_meaning(label) for label in self.labels]
+        if wanted not in meanings:
+            meanings = [self.stored.get(label) for label in self.labels]
+        return meanings.index(wanted) if wanted in meanings else None
+
+    def codes_of(self, cells: Column, unknown: int = -1) -> Ints:
+        """The category of each of another column's cells: −1 where it is missing, and `unknown` where it names none."""
+        other = categories(cells)
+        codes = [unknown if code is None else code for code in map(self.code_of, other.labels)]
+        return np.array([*codes, -1])[other.codes]  # −1 stays −1
 
 
 def categories(cells: Column, *, covariate: bool = False) -> Categories:
@@ -254,8 +259,8 @@ def categories(cells: Column, *, covariate: bool = False) -> Categories:
 
 
 def _spellings(values: Iterable[object], *, keep_na: bool) -> list[str | None]:
-    """Each value as trimmed text, or None where it stands for a missing one."""
-    texts = trimmed(pa.array([as_label(value) for value in values], pa.string()))
+    """Each value as stripped text, or None where it stands for a missing one."""
+    texts = stripped(as_texts(values))
     pairs = zip(texts.to_pylist(), with_nulls(texts).to_pylist(), strict=True)
     return [raw if keep_na and raw == "NA" else text for raw, text in pairs]
 
@@ -264,12 +269,12 @@ def _alike(spellings: list[str | None]) -> list[list[str]]:
     """The distinct spellings, in groups that mean the same."""
     groups = defaultdict(list)
     for text in dict.fromkeys(filter(None, spellings)):
-        groups[_key(text)].append(text)
+        groups[_meaning(text)].append(text)
     return list(groups.values())
 
 
 def _are_genotypes(groups: list[list[str]]) -> bool:
-    return all(_ALLELES.fullmatch(_folded(group[0])) for group in groups)
+    return all(_GENOTYPE.fullmatch(_folded(group[0])) for group in groups)
 
 
 def as_label(value: object) -> str:
@@ -277,11 +282,16 @@ def as_label(value: object) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float | np.floating) else str(value)
 
 
+def as_texts(values: Iterable[object]) -> Texts:
+    """The labels of these cells, as an Arrow array."""
+    return pa.array([as_label(value) for value in values], pa.large_string())
+
+
 def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def _key(label: str) -> object:
+def _meaning(label: str) -> object:
     """What a label means: its number if it is one that a float holds exactly, and else its text in lower case."""
     text = _folded(label)
     if len(text) <= 15 and "e" not in text and marks(text):
@@ -293,7 +303,7 @@ def is_wordy(cells: Column) -> bool:
     """Whether a column holds categories, as opposed to numbers that a few cells of text may spoil."""
     if cells.dtype.kind in "biuf":
         return False
-    numerals = _numerals(pa.array([as_label(value) for value in cells.dropna().unique()], pa.string()))
+    numerals = _numerals(as_texts(cells.dropna().unique()))
     return bool(numerals.numeric.sum() < (numerals.present & ~numerals.numeric).sum())
 
 
@@ -310,7 +320,7 @@ def event_choices(cells: Column) -> list[str]:
     if cells.nunique() > _MOST_SPELLINGS:
         return []
     labels = categories(cells).labels
-    is_zero_or_one = {_key(label) for label in labels} <= {0, 1}
+    is_zero_or_one = {_meaning(label) for label in labels} <= {0, 1}
     return labels if blank_means_no(cells) or (len(labels) <= 2 and not is_zero_or_one) else []
 
 

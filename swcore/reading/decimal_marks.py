@@ -1,4 +1,4 @@
-"""Whole columns of text turned into numbers, with the decimal mark that they prove."""
+"""Whole columns of text in Arrow: their missing values, and their numbers with the decimal mark that they prove."""
 
 from dataclasses import dataclass
 from string import ascii_letters
@@ -19,18 +19,18 @@ _LETTERED_MISSING = tuple(f".{letter}" for letter in ascii_letters)  # SAS write
 _PADDING = f" \t\r\n\u200b\ufeff\u3000{SPACES}"
 
 
-def trimmed(texts: Texts) -> Texts:
+def stripped(texts: Texts) -> Texts:
     """`texts` without the spaces around them."""
     return pc.utf8_trim(texts, _PADDING)
 
 
 def cleaned(texts: Texts) -> Texts:
-    """`texts` trimmed, and null where they stand for a missing value."""
-    return with_nulls(trimmed(texts))
+    """`texts` stripped, and null where they stand for a missing value."""
+    return with_nulls(stripped(texts))
 
 
 def with_nulls(texts: Texts) -> Texts:
-    """Trimmed `texts`, with null where they stand for a missing value."""
+    """Stripped `texts`, with null where they stand for a missing value."""
     return _only(texts, ~flags(pc.is_in(texts, pa.array(MISSING + _LETTERED_MISSING))))
 
 

@@ -87,7 +87,7 @@ class Format:
     read: Callable[[Any, Options], Reading]
     options: tuple[str, ...]
     sheets: Callable[[Any], list[str]] = lambda _: []
-    parse: Callable[[bytes, Progress], Any] | None = None
+    parse: Callable[[bytes, Progress], Any] = lambda data, _: data
 
 
 class UnknownFormatError(InputError):

@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from swcore.common.arrays import Flags, Ints
 from swcore.common.messages import InputError, counted, shown, some
 from swcore.reading.adam import describing_columns, period_warning
-from swcore.reading.columns import DECLARED, Column, as_label, categories, column, numbered_rows, row_name
+from swcore.reading.columns import DECLARED, Column, as_texts, categories, column, numbered_rows, row_name
 from swcore.reading.decimal_marks import cleaned
 from swcore.reading.file_format import (
     GUESSED_ENCODING,
@@ -27,6 +25,8 @@ from swcore.reading.file_format import (
 from swcore.reading.long_format import Rows, conditions, constant_columns, meeting
 from swcore.reading.recognising import counterpart_of_arm, likely_arm_column, set_value, subject_column
 
+Population = str | Mapping[str, Any] | None
+
 MOST_IDS = 500
 """So many ids are kept of each kind of mismatch, since pandas copies a table's `attrs` at every step."""
 
@@ -35,7 +35,7 @@ def join_subjects(
     subjects: pd.DataFrame,
     parts: Mapping[str, Rows | pd.DataFrame] | None = None,
     *,
-    population: str | Mapping[str, Any] | None = None,
+    population: Population = None,
     subject: str | None = None,
     arm: str | None = None,
 ) -> pd.DataFrame:
@@ -79,13 +79,10 @@ def join_subjects(
     arm = likely_arm_column(subjects) if arm is None else arm
     if is_also_part:
         subjects = one_row_each(subjects, subject, arm)
-    ids = _distinct_ids(column(subjects, subject))
-    table, inside = _population(subjects, population)
-    arms = None if arm is None else column(subjects, arm)
-    join = _Join(column(subjects, subject), ids, arms, describing_columns(subjects), inside, deepcopy(table.attrs))
-    join.attrs.setdefault(MISFITS, {})
-    blocks = [table.reset_index(drop=True), *(join.columns_of(str(name), part) for name, part in named.items())]
-    joined = pd.concat(blocks, axis=1).set_axis(pd.Index(ids[inside], name=SUBJECT_ROW))
+    join = _Join(subjects, subject, arm, population)
+    blocks = [join.columns_of(str(name), part) for name, part in named.items()]
+    joined = pd.concat([join.table.reset_index(drop=True), *blocks], axis=1)
+    joined.index = pd.Index(join.ids[join.inside], name=SUBJECT_ROW)
     taken = joined.columns[joined.columns.duplicated()]
     if len(taken):
         raise InputError(f"The column {shown(taken[0])} exists already. Give that part another name.")
@@ -93,16 +90,23 @@ def join_subjects(
     return joined
 
 
-@dataclass(frozen=True)
 class _Join:
-    """The subjects to whom parts are joined, and the `attrs` of the result, which gather the warnings."""
+    """The subjects to whom parts are joined. `table` has those `inside` the population, and `attrs` the warnings."""
 
-    id_column: Column
-    ids: Column  # as text
-    arms: "Column | None"
-    treatments: pd.DataFrame  # in each period
-    inside: Flags  # the population
-    attrs: dict[Any, Any]
+    def __init__(self, subjects: pd.DataFrame, subject: str, arm: str | None, population: Population) -> None:
+        self.id_column = column(subjects, subject)
+        self.ids = id_texts(self.id_column)
+        again = (self.ids.duplicated() & self.ids.notna()).to_numpy()
+        if again.any():
+            raise InputError(
+                f"The table of subjects has more than one row for {some(self.ids[again].unique().tolist())}, first in "
+                f"{row_name(self.ids, int(again.argmax()))}. Give one row a subject there, and a long table among the "
+                "parts."
+            )
+        self.table, self.inside = _population(subjects, population)
+        self.arms = None if arm is None else column(subjects, arm)
+        self.period_treatments = describing_columns(subjects).filter(regex=r"^TRT\d")
+        self.attrs: dict[Any, Any] = {MISFITS: {}, **deepcopy(self.table.attrs)}
 
     def columns_of(self, name: str, part: Rows) -> pd.DataFrame:
         """The columns that a part adds, with a row for each subject of the population."""
@@ -151,15 +155,15 @@ class _Join:
         other = counterpart_of_arm(str(arms.name), rows)
         if other is None:
             return
-        first, second = categories(arms), categories(column(rows, other))
-        codes = [first.code_of(label) for label in second.labels]
-        if other != arms.name and all(code is None for code in codes):
+        every_arm = categories(arms)
+        unknown_arm = len(every_arm.labels)
+        stated = every_arm.codes_of(column(rows, other), unknown_arm)
+        if other != arms.name and np.isin(stated, (-1, unknown_arm)).all():
             return  # It holds something else, or the same in other words.
-        stated = np.array([*(len(first.labels) if code is None else code for code in codes), -1])[second.codes]
-        differ = (stated >= 0) & (stated != first.codes[places])
+        differ = (stated >= 0) & (stated != every_arm.codes[places])
         what = f"The arm in {shown(other)} of {shown(file)} disagrees with the subjects’ {shown(arms.name)}"
         # The rows of another period get their warning with the estimate, when it is known which arm is compared.
-        is_other_period = other != arms.name and period_warning(describing_columns(rows), arms.iloc[places], first, "")
+        is_other_period = other != arms.name and period_warning(describing_columns(rows), arms.iloc[places], every_arm)
         self._record(f"{what}, which is used", ids, differ, warn=not is_other_period)
 
     def _compare_periods(
@@ -169,7 +173,7 @@ class _Join:
         periods = describing_columns(rows)
         if set(periods.columns) <= set(describing_columns(block).columns):
             return
-        periods = periods.assign(**self.treatments.filter(regex=r"^TRT\d").iloc[places].set_axis(rows.index))
+        periods = periods.assign(**self.period_treatments.iloc[places].set_axis(rows.index))
         visits = categories(column(rows, visit))
         every_arm = categories(arms)
         for code, label in enumerate(visits.labels):
@@ -209,12 +213,13 @@ class _Join:
 
 def one_row_each(table: pd.DataFrame, subject: str, arm: str | None) -> pd.DataFrame:
     """The subjects of a table that may be long, with the columns that are constant within each, as the arm must be."""
-    ids = id_texts(column(table, subject))
+    id_column = column(table, subject)
+    ids = id_texts(id_column)
     if not ids.dropna().duplicated().any():
         return table
     subjects = constant_columns(table, ids).copy(deep=False)
-    # These two may be spelled in several ways within a subject.
-    subjects[column(table, subject).name] = column(table, subject).loc[subjects.index]
+    # The id and the arm may be spelled in several ways within a subject.
+    subjects[id_column.name] = id_column.loc[subjects.index]
     if arm is not None:
         cells = column(table, arm)
         codes = pd.Series(categories(cells).codes, table.index).replace(-1, np.nan).groupby(ids.to_numpy())
@@ -245,20 +250,8 @@ def matched(ids: Column, subjects: Column) -> Ints:
 def id_texts(cells: Column) -> Column:
     """Ids as text without stray spaces, so that 7, 7.0 and “7” are the same subject."""
     codes, distinct = pd.factorize(cells)
-    texts = [as_label(each) for each in distinct]
-    spelled: Any = pd.array(cleaned(pa.array([*texts, None], pa.large_string())), dtype="str")
-    return pd.Series(spelled.take(codes), cells.index, name=cells.name)
-
-
-def _distinct_ids(cells: Column) -> Column:
-    ids = id_texts(cells)
-    again = (ids.duplicated() & ids.notna()).to_numpy()
-    if again.any():
-        raise InputError(
-            f"The table of subjects has more than one row for {some(ids[again].unique().tolist())}, first in "
-            f"{row_name(ids, int(again.argmax()))}. Give one row a subject there, and a long table among the parts."
-        )
-    return ids
+    texts: Any = pd.array(cleaned(as_texts(distinct)), dtype="str")
+    return pd.Series(texts.take(codes, allow_fill=True), cells.index, name=cells.name)
 
 
 def _id_column(table: pd.DataFrame, name: str | None, what: str) -> str:
@@ -270,7 +263,8 @@ def _id_column(table: pd.DataFrame, name: str | None, what: str) -> str:
     return name
 
 
-def _population(subjects: pd.DataFrame, population: str | Mapping[str, Any] | None) -> tuple[pd.DataFrame, Flags]:
+def _population(subjects: pd.DataFrame, population: Population) -> tuple[pd.DataFrame, Flags]:
+    """The subjects of the population, and which rows they are."""
     if not population:
         return subjects, np.ones(len(subjects), dtype=bool)
     if not isinstance(population, Mapping):

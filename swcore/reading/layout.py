@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from swcore.common.arrays import Flags, Floats, Ints
+from swcore.common.arrays import Floats, Ints
 from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark
 from swcore.common.progress import Progress, part
@@ -26,7 +26,7 @@ _FIRST_CELLS = 5000  # Measurements nearly always repeat among so many, which sp
 
 @dataclass(frozen=True)
 class Cells:
-    """A file's header, and below it the trimmed cells of each column with the rows' numbers in the file.
+    """A file's header, and below it the stripped cells of each column with the rows' numbers in the file.
 
     A workbook's true numbers are in `numbers`, with NaN elsewhere and no text in their place.
     `usual_mark` is the decimal mark to assume where no cell proves one.
@@ -43,9 +43,9 @@ class Cells:
 def tabulated(cells: Cells, decimal: Mark | None, progress: Progress) -> Reading:
     """The table in `cells`. A column becomes numbers only if every cell in it is a number or missing."""
     numbers = cells.numbers or [np.full(len(cells.rows), np.nan)] * len(cells.texts)
-    filled = [_is_filled(texts, given) for texts, given in zip(cells.texts, numbers, strict=True)]
+    filled = [flags(pc.not_equal(texts, "")) | ~np.isnan(numbers[j]) for j, texts in enumerate(cells.texts)]
     kept = np.logical_or.reduce(filled)
-    places = [j for j, name in enumerate(cells.header) if name.strip() or filled[j].any()]
+    places = [j for j, name in enumerate(cells.header) if name or filled[j].any()]
     check_shape(int(kept.sum()), len(places))
     if not kept.any():
         raise InputError("The file has no rows below its column names. Give one row a subject.")
@@ -53,7 +53,7 @@ def tabulated(cells: Cells, decimal: Mark | None, progress: Progress) -> Reading
     texts = {name: cells.texts[j] if kept.all() else cells.texts[j].filter(pa.array(kept)) for name, j in names.items()}
     columns = _numerals(texts, part(progress, 0, 0.6))
     proven = {each.proven for each in columns.values() if (each.numeric == each.present).all()} - {None}
-    mark = decimal or _file_mark(list(columns.values()), proven, cells.usual_mark)
+    mark = decimal or _file_mark(columns.values(), proven, cells.usual_mark)
     typed: dict[str, Any] = {}
     for name, j in names.items():
         progress(0.6 + 0.4 * len(typed) / len(names))
@@ -77,10 +77,6 @@ def _numerals(texts: dict[str, Texts], progress: Progress) -> dict[str, Numerals
     return columns
 
 
-def _is_filled(texts: Texts, numbers: Floats) -> Flags:
-    return flags(pc.not_equal(texts, "")) | ~np.isnan(numbers)
-
-
 def _described(cells: Cells, names: dict[str, int], rows: int, *, has_commas: bool) -> tuple[str, ...]:
     """Phrases on how the table with these column `names` and so many `rows` was found among the `cells`."""
     first, last = cells.header_rows
@@ -95,17 +91,18 @@ def _described(cells: Cells, names: dict[str, int], rows: int, *, has_commas: bo
     return *how, *renamed[:5]
 
 
-def _file_mark(columns: list[Numerals], proven: set[Mark | None], usual: Mark | None) -> Mark | None:
+def _file_mark(columns: Iterable[Numerals], proven: set[Mark | None], usual: Mark | None) -> Mark | None:
     """The decimal mark for the columns that prove none themselves, or None if the file does not show it."""
-    open_columns = [each for each in columns if each.proven is None]
+    unproven = [each for each in columns if each.proven is None]
     if not proven:
-        return None if any(each.holding[","].any() for each in open_columns) else usual
-    if proven == {","} and usual == "." and any(each.holding["."].any() for each in open_columns):
+        return None if any(each.holding[","].any() for each in unproven) else usual
+    if proven == {","} and usual == "." and any(each.holding["."].any() for each in unproven):
         return None  # A column of lists such as “1,2” must not turn 2.681 into thousands.
     return next(iter(proven)) if len(proven) == 1 else None
 
 
 def _name(cell: str) -> str:
+    """A header's cell without invisible characters, and with single spaces between its words."""
     return " ".join(cell.replace("\ufeff", "").replace("\u200b", "").split())
 
 
@@ -166,6 +163,7 @@ def _either_mark(name: str, numerals: Numerals) -> Mark:
 
 
 def _warnings(table: pd.DataFrame, texts: dict[str, Texts], columns: dict[str, Numerals]) -> tuple[str, ...]:
+    """On “NA” among codes such as EU, and on separators that only other columns show to mark thousands."""
     warnings = []
     for name, numerals in columns.items():
         if numerals.present.any() and not numerals.numeric.any():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from swcore.common.arrays import Flags, Ints
-from swcore.common.checks import is_list
+from swcore.common.checks import as_list
 from swcore.common.messages import InputError, counted, listed, shown, some
 from swcore.reading.adam import describing_columns, unit_warning
 from swcore.reading.columns import Column, adam_column, as_label, categories, column, numbered_rows, row_name
@@ -123,9 +123,10 @@ class Rows:
 
 def _visits(chosen: pd.DataFrame, visit: str) -> tuple[list[str], list[str]]:
     """The visits among the `chosen` rows in order, and those whose place is a guess."""
-    if (count := column(chosen, visit).nunique()) > MAX_VISIT_COLUMNS:
+    cells = column(chosen, visit)
+    if (count := cells.nunique()) > MAX_VISIT_COLUMNS:
         raise InputError(f"Column {shown(visit)} holds {count:,} different values. Choose the column with the visits.")
-    return ordered_visits(chosen, str(column(chosen, visit).name))
+    return ordered_visits(chosen, str(cells.name))
 
 
 def _order_warning(visits: list[str], unplaced: list[str], file: str) -> str:
@@ -148,7 +149,7 @@ def meeting(table: pd.DataFrame, where: Mapping[str, Any]) -> Flags:
     for name, wanted in where.items():
         found = categories(column(table, name))
         codes = []
-        for value in wanted if is_list(wanted) else [wanted]:
+        for value in as_list(wanted):
             code = -1 if value is None or value == BLANK else found.code_of(value)
             if code is None:
                 raise InputError(
@@ -166,8 +167,7 @@ def conditions(where: Mapping[str, Any]) -> str:
     """The conditions in words."""
     phrases = []
     for name, wanted in where.items():
-        values = wanted if is_list(wanted) else [wanted]
-        spelled = ["blank" if value is None or value == BLANK else shown(value) for value in values]
+        spelled = ["blank" if value is None or value == BLANK else shown(value) for value in as_list(wanted)]
         phrases.append(f"{name} is {listed(spelled or ['none'], 'or')}")
     return listed(phrases)
 
@@ -212,7 +212,7 @@ def _with_blanks_as_values(rows: pd.DataFrame) -> pd.DataFrame:
     attrs = rows.attrs
     warnings = dict(attrs.get(COLUMN_WARNINGS, {}))
     rows = rows.copy(deep=False)
-    rows.attrs = {}
+    rows.attrs = {}  # pandas would copy all the file's labels with each column.
     for name in rows.columns[rows.isna().any().to_numpy()]:
         values = rows[name].dropna().unique()
         if len(values) == 1 and (isinstance(values[0], str) or values[0] == 1):
@@ -227,6 +227,7 @@ def _with_blanks_as_values(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _imputed(rows: pd.DataFrame) -> Flags:
+    """Which rows hold an imputed value, according to DTYPE."""
     name = adam_column(rows, "DTYPE")
     if name is None:
         return np.zeros(len(rows), dtype=bool)

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, get_args
 
@@ -15,7 +15,7 @@ from swcore.common.checks import option
 from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark
 from swcore.common.progress import Progress, part
-from swcore.reading.archives import DAMAGE_ERRORS, unpacked
+from swcore.reading.archives import DAMAGE_ERRORS, unpacked_file
 from swcore.reading.file_format import GUESSED_ENCODING, READING_WARNINGS, Format, Options, Reading, UnknownFormatError
 from swcore.reading.formats import FORMAT_NAMES, delimited, format_of
 from swcore.reading.limits import MAX_BYTES, check_bytes
@@ -114,7 +114,7 @@ class OpenFile:
         if warnings:
             table.attrs[READING_WARNINGS] = warnings
         size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
-        return replace(reading, how=(size, *reading.how), warnings=warnings)
+        return Reading(table, (size, *reading.how), warnings, reading.guessed_encoding)
 
 
 def open_file(data: bytes, *, progress: Progress | None = None) -> OpenFile:
@@ -123,12 +123,12 @@ def open_file(data: bytes, *, progress: Progress | None = None) -> OpenFile:
     with _errors_explained(progress) as report:
         for _ in range(_MOST_COMPRESSIONS):
             if format_of(data) is None:
-                data = unpacked(data, part(report, 0, _UNPACKING))
+                data = unpacked_file(data, part(report, 0, _UNPACKING))
         kind = format_of(data)
         if kind is None:
             _refuse_other_formats(data)
             kind = delimited.FORMAT
-        return OpenFile(kind, kind.parse(data, part(report, _UNPACKING, 1)) if kind.parse else data)
+        return OpenFile(kind, kind.parse(data, part(report, _UNPACKING, 1)))
 
 
 def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:

@@ -14,7 +14,7 @@ from swcore.common.messages import InputError, shown
 from swcore.common.progress import Progress, part
 from swcore.reading.columns import shortest_decimals
 from swcore.reading.decoding import fits, guessed
-from swcore.reading.file_format import COLUMN_WARNINGS, VALUE_LABELS, VARIABLE_LABELS, Options, Reading
+from swcore.reading.file_format import VALUE_LABELS, VARIABLE_LABELS, Options, Reading
 from swcore.reading.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_shape, check_unpacked
 from swcore.reading.typed import typed_table
 
@@ -24,7 +24,6 @@ READ_ERRORS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeErro
 # Display formats of plain numbers and of text. Any other may be that of a date or a time.
 _PLAIN_FORMAT = re.compile(r"(BEST|COMMA|[FAZ])?[\d.]*|\$.*|%-?[\d.,]+[a-z]+", re.IGNORECASE)
 _STATA_CLOCK = re.compile(r"%-?t[cC]")
-_DATE_ERRORS = (OverflowError, ValueError)
 # Text is declared far wider than it is, up to 32,767 characters for a comment. The padding takes time but no memory,
 # so rows of the declared width may add up to this many times the limit.
 _PADDING = 16
@@ -139,9 +138,7 @@ def _table(source: _Source, rows: int, progress: Progress) -> pd.DataFrame:
         if stored_as == "float":
             table[name] = shortest_decimals(table[name].to_numpy("float32", na_value=float("nan")))
     warnings = _convert_dates(table, source, meta.original_variable_types, part(progress, 0.7, 0.9))
-    table = typed_table(table, meta.column_names_to_labels, meta.variable_value_labels, part(progress, 0.9, 1))
-    table.attrs[COLUMN_WARNINGS] = warnings
-    return table
+    return typed_table(table, meta.column_names_to_labels, meta.variable_value_labels, warnings, part(progress, 0.9, 1))
 
 
 def _convert_dates(table: pd.DataFrame, source: _Source, formats: dict[str, str], progress: Progress) -> dict[str, str]:
@@ -167,7 +164,9 @@ def _converted(source: _Source, names: list[str], progress: Progress) -> dict[st
     """These columns with their dates as dates, but for those that hold an impossible one."""
     if not names:
         return {}
-    with suppress(*_DATE_ERRORS):
+    with suppress(OverflowError, ValueError):
         return dict(source.read(progress, usecols=names)[0].items())
+    if len(names) == 1:
+        return {}
     half = len(names) // 2
-    return _converted(source, names[:half], progress) | _converted(source, names[half:], progress) if half else {}
+    return _converted(source, names[:half], progress) | _converted(source, names[half:], progress)

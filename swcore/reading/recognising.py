@@ -1,7 +1,7 @@
 """What the names of columns suggest, ADaM's above all. These are first choices to offer, which the user can see."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
@@ -9,12 +9,7 @@ from swcore.reading.columns import adam_column
 from swcore.reading.file_format import VARIABLE_LABELS
 from swcore.reading.visit_order import ordered_values, ordered_visits
 
-# The likeliest first: SUBJID may repeat between sites where USUBJID does not.
-_SUBJECT_NAMES = ("usubjid", "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?", "p?id")
-_ARM_NAMES = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
-_CONTROL_LABELS = ("placebo|pbo", "control|ctrl")
 _VISIT_NAMES = ("avisit", "visit", "visit(no|nr|num|number|name)|week|month|timepoint")
-_SET_LABELS = ("y|yes|true|1",)
 _ADAM_ARM = re.compile(r"TRT(?:\d\d)?([PA]N?)")
 _NO_FOLLOW_UP = re.compile(r"base|screen|unsched|end of|early|last|^bl$|^\D*0$|(^| )-\d+$", re.IGNORECASE)
 _MOST_FLAG_VALUES = 2
@@ -23,27 +18,29 @@ _FIRST_ROWS = 1000  # enough to rule out nearly every column that is no flag
 
 def subject_column(table: pd.DataFrame) -> str | None:
     """The column whose name marks it as the subjects' ids, if any."""
-    return _likeliest(list(table.columns), _SUBJECT_NAMES)
+    usual = "(subject|subj|patient|pat|pt|participant|person)(id|no|nr|num|number)?"
+    return _likeliest(table.columns, "usubjid", usual, "p?id")  # SUBJID may repeat between sites. USUBJID does not.
 
 
 def likely_arm_column(table: pd.DataFrame) -> str | None:
     """The column whose name marks it as the arm."""
-    return _likeliest(list(table.columns), _ARM_NAMES)
+    patterns = ("trt0?1?p", "(treatment|trt)?arm", "treatment|treat|trt|trt0?1?a", "(treatment)?group")
+    return _likeliest(table.columns, *patterns)
 
 
 def likely_control(labels: list[str]) -> str | None:
     """The arm whose label marks it as the control."""
-    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, _CONTROL_LABELS)
+    return "0" if sorted(labels) == ["0", "1"] else _likeliest(labels, "placebo|pbo", "control|ctrl")
 
 
 def likely_visit_column(table: pd.DataFrame) -> str | None:
     """The column whose name marks it as the visit."""
-    return _likeliest(list(table.columns), _VISIT_NAMES)
+    return _likeliest(table.columns, *_VISIT_NAMES)
 
 
 def set_value(labels: list[str]) -> str | None:
     """The value of a flag that says yes."""
-    return _likeliest(labels, _SET_LABELS)
+    return _likeliest(labels, "y|yes|true|1")
 
 
 def is_after_baseline(visit: str) -> bool:
@@ -87,7 +84,7 @@ def likely_conditions(table: pd.DataFrame, *, every_visit: bool) -> list[str]:
 
 def ordered_labels(table: pd.DataFrame, name: str) -> list[str]:
     """A column's values in order, which for visits is that of time."""
-    return ordered_visits(table, name)[0] if _likeliest([name], _VISIT_NAMES) else ordered_values(table, name)
+    return ordered_visits(table, name)[0] if _likeliest([name], *_VISIT_NAMES) else ordered_values(table, name)
 
 
 def descriptions_of(table: pd.DataFrame, name: str) -> Mapping[str, str]:
@@ -104,7 +101,8 @@ def variable_labels(table: pd.DataFrame) -> Mapping[str, str]:
     return labels
 
 
-def _likeliest(names: Sequence[str], patterns: tuple[str, ...]) -> str | None:
+def _likeliest(names: Collection[str], *patterns: str) -> str | None:
+    """The name that fits the earliest pattern, going by its letters in lower case and its digits."""
     for pattern in patterns:
         for name in names:
             if re.fullmatch(pattern, re.sub(r"[\W_]", "", str(name).lower())):

@@ -9,7 +9,7 @@ import pyarrow as pa
 from swcore.common.messages import InputError, shown
 from swcore.common.progress import part
 from swcore.reading.columns import as_label
-from swcore.reading.decimal_marks import trimmed
+from swcore.reading.decimal_marks import stripped
 from swcore.reading.file_format import TEXT_COLUMNS, Options, Reading
 from swcore.reading.header_rows import HEAD_ROWS, heading
 from swcore.reading.layout import Cells, distinct_names, tabulated
@@ -40,12 +40,12 @@ def sheet_reading(
 ) -> Reading:
     """The table in a sheet's equally long `rows`, from A1 on. `hidden` holds the numbers of the rows not shown."""
     _fill_merged(rows, merged)
-    first, last, header = heading([[as_label(cell) for cell in row] for row in rows[:HEAD_ROWS]])
+    first, last, header = heading(map(as_label, row) for row in rows[:HEAD_ROWS])
     texts, numbers = [], []
     for j in range(len(header)):
         options.progress(0.5 + 0.4 * j / len(header))  # The first half went to the workbook's reader.
         column = [row[j] for row in rows[last + 1 :]]
-        texts.append(trimmed(pa.array([None if _is_number(cell) else str(cell) for cell in column], "string")))
+        texts.append(stripped(pa.array([None if _is_number(cell) else str(cell) for cell in column], "string")))
         numbers.append(np.array([cell if _is_number(cell) else np.nan for cell in column], dtype=float))
     row_numbers = np.arange(last + 2, len(rows) + 1)
     cells = Cells(header, (first + 1, last + 1), texts, row_numbers, ".", numbers)

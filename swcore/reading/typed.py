@@ -9,7 +9,7 @@ import pandas as pd
 from swcore.common.messages import InputError
 from swcore.common.progress import Progress
 from swcore.reading.columns import Column, as_label
-from swcore.reading.file_format import FILE_ROW, VALUE_LABELS, VARIABLE_LABELS
+from swcore.reading.file_format import COLUMN_WARNINGS, FILE_ROW, VALUE_LABELS, VARIABLE_LABELS
 from swcore.reading.text_dtype import DeclaredText
 
 
@@ -17,9 +17,10 @@ def typed_table(
     table: pd.DataFrame,
     variable_labels: Mapping[str, str | None],
     value_labels: Mapping[str, Mapping[Any, str]],
+    column_warnings: dict[str, str],
     progress: Progress,
 ) -> pd.DataFrame:
-    """`table` with its rows numbered, blank text as missing, value labels applied, and the labels in its `attrs`."""
+    """`table` with its rows numbered, blank text as missing, value labels applied, and the rest in its `attrs`."""
     if table.empty:
         raise InputError("The data set has no rows. Give one row a subject.")
     stored = {}
@@ -34,6 +35,7 @@ def typed_table(
     table.attrs = {
         VALUE_LABELS: stored,
         VARIABLE_LABELS: {name: label for name, label in variable_labels.items() if label},
+        COLUMN_WARNINGS: column_warnings,
     }
     return table
 
@@ -52,5 +54,6 @@ def _labelled(cells: Column, value_labels: Mapping[Any, str]) -> tuple[Any, dict
 
 
 def _distinct(labels: dict[Any, str]) -> dict[Any, str]:
+    """The labels, with the value added to any that several values have."""
     counts = Counter(labels.values())
     return {value: label if counts[label] == 1 else f"{label} ({value})" for value, label in labels.items()}

@@ -62,7 +62,7 @@ def _stated_order(table: pd.DataFrame, name: str, found: Categories, *, trust_al
     cells = column(table, name)
     numbered = adam_column(table, f"{name}N")
     if numbered and table[numbered].dtype.kind in "iuf" and table[numbered].notna().any():
-        return _by_label(table[numbered], found, "min").sort_values(kind="stable").index.tolist()
+        return _by_label(table[numbered], found, "min").index.tolist()
     if cells.dtype.kind in "iuf":
         return sorted(found.labels, key=float)
     if not isinstance(cells.dtype, pd.CategoricalDtype):
@@ -76,8 +76,9 @@ def _stated_order(table: pd.DataFrame, name: str, found: Categories, *, trust_al
 
 
 def _by_label(numbers: Column, found: Categories, summary: str) -> Column:
+    """The least or the median of the `numbers` in each label's rows, in rising order."""
     summaries = pd.Series(numbers.to_numpy(dtype=float, na_value=np.nan)).groupby(found.codes).agg(summary)
-    return summaries.drop(-1, errors="ignore").set_axis(found.labels)
+    return summaries.drop(-1, errors="ignore").set_axis(found.labels).sort_values(kind="stable")
 
 
 def _order_of_study_days(table: pd.DataFrame, found: Categories) -> list[str]:
@@ -86,7 +87,7 @@ def _order_of_study_days(table: pd.DataFrame, found: Categories) -> list[str]:
         if _STUDY_DAYS.fullmatch(str(name)) and table[name].dtype.kind in "iuf":
             medians = _by_label(table[name], found, "median")
             if medians.notna().all():
-                return medians.sort_values(kind="stable").index.tolist()
+                return medians.index.tolist()
     return []
 
 

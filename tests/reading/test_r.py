@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 from benchmarks.files import characters, doubles, integers, rds, text
 from swcore import InputError, read_table
 from swcore.reading import limits
-from swcore.reading.archives import unpacked
+from swcore.reading.archives import unpacked_file
 from swcore.reading.file_format import READING_WARNINGS
 
 FILES = Path(__file__).parent / "files"
@@ -90,7 +90,7 @@ def test_too_many_rows_are_refused_at_the_first_column(monkeypatch):
 
 @pytest.mark.parametrize("name", ["r_kinds.rds", "r_other_objects.RData", "r_other_objects_ascii.RData"])
 def test_a_damaged_file_gives_a_table_or_an_input_error(name):
-    whole = unpacked((FILES / name).read_bytes(), lambda _: None)
+    whole = unpacked_file((FILES / name).read_bytes(), lambda _: None)
     rng = np.random.default_rng(1)
     for place in rng.integers(20, len(whole), 60):
         with pytest.raises(InputError, match="cut short"):

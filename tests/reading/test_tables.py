@@ -222,7 +222,7 @@ def test_a_gzip_file_beyond_the_limit_is_refused_at_its_first_piece(monkeypatch)
     pieces = []
     packed = gzip.compress(bytes(range(256)) * 400, compresslevel=0)
     with pytest.raises(InputError, match="once unpacked"):
-        archives.unpacked(gzip.compress(bytes(range(256)) * 40_000), pieces.append)
+        archives.unpacked_file(gzip.compress(bytes(range(256)) * 40_000), pieces.append)
     assert not pieces
     with pytest.raises(InputError, match="cut short"):  # Its last bytes would state far more than the limit.
         read(packed[:60_000])

@@ -15,7 +15,7 @@ from swcore.common.arrays import Ints
 from swcore.common.messages import InputError, counted
 from swcore.common.numerals import Mark, is_numeral
 from swcore.common.progress import Progress, part
-from swcore.reading.decimal_marks import MISSING, Texts, matching, trimmed
+from swcore.reading.decimal_marks import MISSING, Texts, matching, stripped
 from swcore.reading.decoding import decoded
 from swcore.reading.file_format import Format, Options, Reading
 from swcore.reading.header_rows import HEAD_ROWS, heading
@@ -45,7 +45,7 @@ def read_delimited(data: bytes, options: Options) -> Reading:
     separator = _separator(text)
     text, quoting = standard_quoting(text, separator)
     head = list(islice(_rows(text, separator), HEAD_ROWS))
-    first, last, header = heading([row for _, row in head])
+    first, last, header = heading(row for _, row in head)
     header_line = head[last][0]
     header = _with_row_names(header, head[last + 1 :], text)
     check_area(lines, len(header), MAX_CELLS)
@@ -73,9 +73,11 @@ def _without_fence(text: bytes) -> bytes:
 
 def _ends_early(column: Texts) -> bool:
     """Whether the last cell lacks decimals that the cells above it all have."""
-    *above, last = (len(re.sub(r"^[^.,]*", "", cell)) for cell in column[-_ENOUGH_CELLS:].to_pylist())
-    numbers = matching(column[-_ENOUGH_CELLS:], r"-?[0-9]+[.,]?[0-9]*").all()
-    return bool(numbers) and len(column) >= _ENOUGH_CELLS and len(set(above)) == 1 and last < above[0]
+    cells = column[-_ENOUGH_CELLS:]
+    if len(cells) < _ENOUGH_CELLS or not matching(cells, r"-?[0-9]+[.,]?[0-9]*").all():
+        return False
+    *above, last = (len(cell.lstrip("-0123456789")) for cell in cells.to_pylist())
+    return len(set(above)) == 1 and last < above[0]
 
 
 def _rows(text: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -142,7 +144,7 @@ def _regular(text: bytes, separator: str, header_line: int, width: int, lines: i
         return None
     if len(table) != lines - header_line:
         return None
-    return [trimmed(column).combine_chunks() for column in table.columns]
+    return [stripped(column).combine_chunks() for column in table.columns]
 
 
 def _irregular(
@@ -168,7 +170,7 @@ def _irregular(
         check_shape(len(numbers), 0)
         progress(numbers[-1] / lines)
         for chunk, cells in zip(chunks, zip(*(row for _, row in batch), strict=False), strict=False):
-            chunk.append(trimmed(pa.array(cells, pa.string())))
+            chunk.append(stripped(pa.array(cells, pa.string())))
     texts = [pa.chunked_array(chunk, pa.string()).combine_chunks() for chunk in chunks]
     rows = np.array(numbers, dtype=np.int64)
     warnings = _long_row_warnings(long, texts, rows, separator)

@@ -16,7 +16,7 @@ from swcore.common.messages import InputError, shown, some
 from swcore.common.progress import Progress, part
 from swcore.reading.columns import Column
 from swcore.reading.decoding import fits, guessed
-from swcore.reading.file_format import COLUMN_WARNINGS, Format, Options, Reading, chosen_sheet
+from swcore.reading.file_format import Format, Options, Reading, chosen_sheet
 from swcore.reading.layout import distinct_names
 from swcore.reading.limits import MAX_ROWS, check_shape
 from swcore.reading.r_objects import NA_INTEGER, START, RObject, parse
@@ -63,9 +63,9 @@ def _frames_in_lists(objects: dict[str, RObject]) -> dict[str, RObject]:
     frames = {}
     for list_name, each in objects.items():
         # A fitted model is a list with a class. Its data frame lacks the subjects with missing values.
-        if each.kind != "list" or "list" not in (_attribute(each, "class", "utf-8") or ["list"]):
+        if each.kind != "list" or "list" not in (_attribute(each, "class") or ["list"]):
             continue
-        names = _attribute(each, "names", "utf-8") or [None] * each.length()
+        names = _attribute(each, "names") or [None] * each.length()
         for place, (name, member) in enumerate(zip(names, each.value, strict=True), start=1):
             if _is_frame(member):
                 frames[f"{list_name}${name or place}".removeprefix("$")] = member
@@ -73,7 +73,7 @@ def _frames_in_lists(objects: dict[str, RObject]) -> dict[str, RObject]:
 
 
 def _is_frame(each: RObject) -> bool:
-    return each.kind == "list" and "data.frame" in _attribute(each, "class", "utf-8")
+    return each.kind == "list" and "data.frame" in _attribute(each, "class")
 
 
 def read_r(workspace: _Workspace, options: Options) -> Reading:
@@ -82,10 +82,11 @@ def read_r(workspace: _Workspace, options: Options) -> Reading:
     frame = workspace.frames[name]
     with _damage_refused():
         words = b" ".join(_unmarked_words(frame))
-        known = _known_encoding(words, options.encoding, workspace.encoding)
-        guess = None if known else guessed(words)
-        table = _table(frame, known or str(guess), options.progress)
-    return Reading(table, (f"R data frame {shown(name)}" if name else "R data frame",), guessed_encoding=guess)
+        known = _known_encoding(words, options.encoding or "utf-8", workspace.encoding)
+        encoding = known or guessed(words)
+        table = _table(frame, encoding, options.progress)
+    how = f"R data frame {shown(name)}" if name else "R data frame"
+    return Reading(table, (how,), guessed_encoding=None if known else encoding)
 
 
 def _unmarked_words(each: RObject) -> Iterator[bytes]:
@@ -96,9 +97,9 @@ def _unmarked_words(each: RObject) -> Iterator[bytes]:
         yield from _unmarked_words(member)
 
 
-def _known_encoding(words: bytes, chosen: str | None, stated: str | None) -> str | None:
-    if fits(words, chosen or "utf-8"):
-        return chosen or "utf-8"
+def _known_encoding(words: bytes, chosen: str, stated: str | None) -> str | None:
+    if fits(words, chosen):
+        return chosen
     with suppress(InputError):  # Python may not know R's name for it.
         if stated and fits(words, stated):
             return stated
@@ -109,7 +110,7 @@ def _table(frame: RObject, encoding: str, progress: Progress) -> pd.DataFrame:
     rows = max((column.length() for column in frame.value if _is_plain(column)), default=0)
     check_shape(rows, frame.length())
     header = [name or "" for name in _attribute(frame, "names", encoding)]
-    names = distinct_names(header, list(range(frame.length())))
+    names = distinct_names(header, range(frame.length()))
     if names and not any(map(_is_plain, frame.value)):
         raise InputError(f"The columns {some(list(names))} hold lists or matrices. Give one value a cell.")
     columns, labels, value_labels, warnings = {}, {}, {}, {}
@@ -124,21 +125,20 @@ def _table(frame: RObject, encoding: str, progress: Progress) -> pd.DataFrame:
         columns[name] = _column(column, encoding)
         labels[name] = " ".join(str(label) for label in _attribute(column, "label", encoding)[:1])
         value_labels[name] = _value_labels(column, encoding)
-        if "difftime" in _attribute(column, "class", encoding):
+        if "difftime" in _attribute(column, "class"):
             unit = _attribute(column, "units", encoding)[0]
             warnings[name] = f"{shown(name)} is a duration, and is read as a number of {unit}."
-    table = typed_table(pd.DataFrame(columns, copy=False), labels, value_labels, part(progress, 0.6, 1))
-    table.attrs[COLUMN_WARNINGS] = warnings
-    return table
+    return typed_table(pd.DataFrame(columns, copy=False), labels, value_labels, warnings, part(progress, 0.6, 1))
 
 
 def _is_plain(column: RObject) -> bool:
     """Whether it has one value a row. A matrix of one column, as `scale` gives, does."""
-    return column.kind in _VECTORS and math.prod(_attribute(column, "dim", "utf-8")[1:]) == 1
+    return column.kind in _VECTORS and math.prod(_attribute(column, "dim")[1:]) == 1
 
 
 def _column(column: RObject, encoding: str) -> Column:
-    classes = _attribute(column, "class", encoding)
+    """A vector's values as its class means them."""
+    classes = _attribute(column, "class")
     cells = _cells(column, encoding)
     if "factor" in classes:
         levels = dict(enumerate(_attribute(column, "levels", encoding), start=1))
@@ -150,20 +150,16 @@ def _column(column: RObject, encoding: str) -> Column:
     for name, seconds in _SECONDS.items():
         if name in classes:
             since = cells.astype(float).mask(cells.abs() > _LATEST_SECOND / seconds) * seconds
-            return _in_time_zone(pd.Series(since.to_numpy().astype("datetime64[s]")), column)
+            times: Column = pd.Series(since.to_numpy().astype("datetime64[s]"))
+            zone = next(iter(_attribute(column, "tzone")), None)
+            if zone in (None, "", "UTC", "GMT") or zone not in available_timezones():
+                return times
+            return times.dt.tz_localize("UTC").dt.tz_convert(zone)  # as R prints them
     if "na_values" in column.attributes:  # SPSS's missing values, as the haven package keeps them
         cells = cells.mask(cells.isin(_attribute(column, "na_values", encoding)))
     if "na_range" in column.attributes:
         cells = cells.mask(cells.between(*_attribute(column, "na_range", encoding)))
     return cells
-
-
-def _in_time_zone(times: Column, column: RObject) -> Column:
-    """Times in UTC as R prints them, if the column names another time zone that is known here."""
-    zone = next(iter(_attribute(column, "tzone", "utf-8")), None)
-    if zone in (None, "", "UTC", "GMT") or zone not in available_timezones():
-        return times
-    return times.dt.tz_localize("UTC").dt.tz_convert(zone)
 
 
 def _value_labels(column: RObject, encoding: str) -> dict[Any, str]:
@@ -174,7 +170,7 @@ def _value_labels(column: RObject, encoding: str) -> dict[Any, str]:
     return dict(zip(_attribute(column, "labels", encoding), names, strict=False))
 
 
-def _attribute(each: RObject, name: str, encoding: str) -> list[Any]:
+def _attribute(each: RObject, name: str, encoding: str = "utf-8") -> list[Any]:
     """The values of an attribute that is a vector, with None for NA. One that is not there has none."""
     attribute = each.attributes.get(name)
     if attribute is None or attribute.kind not in _VECTORS or attribute.length() > MAX_ROWS:

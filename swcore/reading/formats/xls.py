@@ -14,16 +14,16 @@ from swcore.reading.sheets import check_spread, sheet_reading, unreadable
 _START = re.compile(rb"\xd0\xcf\x11\xe0")
 
 
-def sheets_with_data(book: Any) -> list[str]:
+def xls_sheets(book: Any) -> list[str]:
     """The visible worksheets that could hold a table, in the workbook's order."""
     visible = [sheet for sheet in book.sheets() if not sheet.visibility]
     tables = [sheet for sheet in visible if min(_extent(sheet)) > 1]
     return [sheet.name for sheet in tables or visible[:1]]
 
 
-def read_workbook(book: Any, options: Options) -> Reading:
+def read_xls(book: Any, options: Options) -> Reading:
     """The table in one sheet, which must be named if several hold data."""
-    sheet = book.sheet_by_name(chosen_sheet(options.sheet, sheets_with_data(book), book.sheet_names(), "sheet"))
+    sheet = book.sheet_by_name(chosen_sheet(options.sheet, xls_sheets(book), book.sheet_names(), "sheet"))
     height, width, filled = _extent(sheet)
     check_spread(height, width, filled)
     rows = [[_value(cell, book.datemode) for cell in sheet.row_slice(i)[:width]] for i in range(height)]
@@ -62,4 +62,4 @@ def _value(cell: Any, datemode: int) -> object:
     return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
 
-FORMAT = Format(("Excel",), _START.match, read_workbook, ("sheet", "decimal"), sheets_with_data, _opened)
+FORMAT = Format(("Excel",), _START.match, read_xls, ("sheet", "decimal"), xls_sheets, _opened)

@@ -31,7 +31,7 @@ _CELLS_PER_REPORT = 100_000
 _LAST_DAY = 2_958_465  # 31 December 9999
 
 
-def sheets_with_data(data: bytes) -> list[str]:
+def xlsx_sheets(data: bytes) -> list[str]:
     """The visible worksheets that could hold a table, in the workbook's order."""
     book = _opened(data)
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
@@ -46,9 +46,9 @@ def sheets_with_data(data: bytes) -> list[str]:
     return list(filter(is_table, names)) or names[:1]
 
 
-def read_workbook(data: bytes, options: Options) -> Reading:
+def read_xlsx(data: bytes, options: Options) -> Reading:
     """The table in one sheet, which must be named if several hold data."""
-    with_data = sheets_with_data(data) if options.sheet is None else []
+    with_data = xlsx_sheets(data) if options.sheet is None else []
     name = chosen_sheet(options.sheet, with_data, _opened(data).sheet_names, "sheet")
     xml = _sheet_xml(data, name)
     _check_size(xml, part(options.progress, 0, 0.25))
@@ -72,7 +72,8 @@ def _with_errors(rows: list[list[Any]], xml: bytes) -> list[list[Any]]:
         return rows
     texts = {(int(found[2]) - 1, _column_number(found[1]) - 1): text for found, text in errors}
     width = max(len(rows[0]) if rows else 0, *(j + 1 for _, j in texts))
-    rows += [[]] * (max(texts)[0] + 1 - len(rows))
+    height = max(i + 1 for i, _ in texts)
+    rows += [[] for _ in range(len(rows), height)]
     rows = [row + [""] * (width - len(row)) for row in rows]
     for (i, j), text in texts.items():
         rows[i][j] = text
@@ -168,4 +169,4 @@ def _is_workbook(data: bytes) -> bool:
     return "xl/workbook.xml" in zip_members(data)
 
 
-FORMAT = Format(("Excel",), _is_workbook, read_workbook, ("sheet", "decimal"), sheets_with_data)
+FORMAT = Format(("Excel",), _is_workbook, read_xlsx, ("sheet", "decimal"), xlsx_sheets)
