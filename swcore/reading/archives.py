@@ -7,20 +7,22 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyarrow as pa
 
 from swcore.common.progress import Progress
+from swcore.reading import limits
 from swcore.reading.file_format import UnknownFormatError
-from swcore.reading.limits import check_unpacked
 
 DAMAGE_ERRORS = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 """What the libraries raise on a compressed file that is damaged or has a password."""
 
 _ZIP = b"PK\x03\x04"
 _PIECE = 2**22  # bytes that are unpacked between two reports of progress
+_MOST_UNMEASURED = 2**26  # bytes that are kept before a file that heads past the limit is measured
+_READ_AHEAD = 2**16  # packed bytes that a library may have taken, but not yet unpacked
 
 
 def zip_members(data: bytes) -> list[str]:
@@ -28,7 +30,7 @@ def zip_members(data: bytes) -> list[str]:
     if not data.startswith(_ZIP):
         return []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked(sum(member.file_size for member in archive.infolist()))
+        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
         return [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
 
 
@@ -54,13 +56,28 @@ def unpacked_file(data: bytes, progress: Progress) -> bytes:
     opener = next((opener for start, opener in _OPENERS.items() if re.match(start, data)), None)
     if opener is None:
         return data
-    packed, content = io.BytesIO(data), io.BytesIO()
+    content = io.BytesIO()
     # gzip ends with the unpacked size. A file that is cut short ends with anything, so its pieces must bear that out.
-    stated = int.from_bytes(data[-4:], "little") if opener is gzip.open else 0
+    size = int.from_bytes(data[-4:], "little") if opener is gzip.open else 0
+    for piece, taken in _pieces(opener, data):
+        content.write(piece)
+        limits.check_unpacked(min(size, content.tell() * len(data) // taken))
+        # A file's start may pack far better than its rest. So this is only a reason to measure, with nothing kept.
+        projected = content.tell() * len(data) // max(taken - _READ_AHEAD, 1)
+        if content.tell() > max(size, _MOST_UNMEASURED) and projected > limits.MAX_UNPACKED_BYTES:
+            size = 0
+            for measured, taken_ahead in _pieces(opener, data):
+                size += len(measured)
+                progress(taken_ahead / len(data))
+        progress(taken / len(data))
+    return content.getvalue()
+
+
+def _pieces(opener: Callable[[io.BytesIO], Any], data: bytes) -> Iterator[tuple[bytes, int]]:
+    """Each piece of the content within the limit, with the number of packed bytes that have been taken so far."""
+    packed, size = io.BytesIO(data), 0
     with opener(packed) as stream:
         while piece := stream.read(_PIECE):
-            content.write(piece)
-            projected = content.tell() * len(data) // packed.tell()
-            check_unpacked(max(content.tell(), min(stated, projected)))
-            progress(packed.tell() / len(data))
-    return content.getvalue()
+            size += len(piece)
+            limits.check_unpacked(size)
+            yield piece, packed.tell()

@@ -1,14 +1,18 @@
 """Files as people save them give the clean file's table, or a message that names the cause."""
 
+import bz2
 import gzip
 import io
+import lzma
 import tempfile
+import tracemalloc
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pyreadstat
 import pytest
 from pandas.testing import assert_frame_equal
@@ -226,6 +230,32 @@ def test_a_gzip_file_beyond_the_limit_is_refused_at_its_first_piece(monkeypatch)
     assert not pieces
     with pytest.raises(InputError, match="cut short"):  # Its last bytes would state far more than the limit.
         read(packed[:60_000])
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [
+        lambda content: bz2.compress(content, compresslevel=1),
+        lambda content: lzma.compress(content, preset=0),
+        lambda content: pa.compress(content, "zstd", asbytes=True),
+    ],
+    ids=["bzip2", "xz", "zstd"],
+)
+def test_a_file_that_states_no_size_is_measured_before_much_of_it_is_kept(pack, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 8_000_000)
+    monkeypatch.setattr(archives, "_PIECE", 50_000)
+    monkeypatch.setattr(archives, "_MOST_UNMEASURED", 200_000)
+    too_large = pack(bytes(9_000_000))
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="once unpacked"):
+            read(too_large)
+        assert tracemalloc.get_traced_memory()[1] < 4_000_000
+    finally:
+        tracemalloc.stop()
+    # This one starts as if it were far too large.
+    content = bytes(2_000_000) + np.random.default_rng(1).bytes(200_000)
+    assert archives.unpacked_file(pack(content), lambda _: None) == content
 
 
 @pytest.mark.parametrize(("source", "cause"), [("absent.csv", "cannot be opened"), (io.StringIO(CLEAN), "binary file")])
