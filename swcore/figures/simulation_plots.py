@@ -19,7 +19,7 @@ def error_plot(runs: Sequence[StrategyRun]) -> go.Figure:
     """Type 1 and family-wise errors against α."""
     alpha = runs[0].strategy.plan.alpha
     traces = [_dots(run, i, run.error_rates()) for i, run in enumerate(runs)]
-    mark = annotation(f"α = {alpha:g}", alpha, 0, yref="paper", xanchor="left", yanchor="bottom")
+    mark = annotation(f"α = {alpha:g}", alpha, 0, yref="paper", xanchor="left", yanchor="bottom", xshift=4)
     line = rule_line("x", alpha, dash="dash")
     return _dot_plot(traces, list(runs[0].error_rates()), "Error rate", shapes=[line], annotations=[mark])
 
@@ -51,12 +51,13 @@ def _dot_plot(
     across = {"type": "rect", "layer": "below", "xref": "paper", "x0": 0, "x1": 1}
     band = across | {"line": {"width": 0}, "fillcolor": faded(GREY, 0.1)}
     bands = [band | {"y0": row - 0.5, "y1": row + 0.5} for row in range(0, len(rows), 2)]
+    bottom = len(rows) + 0.2 if "annotations" in layout else len(rows) - 0.4  # A label gets room below the last row.
     ticks = {"tickvals": list(range(len(rows))), "ticktext": rows}
     return figure(
         traces,
         height=400,
         shapes=[*bands, *shapes],
         xaxis=axis_title(f"{title}<br>(95% Monte Carlo intervals)") | {"showgrid": True},
-        yaxis=ticks | {"range": [len(rows) - 0.4, -0.6], "showgrid": False},
+        yaxis=ticks | {"range": [bottom, -0.6], "showgrid": False},
         **layout,
     )
