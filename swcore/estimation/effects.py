@@ -150,6 +150,7 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: b
     if not contrasts:
         raise InputError("There is no endpoint. Add at least one.")
     df = None
+    row_warnings = arms.warnings if arms else ()
     if small_sample and arms:
         contrasts, df = zip(*(corrected(each, arms) for each in contrasts), strict=True)
     influence = np.array([each.influence for each in contrasts])
@@ -160,7 +161,7 @@ def stacked(contrasts: Sequence[Contrast], arms: Arms | None, *, small_sample: b
         [each.name for each in contrasts],
         ratio=[each.ratio for each in contrasts],
     )
-    notes = [as_note(warning) for warning in (*(arms.warnings if arms else ()), *joint.notes)]
+    notes = list(map(as_note, row_warnings + joint.notes))
     notes += _notes("warning", {each.name: each.warnings for each in contrasts})
     if any(arm.left_out for each in contrasts for arm in each.summaries):
         notes.append(Note(MISSING_ASSUMPTION))
