@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from swcore.common.messages import listed
+
 SMALLEST_P = 1e-300
 
 
@@ -43,6 +45,11 @@ def format_weights(weights: Iterable[float]) -> str:
 def label(members: Iterable[int]) -> str:
     """An intersection by its hypotheses' numbers: H1 ∩ H3."""
     return " ∩ ".join(f"H{j + 1}" for j in members)
+
+
+def listed_labels(hypotheses: Iterable[int], conjunction: str = "and") -> str:
+    """Hypotheses by their numbers, as in a sentence: H1, H2 and H4."""
+    return listed((label([j]) for j in hypotheses), conjunction)
 
 
 def numbered(names: Sequence[str]) -> list[str]:

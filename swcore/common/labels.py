@@ -1,7 +1,7 @@
 """Names, and the labels of pandas objects. Inputs are read by position, so labels that say otherwise are refused."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Container, Sequence
+from itertools import combinations, count
 
 import numpy as np
 
@@ -10,6 +10,11 @@ from swcore.common.checks import MAX_HYPOTHESES, entries, hypothesis_names, is_l
 from swcore.common.messages import InputError, listed, shown
 
 Labels = tuple[str, ...]
+
+
+def unused_name(prefix: str, first: int, taken: Container[object]) -> str:
+    """The prefix with the lowest number from `first` on that makes a name which is not `taken`."""
+    return next(f"{prefix}{k}" for k in count(first) if f"{prefix}{k}" not in taken)
 
 
 def labels_of(*inputs: object) -> list[Labels]:

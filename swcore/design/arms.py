@@ -32,15 +32,15 @@ def allocation_parts(allocation: Allocation) -> tuple[int, ...] | None:
     return *(int(fraction * control) for fraction in fractions), control
 
 
-def checked_allocation(allocation: object) -> float:
-    """The number of treated subjects for each control."""
+def checked_arm_ratio(allocation: object) -> float:
+    """One treated arm's subjects for each control."""
     ratio = positive(allocation, "The allocation ratio")
     if not 1 / _MOST_UNEVEN <= ratio <= _MOST_UNEVEN:
         raise InputError(f"The allocation ratio is {ratio:g}. Enter the treated subjects for each control, such as 2.")
     return ratio
 
 
-def checked_allocations(allocation: object, arms: Sequence[str]) -> Allocation:
+def checked_allocation(allocation: object, arms: Sequence[str]) -> Allocation:
     """The same for each of these treated arms, from one number for all or one each. No names stand for one arm."""
     count = len(arms) or 1
     given = entries(allocation, "The allocation") if is_list(allocation) else [allocation] * count
@@ -49,7 +49,7 @@ def checked_allocations(allocation: object, arms: Sequence[str]) -> Allocation:
             f"The allocation has {len(given)} parts, but the number of treated arms is {count}. Give each treated "
             "arm’s subjects for each control, and leave out the control’s own 1."
         )
-    ratios = tuple(map(checked_allocation, given))
+    ratios = tuple(map(checked_arm_ratio, given))
     return ratios if arms else ratios[0]
 
 

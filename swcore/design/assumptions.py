@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from swcore.common.checks import instance, number, positive, whole
 from swcore.common.messages import InputError, shown
 from swcore.common.value import Printable
-from swcore.design.arms import Allocation, checked_allocations
+from swcore.design.arms import Allocation, checked_allocation
 from swcore.design.design import Design
 from swcore.design.scenarios import AS_ASSUMED, Scenario, checked_scenarios
 from swcore.design.success import Success, checked_success
@@ -56,29 +56,30 @@ class Assumptions(Printable):
     def __post_init__(self) -> None:
         instance(self.design, Design, "The design")
         instance(self.plan, Plan, "The design's plan")
-        self.plan.check_count(len(self.design.names))
+        count = len(self.design.names)
+        self.plan.check_count(count)
         self.plan.check_order(self.design.names)
         if self.n is not None:
             object.__setattr__(self, "n", whole(self.n, "The number of subjects n", 1, MAX_SUBJECTS))
         object.__setattr__(self, "power", checked_target(self.power, self.plan.alpha))
-        object.__setattr__(self, "success", checked_success(self.success, len(self.design.names)))
+        object.__setattr__(self, "success", checked_success(self.success, count))
         if self.stop_for is not None:
-            stop_for = checked_success(self.stop_for, len(self.design.names), "The success that stops the trial")
+            stop_for = checked_success(self.stop_for, count, "The success that stops the trial")
             if stop_for == "expected":
                 raise InputError("A trial cannot stop on its mean power. Stop for all, any, or some hypotheses.")
             object.__setattr__(self, "stop_for", stop_for)
-        object.__setattr__(self, "allocation", self._checked_allocation())
-        self.design.check_margins(self.plan.margins_for(len(self.design.names)))
+        object.__setattr__(self, "allocation", self._recorded_allocation())
+        self.design.check_margins(self.plan.margins_for(count))
         if not isinstance(self.two_sided, bool):
             raise InputError(f"two_sided is {shown(self.two_sided)}. Give True or False.")
         object.__setattr__(self, "scenarios", checked_scenarios(self.scenarios))
         self.designs()  # refuses a scenario that does not fit the design
 
-    def _checked_allocation(self) -> Allocation:
+    def _recorded_allocation(self) -> Allocation:
         if not (protocol := self.design.protocol):
             return positive(self.allocation, "The allocation ratio")
-        given = checked_allocations(self.allocation, protocol.arms)
-        if given not in (checked_allocations(1, protocol.arms), protocol.allocation):
+        given = checked_allocation(self.allocation, protocol.arms)
+        if given not in (checked_allocation(1, protocol.arms), protocol.allocation):
             raise InputError(
                 f"The allocation is {shown(given)}, but the design was built with {shown(protocol.allocation)}. "
                 f"Give it to Design.{'from_arms' if protocol.arms else 'from_endpoints'} alone."

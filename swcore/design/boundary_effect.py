@@ -48,16 +48,24 @@ def _degrees_of_freedom(endpoint: Continuous, treated_share: float, subjects: fl
 
 
 def _solved(endpoint: Binary | Count, treated_share: float, margin: float, wanted: float) -> float:
-    """The effect whose z-score for one subject is `wanted`, where the standard error depends on the effect."""
+    """The effect whose z-score for one subject is `wanted`, where the standard error depends on the effect.
 
-    def observed(place: float) -> Binary | Count:
+    The search is over x, which is the log odds of the treated risk, or the log rate ratio.
+    """
+
+    def observed_at(x: float) -> Binary | Count:
         if isinstance(endpoint, Binary):
-            return replace(endpoint, treated=float(expit(place)))
-        return endpoint.with_effect(math.exp(place))
+            return replace(endpoint, treated=float(expit(x)))
+        return endpoint.with_effect(math.exp(x))
 
-    def excess(place: float) -> float:
+    def excess(x: float) -> float:
         """Positive beyond the boundary."""
-        return _z_for_one_subject(observed(place), treated_share, margin) / wanted - 1
+        observed = observed_at(x)
+        if isinstance(observed, Binary) and observed.test == "score":
+            drift, sd = score_statistic(observed, margin, treated_share)
+            return drift * sd / wanted - 1
+        contrast = math.log(observed.effect / margin) if observed.is_ratio else observed.effect - margin
+        return contrast / math.sqrt(_variance(observed, treated_share)) / wanted - 1
 
     if isinstance(endpoint, Binary):
         start = float(logit(np.clip(endpoint.treated_risk(endpoint.control, margin), 0, 1)))
@@ -65,15 +73,7 @@ def _solved(endpoint: Binary | Count, treated_share: float, margin: float, wante
         start = math.log(margin)
     start = min(max(start, -_FARTHEST), _FARTHEST)
     if excess(start) < 0:
-        for place in np.clip(start + np.copysign(_DISTANCES, wanted), -_FARTHEST, _FARTHEST):
-            if excess(place) > 0:
-                return observed(brentq(excess, start, place, xtol=1e-8)).effect
+        for end in np.clip(start + np.copysign(_DISTANCES, wanted), -_FARTHEST, _FARTHEST):
+            if excess(end) > 0:
+                return observed_at(brentq(excess, start, end, xtol=1e-8)).effect
     return math.nan
-
-
-def _z_for_one_subject(observed: Endpoint, treated_share: float, margin: float) -> float:
-    if isinstance(observed, Binary) and observed.test == "score":
-        drift, sd = score_statistic(observed, margin, treated_share)
-        return drift * sd
-    contrast = math.log(observed.effect / margin) if observed.is_ratio else observed.effect - margin
-    return contrast / math.sqrt(_variance(observed, treated_share))

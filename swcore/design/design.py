@@ -17,7 +17,7 @@ from swcore.common.value import Value
 from swcore.design.arms import Allocation, check_event_shares, checked_arm_names
 from swcore.design.boundary_effect import boundary_effect
 from swcore.design.endpoints import Endpoint, has_yearly_dropout
-from swcore.design.protocol import MAX_DESIGN_HYPOTHESES, Protocol, checked_endpoints
+from swcore.design.protocol import MAX_DESIGN_HYPOTHESES, ArmComparison, Protocol, checked_endpoints
 from swcore.inputs.covariance import checked_covariance, correlation, from_spreads
 from swcore.inputs.estimates import merged_notes
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
@@ -229,11 +229,20 @@ class Design(Value):
         return "\n".join([text_table(["Hypothesis", "Effect", "Variance per subject"], rows), *self.notes])
 
 
+def comparisons_of(design: Design) -> tuple[ArmComparison, ...]:
+    """Each hypothesis's endpoint and arms, if the design is from endpoints."""
+    return design.protocol.comparisons if design.protocol else ()
+
+
+def arms_of(design: Design) -> tuple[str, ...]:
+    """The names of the treated arms, if there are several."""
+    return design.protocol.arms if design.protocol else ()
+
+
 def with_endpoints(protocol: Protocol, endpoints: Sequence[Endpoint], correlations: ArrayLike) -> Design:
     """The design of the same trial, with these endpoints and correlations in place of its protocol's."""
-    return Design._from_protocol(
-        Protocol(endpoints, correlations, protocol.allocation, protocol.dropout, protocol.arms)
-    )
+    changed = Protocol(endpoints, correlations, protocol.allocation, protocol.dropout, protocol.arms)
+    return Design._from_protocol(changed)
 
 
 def _in_order(allocation: ArrayLike | Mapping[str, float], arms: Sequence[str]) -> object:

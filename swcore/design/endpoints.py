@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import ClassVar, Literal, Self, get_args
+from typing import ClassVar, Literal, Self, TypeGuard, get_args
 
 from scipy.optimize import brentq
 
@@ -108,14 +108,11 @@ class Continuous(Endpoint):
     kind: str = field(default="continuous", init=False, repr=False)
 
     varied = "difference"
+    measure = "difference of means"
 
     def __post_init__(self) -> None:
         self._check("difference", "sd", optional=("sd_treated",))
         option(self.test, "The test of a continuous endpoint", get_args(MeanTest))
-
-    @property
-    def measure(self) -> str:
-        return "difference of means"
 
     def variances(self, treated_share: float) -> Arms:
         return (self.sd_treated or self.sd) ** 2, self.sd**2
@@ -177,7 +174,7 @@ class Binary(Endpoint):
     def check_reachable(self, margin: float, *, higher: bool) -> None:
         """Refuse a margin that no treated risk could beat, given the control's and whether `higher` is better."""
         needed = self.treated_risk(self.control, margin)
-        if needed >= 1 if higher else needed <= 0:
+        if (higher and needed >= 1) or (not higher and needed <= 0):
             who = shown(self.name) if self.name else "a binary endpoint"
             raise InputError(
                 f"No risks can meet the margin of {margin:g} for {who}: against a control risk of {self.control:g}, "
@@ -234,6 +231,7 @@ class TimeToEvent(Endpoint):
     kind: str = field(default="time to event", init=False, repr=False)
 
     varied = "hazard_ratio"
+    measure = "hazard ratio"
 
     def __post_init__(self) -> None:
         sources = ("event_share", "median", "yearly_risk")
@@ -252,10 +250,6 @@ class TimeToEvent(Endpoint):
                 f"The yearly dropout of {who} needs the times of its events. Give median or yearly_risk with accrual "
                 "and follow_up, or leave the yearly dropout out."
             )
-
-    @property
-    def measure(self) -> str:
-        return "hazard ratio"
 
     def share(self, treated_share: float) -> float:
         """The proportion of all subjects whose event is seen."""
@@ -315,16 +309,13 @@ class Count(Endpoint):
     kind: str = field(default="count", init=False, repr=False)
 
     varied = "rate_ratio"
+    measure = "rate ratio"
 
     def __post_init__(self) -> None:
         self._check("control_rate", "rate_ratio", "dispersion", "follow_up")
         if not self.follow_up:
             who = shown(self.name) if self.name else "a count"
             raise InputError(f"No events are expected for {who}, since its follow-up is 0. Enter a time above 0.")
-
-    @property
-    def measure(self) -> str:
-        return "rate ratio"
 
     def variances(self, treated_share: float) -> Arms:
         treated, control = self.events(treated_share)
@@ -364,7 +355,7 @@ def has_yearly_dropout(endpoint: Endpoint) -> bool:
     return isinstance(endpoint, TimeToEvent) and endpoint.yearly_dropout > 0
 
 
-def has_small_sample_test(endpoint: Endpoint) -> bool:
+def has_small_sample_test(endpoint: Endpoint) -> TypeGuard[Continuous | Binary]:
     """Whether an endpoint has the t-test or the score test, whose power does not follow from its variance alone."""
     return isinstance(endpoint, Continuous | Binary) and endpoint.test in ("t", "score")
 

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, count
+from itertools import combinations
 
 import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.cache import cached_property
 from swcore.common.checks import entries, hypothesis_names, is_list
+from swcore.common.labels import unused_name
 from swcore.common.messages import InputError, shown
-from swcore.design.arms import Allocation, arm_ratios, check_same_control, checked_allocations, checked_arm_names
+from swcore.design.arms import Allocation, arm_ratios, check_same_control, checked_allocation, checked_arm_names
 from swcore.design.endpoints import Arms, Binary, Endpoint, checked_field, has_yearly_dropout
 from swcore.inputs.covariance import from_spreads
 
@@ -43,8 +44,7 @@ class ArmComparison:
     @property
     def analysed(self) -> Floats:
         """The fractions of all subjects who add to the estimate, in the treated and in the control arm."""
-        analysed: Floats = np.array(self.fractions) * (1 - self.dropout)
-        return analysed
+        return np.multiply(self.fractions, 1 - self.dropout)
 
     @cached_property
     def variances(self) -> Floats:
@@ -90,7 +90,7 @@ class Protocol:
         matrix = from_spreads([1] * len(distinct), 0 if correlations is None else correlations, names, "")
         object.__setattr__(self, "endpoints", named)
         object.__setattr__(self, "correlations", tuple(map(tuple, matrix.tolist())))
-        object.__setattr__(self, "allocation", checked_allocations(allocation, arm_names))
+        object.__setattr__(self, "allocation", checked_allocation(allocation, arm_names))
         object.__setattr__(self, "dropout", dropouts)
         object.__setattr__(self, "arms", arm_names)
         for i, j in combinations(range(len(distinct)), 2):
@@ -194,20 +194,20 @@ def checked_endpoints(given: object, what: str = "The endpoints") -> list[Endpoi
 def _named(endpoints: Sequence[Endpoint], arms: Sequence[str]) -> tuple[Endpoint, ...]:
     """The endpoints with distinct names, and the same in every arm. One that has none is called by its number."""
     hypothesis_names(None, len(endpoints), MAX_DESIGN_HYPOTHESES)  # refuses too many
-    step = len(arms) or 1
-    if len(endpoints) % step:
-        raise InputError(f"There are {len(endpoints)} endpoints for {step} arms. List each endpoint for every arm.")
-    names = []
-    for start in range(0, len(endpoints), step):
-        in_each_arm = endpoints[start : start + step]
-        check_same_control(in_each_arm, arms, start // step + 1)
-        names.append(in_each_arm[0].name)
+    arm_count = len(arms) or 1
+    if len(endpoints) % arm_count:
+        raise InputError(
+            f"There are {len(endpoints)} endpoints for {arm_count} arms. List each endpoint for every arm."
+        )
+    for place, start in enumerate(range(0, len(endpoints), arm_count), start=1):
+        check_same_control(endpoints[start : start + arm_count], arms, place)
+    names = [endpoint.name for endpoint in endpoints[::arm_count]]
     prefix = "Endpoint " if arms else "H"  # with several arms, an endpoint's number is not a hypothesis's
     for j, name in enumerate(names):
         if name is None:
-            names[j] = next(f"{prefix}{k}" for k in count(j + 1) if f"{prefix}{k}" not in names)
+            names[j] = unused_name(prefix, j + 1, names)
     checked = hypothesis_names(names, len(names), MAX_DESIGN_HYPOTHESES)
-    return tuple(replace(endpoint, name=checked[j // step]) for j, endpoint in enumerate(endpoints))
+    return tuple(replace(endpoint, name=checked[j // arm_count]) for j, endpoint in enumerate(endpoints))
 
 
 def _checked_dropouts(dropout: object, endpoints: Sequence[Endpoint]) -> tuple[float, ...]:

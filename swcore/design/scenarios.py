@@ -58,7 +58,7 @@ class Scenario:
             corr = from_spreads([1] * len(signs), self.correlation, names[: len(signs)], "") * np.outer(signs, signs)
 
         if protocol := assumed.protocol:
-            return with_endpoints(protocol, list(map(_changed, protocol.endpoints, effects, margins)), corr)
+            return with_endpoints(protocol, list(map(_in_scenario, protocol.endpoints, effects, margins)), corr)
         values = assumed.effects.copy()
         for j, effect in enumerate(effects):
             if effect is not None:
@@ -82,7 +82,7 @@ def _checked_effect(effect: object, where: str) -> Effect:
     return None if effect is None else number(effect, f"An effect {where}")
 
 
-def _changed(endpoint: Endpoint, effect: Effect, margin: float) -> Endpoint:
+def _in_scenario(endpoint: Endpoint, effect: Effect, margin: float) -> Endpoint:
     if effect is None:
         return endpoint
     if isinstance(effect, str):

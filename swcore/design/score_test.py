@@ -9,7 +9,7 @@ from functools import lru_cache
 from scipy.optimize import minimize_scalar
 from scipy.special import logit, xlog1py, xlogy
 
-from swcore.design.endpoints import Binary, Scale
+from swcore.design.endpoints import Binary
 
 
 @lru_cache(maxsize=256)  # every strategy of a design asks for the same
@@ -47,13 +47,11 @@ def _risks_on_margin(endpoint: Binary, margin: float, treated_share: float) -> t
         of_treated = log_likelihood(endpoint.treated, endpoint.treated_risk(control, margin))
         return -treated_share * of_treated - (1 - treated_share) * log_likelihood(endpoint.control, control)
 
-    bounds = _control_risks(endpoint.scale, margin)
+    # The control risks for which the treated risk on the margin lies between 0 and 1.
+    bounds = (0.0, 1.0)
+    if endpoint.scale == "difference":
+        bounds = max(0, -margin), min(1, 1 - margin)
+    elif endpoint.scale == "ratio":
+        bounds = 0, min(1, 1 / margin)
     control = float(minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-15}).x)
     return endpoint.treated_risk(control, margin), control
-
-
-def _control_risks(scale: Scale, margin: float) -> tuple[float, float]:
-    """The range of control risks for which the treated risk on the margin lies between 0 and 1."""
-    if scale == "difference":
-        return max(0, -margin), min(1, 1 - margin)
-    return 0, min(1, 1 / margin) if scale == "ratio" else 1

@@ -2,28 +2,27 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations, count
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from swcore.common.formatting import label
+from swcore.common.labels import unused_name
 from swcore.common.messages import InputError
 from swcore.design.arms import arm_ratios
 from swcore.design.assumptions import Assumptions
 from swcore.design.protocol import ArmComparison
 from swcore.design.scenarios import ABSENT, AS_ASSUMED, endpoint_correlations
-from swcore.drafts.cells import Cell
-from swcore.drafts.endpoint_rows import dropout_of, endpoint_of, of_kind, of_variant
+from swcore.drafts.endpoint_rows import changes_for_kind, changes_for_variant, dropout_of, endpoint_of
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import natural_scale, working_margins
 
-BLANK_DESIGN = replace(Worksheet.blank(["H1"], "endpoints"), typed_allocation="1:1").with_row(
-    0, **of_kind("continuous")
-)
+_ONE_ROW = Worksheet.blank(["H1"], "endpoints").with_row(0, **changes_for_kind("continuous"))
+BLANK_DESIGN = replace(_ONE_ROW, typed_allocation="1:1")
 
 _KEPT_OF_EFFECT = 0.8  # in the proposed scenario of smaller effects
 
@@ -40,12 +39,12 @@ def with_kind(sheet: Worksheet, j: int, kind: str) -> Worksheet:
     scenarios = sheet.scenarios
     for row in sheet.same_endpoint(j):
         scenarios = tuple(scenario.without_number(row) for scenario in scenarios)
-    return replace(with_endpoint_cells(sheet, j, **of_kind(kind)), scenarios=scenarios)
+    return replace(with_endpoint_cells(sheet, j, **changes_for_kind(kind)), scenarios=scenarios)
 
 
 def with_variant(sheet: Worksheet, j: int, variant: str) -> Worksheet:
     """With another scale for hypothesis j's binary endpoint, or another source of its events."""
-    return with_endpoint_cells(sheet, j, **of_variant(sheet.rows[j], variant))
+    return with_endpoint_cells(sheet, j, **changes_for_variant(sheet.rows[j], variant))
 
 
 def default_name(sheet: Worksheet, j: int) -> str:
@@ -55,20 +54,18 @@ def default_name(sheet: Worksheet, j: int) -> str:
 
 def with_new_endpoint(sheet: Worksheet, kind: str) -> Worksheet:
     """With one more endpoint, in every arm. If all pairs have one correlation, the new pairs get it too."""
-    new = sheet.added()
-    if sheet.arms:
-        taken = [row.name for row in sheet.rows]
-        name = next(f"Endpoint {k}" for k in count(len(sheet.endpoint_rows) + 1) if f"Endpoint {k}" not in taken)
-        for _ in sheet.arms[1:]:
-            new = new.added()
-        for j, arm in enumerate(sheet.arms, start=len(sheet.rows)):
-            new = new.with_row(j, name=name, arm=arm)
+    name = unused_name("Endpoint ", len(sheet.endpoint_rows) + 1, [row.name for row in sheet.rows])
+    new = sheet
+    for _ in range(sheet.arm_count):
+        new = new.added()
+    for j, arm in enumerate(sheet.arms, start=len(sheet.rows)):  # without doses, the row keeps its number as its name
+        new = new.with_row(j, name=name, arm=arm)
     new = with_kind(new, len(sheet.rows), kind)
     pairs = set(sheet.pair_cells)
     return new.with_correlation(pairs.pop()) if len(pairs) == 1 else new
 
 
-def comparison_of(sheet: Worksheet, j: int) -> ArmComparison:
+def row_comparison(sheet: Worksheet, j: int) -> ArmComparison:
     """What a complete row states, with equal arms and no dropout for as long as those cannot be read."""
     row = sheet.rows[j]
     ratios, dropout = (1.0,) * sheet.arm_count, 0.0
@@ -87,40 +84,41 @@ def with_strategy(sheet: Worksheet, plan: Plan) -> Worksheet:
     return sheet.with_column("weight", plan.weights or 1.0).with_plan(test=plan.test, graph=None)
 
 
-def opposed_pairs(sheet: Worksheet) -> list[tuple[int, int]]:
-    """The pairs with a positive correlation but opposite directions of benefit, so that their benefits pull apart."""
+def opposed_pairs(sheet: Worksheet) -> dict[tuple[int, int], float]:
+    """By their rows, the positive correlations between opposite directions of benefit. Such benefits pull apart."""
+    pairs = {}
     with suppress(InputError):
-        entered, rows = sheet.entered(), sheet.endpoint_rows
-        positive = [(rows[i], rows[j]) for i, j in combinations(range(len(rows)), 2) if entered[i, j] > 0]
-        return [
-            (i, j) for i, j in positive if {sheet.rows[i].direction, sheet.rows[j].direction} == {"higher", "lower"}
-        ]
-    return []
+        correlations = sheet.entered()
+        for i, j in combinations(sheet.endpoint_rows, 2):
+            rho = float(correlations[i // sheet.arm_count, j // sheet.arm_count])
+            if rho > 0 and {sheet.rows[i].direction, sheet.rows[j].direction} == {"higher", "lower"}:
+                pairs[i, j] = rho
+    return pairs
 
 
 def with_benefits_together(sheet: Worksheet) -> Worksheet:
-    """With the correlations of those pairs negative."""
-    entered, step = sheet.entered(), sheet.arm_count
-    return sheet.with_cells({(i, j): -float(entered[i // step, j // step]) for i, j in opposed_pairs(sheet)})
+    """With those correlations negative."""
+    return sheet.with_cells({pair: -rho for pair, rho in opposed_pairs(sheet).items()})
 
 
 def proposed_scenarios(assumed: Assumptions, taken: list[str]) -> list[ScenarioCells]:
     """The scenarios that most designs should try, and an empty one. No name is among those `taken`."""
     design, plan = assumed.design, assumed.plan
-    size = len(design.names)
-    blank = ScenarioCells(next(f"Scenario {k}" for k in count(1) if f"Scenario {k}" not in taken), ("",) * size)
-    proposals = [replace(blank, name=f"{label([j])} is absent").with_effect(j, ABSENT) for j in range(size) if size > 1]
+    count = len(design.names)
+    blank = ScenarioCells(unused_name("Scenario ", 1, taken), ("",) * count)
+    proposals = []
+    if count > 1:
+        proposals = [replace(blank, name=f"{label([j])} is absent").with_effect(j, ABSENT) for j in range(count)]
 
     with suppress(InputError):  # a risk difference's margin may lie beyond all risks
-        margins = working_margins(plan.margins_for(size), design.ratio, design.names)
+        margins = working_margins(plan.margins_for(count), design.ratio, design.names)
         smaller = natural_scale(margins + _KEPT_OF_EFFECT * (design.effects - margins), design.ratio).tolist()
         if design.protocol:
             smaller = [
                 getattr(endpoint.with_effect(effect), endpoint.varied)
                 for endpoint, effect in zip(design.protocol.endpoints, smaller, strict=True)
             ]
-        effects: tuple[Cell, ...] = tuple(float(f"{effect:.4g}") for effect in smaller)
-        proposals.append(ScenarioCells("Effects a fifth smaller", effects))
+        proposals.append(ScenarioCells("Effects a fifth smaller", tuple(float(f"{effect:.4g}") for effect in smaller)))
     corr, signs = endpoint_correlations(design, plan)
     if len(corr) > 1:
         benefits = (corr * np.outer(signs, signs))[np.triu_indices(len(corr), 1)]

@@ -1,9 +1,9 @@
 """Edits to the treated arms of a design from endpoints. The sheet has a row for each endpoint in each arm."""
 
 from dataclasses import replace
-from itertools import count
 
 from swcore.common.formatting import label
+from swcore.common.labels import unused_name
 from swcore.common.messages import InputError
 from swcore.design.arms import checked_arm_names
 from swcore.design.success import Success, any_dose, renumbered
@@ -21,27 +21,30 @@ def has_room_for_arm(sheet: Worksheet) -> bool:
 def with_allocation(book: Workbook, typed: str) -> Workbook:
     """With the allocation as typed. One with more parts than there are arms adds the arms, if all of them fit."""
     sheet = book.design
-    treated_arms = typed.count(":")
-    if treated_arms * len(sheet.endpoint_rows) <= sheet.limit and _is_allocation(typed, treated_arms):
-        for _ in range(treated_arms - sheet.arm_count):
+    try:
+        ratios = read_allocation(typed, treated_arms=typed.count(":"))
+    except InputError:
+        ratios = ()
+    if len(ratios) * len(sheet.endpoint_rows) <= sheet.limit:
+        for _ in ratios[sheet.arm_count :]:
             book = with_new_arm(book)
     return replace(book, design=book.design.with_allocation(typed))
 
 
 def with_new_arm(book: Workbook) -> Workbook:
     """With one more treated arm, as large as the last. Its effects are still to be entered."""
-    old, arms = book.design, book.design.arms or ("Dose 1",)
-    new_arm = next(f"Dose {k}" for k in count(len(arms) + 1) if f"Dose {k}" not in arms)
-    sheet = old
+    sheet = old = book.design
+    arms = old.arms or ("Dose 1",)
+    new_arm = unused_name("Dose ", len(arms) + 1, arms)
     rows, order = [], []
-    for place, first in enumerate(range(0, len(old.rows), len(arms))):
+    for place, first in enumerate(old.endpoint_rows):
         sheet = sheet.added()
         name = old.rows[first].name
         if not old.arms and name == label([first]):  # H2 would no longer be the second hypothesis
             name = f"Endpoint {place + 1}"
         rows += [replace(old.rows[first + k], name=name, arm=arm) for k, arm in enumerate(arms)]
         rows.append(replace(rows[-1], arm=new_arm, value=""))
-        order += [*range(first, first + len(arms)), len(old.rows) + place]
+        order += [*old.same_endpoint(first), len(old.rows) + place]
     *treated, control = _parts(old)
     sheet = replace(
         sheet.reordered(order), rows=tuple(rows), typed_allocation=":".join([*treated, treated[-1], control])
@@ -59,8 +62,7 @@ def without_arm(book: Workbook, arm: int) -> Workbook:
     kept = [j for j in range(len(old.rows)) if j % old.arm_count != arm]
     # The correlations are those in each endpoint's first row, which may be among those that go.
     first = [j - j % old.arm_count for j in kept]
-    matrix = [[old.matrix[i][j] for j in first] for i in first]
-    sheet = replace(old.reordered(kept), matrix=tuple(map(tuple, matrix)))
+    sheet = replace(old.reordered(kept), matrix=tuple(tuple(old.matrix[i][j] for j in first) for i in first))
     if len(parts := _parts(old)) == old.arm_count + 1:
         sheet = sheet.with_allocation(":".join(part for k, part in enumerate(parts) if k != arm))
     if old.arm_count == 2:
@@ -85,11 +87,3 @@ def _parts(sheet: Worksheet) -> list[str]:
     """The parts of the allocation as typed, with the control last. One number stands for every treated arm."""
     parts = [part.strip() for part in cell_text(sheet.typed_allocation, 15).split(":")]
     return parts if len(parts) > 1 else [*parts * sheet.arm_count, "1"]
-
-
-def _is_allocation(typed: str, treated_arms: int) -> bool:
-    try:
-        read_allocation(typed, treated_arms)
-    except InputError:
-        return False
-    return True

@@ -6,16 +6,16 @@ from typing import Any
 from swcore.common.checks import positive
 from swcore.common.formatting import format_number
 from swcore.common.messages import InputError, counted, shown
-from swcore.design.arms import checked_allocation
+from swcore.design.arms import checked_arm_ratio
 from swcore.design.endpoints import (
     KINDS,
     PROPORTIONS,
     Binary,
-    Continuous,
     Endpoint,
     TimeToEvent,
     checked_field,
     field_name,
+    has_small_sample_test,
     has_yearly_dropout,
 )
 from swcore.drafts.cells import Cell, is_empty, read_cell, read_fraction
@@ -39,7 +39,7 @@ VARIANTS = {
     "time to event": ("Events from", {"event_share": "A fraction", "median": "A median", "yearly_risk": "Yearly risk"}),
 }
 ENDPOINT_TESTS = {
-    # kind: the title of each test. A new row has the first. A row that names none has the test of saved designs.
+    # kind: the title of each test. A new row has the first. "" is the endpoint's default, as older links need.
     "continuous": {"t": "t-test", "": "z-test"},
     "binary": {"score": "Score test (chi-squared)", "": "Wald test"},
 }
@@ -82,7 +82,7 @@ _FIELDS = {
 _EMPTY: dict[str, Any] = {field.cell: "" for fields in _FIELDS.values() for field in fields}
 
 
-def variant(row: Row) -> str:
+def chosen_variant(row: Row) -> str:
     """A binary endpoint's scale, or what a time-to-event endpoint's events follow from. The first is the default."""
     options = VARIANTS[row.endpoint][1] if row.endpoint in VARIANTS else {"": ""}
     return row.variant if row.variant in options else next(iter(options))
@@ -95,7 +95,7 @@ def chosen_test(row: Row) -> str:
 
 def fields_of(row: Row) -> tuple[EndpointField, ...]:
     """The numbers that this kind of endpoint is stated by."""
-    return _FIELDS[variant(row) if row.endpoint == "time to event" else row.endpoint]
+    return _FIELDS[chosen_variant(row) if row.endpoint == "time to event" else row.endpoint]
 
 
 def read_field(cell: Cell, argument: str, name: str | None = None) -> float:
@@ -106,7 +106,7 @@ def read_field(cell: Cell, argument: str, name: str | None = None) -> float:
 
 def endpoint_of(row: Row) -> Endpoint:
     """The endpoint that a row states."""
-    arguments: dict[str, Any] = {"scale": variant(row)} if row.endpoint == "binary" else {}
+    arguments: dict[str, Any] = {"scale": chosen_variant(row)} if row.endpoint == "binary" else {}
     if test := chosen_test(row):
         arguments["test"] = test
     for field in fields_of(row):
@@ -138,45 +138,41 @@ def read_allocation(cell: Cell, treated_arms: int) -> tuple[float, ...]:
             f"{counted(treated_arms, 'treated arm')}. Enter a part for each with the control last, such as "
             f"{'1:' * treated_arms}1, or {fix}."
         )
-    return tuple(checked_allocation(part / control) for part in treated)
+    return tuple(checked_arm_ratio(part / control) for part in treated)
 
 
 def with_endpoint(row: Row, endpoint: Endpoint) -> Row:
     """The row that states this endpoint, with its plan as it is."""
-    chosen: str = endpoint.scale if isinstance(endpoint, Binary) else ""
+    variant: str = endpoint.scale if isinstance(endpoint, Binary) else ""
     if isinstance(endpoint, TimeToEvent):
-        chosen = next(source for source in VARIANTS[endpoint.kind][1] if getattr(endpoint, source) is not None)
-    test = (
-        endpoint.test
-        if isinstance(endpoint, Continuous | Binary) and endpoint.test in ENDPOINT_TESTS[endpoint.kind]
-        else ""
-    )
-    row = replace(row, **_EMPTY, name=str(endpoint.name), endpoint=endpoint.kind, variant=chosen, test=test)
+        variant = next(source for source in VARIANTS[endpoint.kind][1] if getattr(endpoint, source) is not None)
+    test = endpoint.test if has_small_sample_test(endpoint) else ""
+    row = replace(row, **_EMPTY, name=str(endpoint.name), endpoint=endpoint.kind, variant=variant, test=test)
     stated = {field.cell: getattr(endpoint, field.argument) for field in fields_of(row)}
     if not has_yearly_dropout(endpoint):
         stated.pop("yearly_dropout", None)
     return replace(row, **{cell: value for cell, value in stated.items() if value is not None})
 
 
-def of_kind(kind: str) -> dict[str, Any]:
+def changes_for_kind(kind: str) -> dict[str, Any]:
     """The changes that make a row an empty endpoint of this kind. No number keeps its place under a new meaning.
 
     Events that are timed or counted are mostly harms. Of any other endpoint, the direction is asked.
     """
     ratio = kind in ("time to event", "count")
     choices = {"endpoint": kind, "variant": "", "test": next(iter(ENDPOINT_TESTS.get(kind, [""])))}
-    return _EMPTY | _scale(ratio) | choices | {"direction": "lower" if ratio else ""}
+    return _EMPTY | _no_effect_margin(ratio) | choices | {"direction": "lower" if ratio else ""}
 
 
-def of_variant(row: Row, chosen: str) -> dict[str, Any]:
+def changes_for_variant(row: Row, chosen: str) -> dict[str, Any]:
     """The changes that give a row another variant. A margin does not pass from one scale to another."""
     if row.endpoint == "time to event":
         yearly_dropout = "" if chosen == "event_share" else row.yearly_dropout
         return {"variant": chosen, "control": "", "accrual": "", "follow_up": "", "yearly_dropout": yearly_dropout}
-    return _scale(ratio=chosen != "difference") | {"variant": chosen, "direction": row.direction}
+    return _no_effect_margin(ratio=chosen != "difference") | {"variant": chosen, "direction": row.direction}
 
 
-def _scale(ratio: bool) -> dict[str, Any]:
+def _no_effect_margin(ratio: bool) -> dict[str, Any]:
     """A row's kind of effect, with the margin that means no effect."""
     return {"kind": "ratio", "margin": 1.0} if ratio else {"kind": "difference", "margin": 0.0}
 

@@ -38,7 +38,7 @@ _DROPOUT = (
 )
 _MARGIN = EndpointField("margin", "margin", "Margin", "")
 _NARROWEST, _WIDEST, _LETTER, _HELP_ICON = 72, 200, 6.6, 28  # pixels, with which a box is as wide as its title
-_HINTS = {
+_HELP = {
     # What a box needs said, beyond its title.
     "difference": "The treated mean minus the control mean.",
     "event_share": "The fraction whose event is seen during the trial, over the two arms compared. With a "
@@ -55,7 +55,7 @@ def endpoints_editor() -> str | None:
     with st.container():
         if sheet.arms:
             _arm_names(sheet)
-    sound = [_endpoint(sheet, j) for j in sheet.endpoint_rows]
+    faultless = [_endpoint(sheet, j) for j in sheet.endpoint_rows]
     matrix = _trial_controls(sheet)
     errors_area = st.container()  # right below the boxes that it may be about
     if matrix:
@@ -63,9 +63,10 @@ def endpoints_editor() -> str | None:
     _offer_signs(sheet)
 
     with errors_area, text.input_errors():
-        for check in (sheet.names, sheet.allocation, sheet.common_dropout):
-            check()
-        if all(sound):
+        sheet.names()  # each of these three raises an InputError if its boxes are wrong
+        sheet.allocation()
+        sheet.common_dropout()
+        if all(faultless):
             if lacking := _lacking(sheet):
                 return f"enter {'; '.join(lacking)}."
             sheet.check()
@@ -159,34 +160,29 @@ def _endpoint(sheet: Worksheet, j: int) -> bool:
     tag = designing.default_name(sheet, j)
     rows = sheet.same_endpoint(j)
     faults = dict.fromkeys(message for k in rows for message in endpoint_rows.faults(sheet.rows[k]))
+
+    def set_direction(new: str | None) -> None:
+        edit("design", lambda sheet: designing.with_endpoint_cells(sheet, j, direction=new or ""))
+
     with st.container(gap="xxsmall", key=f"endpoint-{label([j])}"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             name = "" if row.name == tag else row.name
-            rename = _setter(j, "name")
+            rename = _endpoint_setter(j, "name")
             _box(tag, f"{j}-name", name, lambda s, new: rename(s, new or tag), placeholder="Name", width=130)
             kinds = {kind: kind.capitalize() for kind in KINDS}
             _choice("Kind", f"{j}-kind", kinds, row.endpoint, lambda s, new: designing.with_kind(s, j, new), 140)
             if row.endpoint in VARIANTS:
                 title, options = VARIANTS[row.endpoint]
-                chosen = endpoint_rows.variant(row)
+                chosen = endpoint_rows.chosen_variant(row)
                 _choice(title, f"{j}-{title}", options, chosen, lambda s, new: designing.with_variant(s, j, new), 125)
             for field in (*endpoint_rows.fields_of(row), _MARGIN):
                 _field(sheet, j, field)
-            direction = _setter(j, "direction")
-            st.segmented_control(
-                "Better is",
-                DIRECTIONS[::-1],
-                **state.bound(
-                    f"design-{j}-direction",
-                    row.direction or None,
-                    lambda new: edit("design", lambda s: direction(s, new or "")),
-                    "default",
-                ),
-            )
+            bound = state.bound(f"design-{j}-direction", row.direction or None, set_direction, "default")
+            st.segmented_control("Better is", DIRECTIONS[::-1], **bound)
             with st.popover("More", type="tertiary", key=f"design-{j}-more", on_change="rerun"):
                 if tests := ENDPOINT_TESTS.get(row.endpoint):
                     chosen = endpoint_rows.chosen_test(row)
-                    _choice("Test", f"{j}-{row.endpoint}-test", tests, chosen, _setter(j, "test"), 240)
+                    _choice("Test", f"{j}-{row.endpoint}-test", tests, chosen, _endpoint_setter(j, "test"), 240)
                 _field(sheet, j, DROPOUT, 240)
                 st.button(f"Remove {tag}", disabled=len(rows) == len(sheet.rows), on_click=_remove, args=(j,))
         for k in rows:
@@ -203,7 +199,7 @@ def _remark(sheet: Worksheet, j: int) -> None:
     if warning := endpoint_rows.wrong_side(row):
         text.warnings([warning])
     elif row.direction:
-        comparison = designing.comparison_of(sheet, j)
+        comparison = designing.row_comparison(sheet, j)
         sentence = row_sentence(comparison, endpoint_rows.read_margin(row), row.direction)
         if not is_empty(row.dropout):
             sentence += f" Its dropout is {cell_text(row.dropout)}."
@@ -228,22 +224,17 @@ def _offer_signs(sheet: Worksheet) -> None:
 def _field(sheet: Worksheet, j: int, field: EndpointField, width: int | None = None) -> None:
     """One box for all arms. The effect has one for each, and so has anything else in which the arms differ."""
     cells = {k: getattr(sheet.rows[k], field.cell) for k in sheet.same_endpoint(j)}
-    about = _HINTS.get(field.argument)
-
-    def box(title: str, k: int, change: Change) -> None:
-        fitting = min(max(_NARROWEST, round(_LETTER * len(title)) + (_HELP_ICON if about else 0)), _WIDEST)
-        _box(
-            title, f"{k}-{field.argument}", cells[k], change, placeholder=field.hint, help=about, width=width or fitting
-        )
-
+    boxes = [(j, field.title, _endpoint_setter(j, field.cell))]
     if sheet.arms and (field.cell == "value" or len(set(cells.values())) > 1):
-        for k in cells:
-            box(f"{field.title}, {text.label_safe(sheet.rows[k].arm)}", k, _row_setter(k, field.cell))
-    else:
-        box(field.title, j, _setter(j, field.cell))
+        boxes = [(k, f"{field.title}, {text.label_safe(sheet.rows[k].arm)}", _row_setter(k, field.cell)) for k in cells]
+    about = _HELP.get(field.argument)
+    for k, title, change in boxes:
+        fitting = min(max(_NARROWEST, round(_LETTER * len(title)) + (_HELP_ICON if about else 0)), _WIDEST)
+        key = f"{k}-{field.argument}"
+        _box(title, key, cells[k], change, placeholder=field.hint, help=about, width=width or fitting)
 
 
-def _setter(j: int, field: str) -> Change:
+def _endpoint_setter(j: int, field: str) -> Change:
     """Sets a cell of hypothesis j's endpoint in every arm."""
     return lambda sheet, typed: designing.with_endpoint_cells(sheet, j, **{field: typed})
 
@@ -254,10 +245,10 @@ def _row_setter(j: int, field: str) -> Change:
 
 
 def _box(title: str, key: str, cell: Cell, change: Change, *, width: int = 95, **options: Any) -> None:
-    bound = state.bound(
-        f"design-{key}", cell_text(cell, 10), lambda new: edit("design", lambda s: change(s, new.strip()))
-    )
-    st.text_input(title, width=width, **options, **bound)
+    def store(typed: str) -> None:
+        edit("design", lambda sheet: change(sheet, typed.strip()))
+
+    st.text_input(title, width=width, **options, **state.bound(f"design-{key}", cell_text(cell, 10), store))
 
 
 def _choice(title: str, key: str, options: dict[str, str], value: str, change: Change, width: int) -> None:
