@@ -11,9 +11,10 @@ from pages.components.work import compute
 from pages.widgets.design.assumption_editors import assumptions_area
 from pages.widgets.design.design_answer import comparison, power_curve, power_tab, protocol_tab, show_answer
 from pages.widgets.design.endpoint_table import weight_boxes
-from pages.widgets.design.goal import adopt_buttons, goal_controls
+from pages.widgets.design.goal import goal_controls
 from pages.widgets.design.looks_tab import looks_area, looks_tab, show_stopping
 from pages.widgets.design.scenario_tabs import scenarios_tab, sensitivity_tab
+from pages.widgets.design.switching import adopt_buttons
 from pages.widgets.design.weights_tab import weight_explorer
 from swcore.planning.strategies import Appraisal, appraise, compare
 from swcore.summaries.design_looks import comparison_notes

@@ -8,7 +8,7 @@ from pages.components import state, text
 from pages.components.charts import chart
 from pages.components.undo import undoable
 from pages.components.work import compute
-from pages.widgets.design.goal import set_design
+from pages.widgets.design.switching import set_design
 from swcore.common.numerals import parse_number
 from swcore.figures import simulation_plots as figures
 from swcore.inputs.plan import Plan

@@ -8,7 +8,7 @@ import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.checks import MAX_NAME_LENGTH, entries, number, same_length
-from swcore.common.messages import InputError, shown
+from swcore.common.messages import InputError, error_prefix, shown
 from swcore.design.design import Design, with_endpoints
 from swcore.design.endpoints import FIELD_WORDS, Endpoint
 from swcore.inputs.covariance import from_spreads
@@ -42,10 +42,8 @@ class Scenario:
 
     def design(self, assumed: Design, plan: Plan) -> Design:
         """The assumed design with these changes. An endpoint's variance follows its new effect."""
-        try:
+        with error_prefix(f"The scenario {shown(self.name)} cannot be used."):
             return self._applied(assumed, plan)
-        except InputError as problem:
-            raise InputError(f"The scenario {shown(self.name)} cannot be used. {problem}") from None
 
     def _applied(self, assumed: Design, plan: Plan) -> Design:
         names = assumed.names

@@ -11,7 +11,7 @@ from swcore.figures.style import GREEN, GREY, SKY, TEST_LINES, annotation, axis_
 from swcore.inputs.plan import has_interim_looks
 from swcore.planning.outcomes import PowerResult
 from swcore.planning.strategies import Appraisal, Strategy
-from swcore.summaries.strategy_comparison import footnoted
+from swcore.summaries.strategy_tables import footnoted
 
 
 def strategy_line(strategy: Strategy) -> dict[str, str]:

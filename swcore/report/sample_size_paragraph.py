@@ -1,14 +1,13 @@
 """A protocol's paragraph on the sample size. It is plain running text, so that it pastes into a word processor."""
 
 from dataclasses import replace
-from operator import gt
 
 from swcore import __version__
-from swcore.common.formatting import format_number, format_weights, label, mention
+from swcore.common.formatting import format_number, format_weights, label, listed_labels, mention
 from swcore.common.messages import listed
 from swcore.common.progress import Progress, part
 from swcore.design.assumptions import Assumptions
-from swcore.design.design import Design
+from swcore.design.design import Design, arms_of, comparisons_of
 from swcore.design.endpoints import Binary, Continuous, Endpoint, TimeToEvent, has_small_sample_test, has_yearly_dropout
 from swcore.design.protocol import Protocol
 from swcore.inference.registry import INTERSECTION_TESTS
@@ -23,9 +22,9 @@ from swcore.planning.power import closed_power
 from swcore.planning.strategies import Appraisal, Strategy
 from swcore.report.methods import WALD_TEST, interim_methods_paragraph, methods_paragraph
 from swcore.summaries import design_looks
-from swcore.summaries.assumptions_text import allocation_phrase, correlations_phrase, percent, stated
+from swcore.summaries.assumptions_text import aims_and_assumptions, allocation_phrase, correlations_phrase, percent
 from swcore.summaries.graph_text import format_share
-from swcore.summaries.strategy_comparison import arms_phrase, events_phrase, goal_phrase, power_phrase
+from swcore.summaries.strategy_comparison import arms_phrase, events_phrase, goal_phrase, name_in_sentence, power_phrase
 
 
 def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: Progress | None = None) -> str:
@@ -39,9 +38,8 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
     level = f"a one-sided significance level of {plan.alpha:g}"
     if assumed.two_sided:
         level = f"a two-sided significance level of {2 * plan.alpha:g} (one-sided {plan.alpha:g})"
-    arms = design.protocol.arms if design.protocol else ()
     randomised = allocation_phrase(assumed.allocation)
-    if arms:
+    if arms := arms_of(design):
         randomised += f" to {listed([*arms, 'control'])}"
     total, when = f"{needed.total:,}", ""
     if has_interim_looks(plan):
@@ -52,13 +50,13 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
         _events_sentence(assumed, needed),
         *(
             f"For {mention(names, j)} the aim is to show {aim}, and we assume {numbers}."
-            for j, (aim, numbers) in enumerate(stated(design, plan))
+            for j, (aim, numbers) in enumerate(aims_and_assumptions(design, plan))
         ),
         _dropout_sentence(design.protocol),
     ]
     if len(names) > 1:
         each = closed_power(design, needed.total, plan, progress=part(progress, 0, 0.5)).each
-        powers = listed(f"{_percent(power)} for {label([j])}" for j, power in enumerate(each))
+        powers = listed(f"{_chance(power)} for {label([j])}" for j, power in enumerate(each))
         sentences += [
             _correlation_sentence(design),
             f"The family-wise error rate is controlled at that level by {_strategy_phrase(chosen.strategy)}.",
@@ -66,10 +64,8 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
         ]
     if assumed.n and assumed.n != needed.total:
         planned = chosen.power.for_success(assumed.success)
-        sentences.append(
-            f"With the planned {assumed.n:,} subjects, the {power_phrase(assumed)} is {_percent(planned)}."
-        )
-    sentences.append(_method_sentence(design.protocol))
+        sentences.append(f"With the planned {assumed.n:,} subjects, the {power_phrase(assumed)} is {_chance(planned)}.")
+    sentences.append(_method_sentence(design))
     paragraphs = [" ".join(filter(None, sentences))]
     if has_interim_looks(plan):
         paragraphs.append(" ".join(_looks_sentences(assumed, chosen, part(progress, 0.5, 1))))
@@ -78,8 +74,9 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
 
 def multiplicity_paragraph(assumed: Assumptions) -> str:
     """The methods paragraph, which leaves it to the other to name the tests unless all are Wald tests."""
-    design, test = assumed.design, WALD_TEST
-    endpoints = design.protocol.endpoints if design.protocol else ()
+    design = assumed.design
+    test = WALD_TEST
+    endpoints = [comparison.endpoint for comparison in comparisons_of(design)]
     if any(has_small_sample_test(endpoint) or isinstance(endpoint, TimeToEvent) for endpoint in endpoints):
         test = "the one-sided test that the sample size section names for it"
     if has_interim_looks(assumed.plan) and assumed.plan.looks:
@@ -90,10 +87,10 @@ def multiplicity_paragraph(assumed: Assumptions) -> str:
     return methods_paragraph(design.names, assumed.plan, design.ratio, two_sided=assumed.two_sided, test=test)
 
 
-def _percent(power: float) -> str:
-    if power < 0.0005:
+def _chance(p: float) -> str:
+    if p < 0.0005:
         return "below 0.1%"
-    return "above 99.9%" if power > 0.999 else f"{power:.1%}"
+    return "above 99.9%" if p > 0.999 else f"{p:.1%}"
 
 
 def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress) -> list[str]:
@@ -102,14 +99,14 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
     under_null = stopped_under_null(assumed, chosen.power.n, progress=progress)
 
     def ending(power: StoppedPower) -> str:
-        chances = listed(f"{_percent(chance)} at look {k + 1}" for k, chance in enumerate(power.stopping[:-1]))
+        chances = listed(f"{_chance(chance)} at look {k + 1}" for k, chance in enumerate(power.stopping[:-1]))
         expected = design_looks.expected_phrase(assumed, chosen, power)
         return f"the probability of stopping is {chances}, and the expected size is {expected}"
 
     opening = f"With {assumed.n:,} subjects, there" if assumed.n else "There"
     sentences = [
         f"{opening} will be {len(stopped.stopping)} looks for efficacy, of which the last is the final analysis.",
-        *design_looks.schedule_sentences(assumed, chosen),
+        *design_looks.look_size_sentences(assumed, chosen),
         _spending_sentence(assumed),
         f"The trial stops at the first look by which {design_looks.stop_phrase(assumed)}.",
         f"Under the assumed effects, {ending(stopped)}.",
@@ -117,7 +114,7 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
         design_looks.NO_CALENDAR,
     ]
     lowered = [
-        f"from {_percent(to_the_end)} to {_percent(power)} for {label([j])}"
+        f"from {_chance(to_the_end)} to {_chance(power)} for {label([j])}"
         for j, (power, to_the_end) in enumerate(zip(stopped.each, chosen.power.each, strict=True))
         if to_the_end - power > design_looks.NEGLIGIBLE_POWER
     ]
@@ -125,7 +122,7 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
         sentences.append(f"Stopping early lowers the power {listed(lowered)}.")
     success = stopped.for_success(assumed.success)
     if chosen.power.for_success(assumed.success) - success > design_looks.NEGLIGIBLE_POWER:
-        sentences.append(f"It lowers the {power_phrase(assumed)} to {_percent(success)}.")
+        sentences.append(f"It lowers the {power_phrase(assumed)} to {_chance(success)}.")
     intersections = IntersectionLooks(chosen.strategy.plan, len(assumed.design.names))
     return sentences + intersections.assumption_notes(for_protocol=True)
 
@@ -133,12 +130,12 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
 def _spending_sentence(assumed: Assumptions) -> str:
     looks = assumed.plan.looks
     assert looks is not None
-    alike: dict[str, list[str]] = {}
+    alike: dict[str, list[int]] = {}
     for j in range(len(assumed.design.names)):
         _, schedule = schedule_of(looks, j)
         times = f" at the spending times {listed(map(format_number, schedule.times))}" if looks.times else ""
-        alike.setdefault(schedule.spending.description + times, []).append(label([j]))
-    each = [f"by {how} for {listed(who)}" if len(alike) > 1 else f"by {how}" for how, who in alike.items()]
+        alike.setdefault(schedule.spending.description + times, []).append(j)
+    each = [f"by {how} for {listed_labels(who)}" if len(alike) > 1 else f"by {how}" for how, who in alike.items()]
     return f"The significance level will be spent {', and '.join(each)}."
 
 
@@ -147,9 +144,9 @@ def _events_sentence(assumed: Assumptions, needed: Enrolment) -> str:
         return ""
     where = ", each counted in its treated arm and the control together" if len(needed.treated) > 1 else ""
     sentence = f"The calculation assumes {events}{where}."
-    expected = [round(count) for count in expected_events(assumed.design, needed.total).values()]
-    if any(map(gt, expected, events_needed(assumed.design, needed).values())):
-        sentence += f" With the arms rounded up, {listed(f'{count:,}' for count in expected)} are expected."
+    expected = {j: round(count) for j, count in expected_events(assumed.design, needed.total).items()}
+    if any(expected[j] > count for j, count in events_needed(assumed.design, needed).items()):
+        sentence += f" With the arms rounded up, {listed(f'{count:,}' for count in expected.values())} are expected."
     return sentence
 
 
@@ -176,17 +173,16 @@ def _dropout_sentence(protocol: Protocol | None) -> str:
 
 
 def _correlation_sentence(design: Design) -> str:
-    protocol = design.protocol
-    if not (protocol and protocol.arms):
+    if not arms_of(design):
         return f"The estimates are assumed to have {correlations_phrase(design)}."
     shared = "The comparisons share one control arm, and the power allows for the correlation that this gives them."
-    if len(protocol.endpoint_names) == 1:
+    if len(design.names) == len(arms_of(design)):  # there is one endpoint
         return shared
     return f"Within an arm, the endpoints are assumed to have {correlations_phrase(design)}. {shared}"
 
 
-def _method_sentence(protocol: Protocol | None) -> str:
-    formulas = dict.fromkeys(filter(None, map(_formula, protocol.endpoints if protocol else ())))
+def _method_sentence(design: Design) -> str:
+    formulas = dict.fromkeys(filter(None, (_formula(comparison.endpoint) for comparison in comparisons_of(design))))
     using = f", using {listed(formulas)}" if formulas else ""
     return (
         f"Power was computed with Signed Wald Explorer {__version__}, from the large-sample normal distribution of the "
@@ -219,7 +215,7 @@ def _strategy_phrase(strategy: Strategy) -> str:
     weights = f"weights {format_weights(plan.weights)}" if plan.weights else "equal weights"
     if INTERSECTION_TESTS[plan.test].wording.closed_name == strategy.name:
         return f"{strategy.name}’s procedure with {weights}"
-    test = f"closed testing with the {strategy.name.replace('Signed', 'signed').replace('Min', 'min')} test"
+    test = f"closed testing with the {name_in_sentence(strategy)} test"
     if plan.graph:
         shares = ", ".join(map(format_share, plan.graph.weights))
         return f"{test}, on the prespecified graph (Bretz et al., 2009) with initial shares {shares}"

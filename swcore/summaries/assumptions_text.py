@@ -8,7 +8,7 @@ import numpy as np
 from swcore.common.formatting import format_number, label, numbered
 from swcore.common.messages import listed
 from swcore.design.arms import Allocation, allocation_parts, arm_ratios
-from swcore.design.design import Design
+from swcore.design.design import Design, comparisons_of
 from swcore.design.endpoints import Binary, Continuous, Count, Endpoint, TimeToEvent, has_yearly_dropout
 from swcore.design.protocol import ArmComparison
 from swcore.inputs.plan import Direction, Plan
@@ -28,7 +28,7 @@ def allocation_phrase(allocation: Allocation) -> str:
     return ":".join(f"{part:g}" for part in parts)
 
 
-def assumed_phrase(comparison: ArmComparison) -> str:
+def _assumed_phrase(comparison: ArmComparison) -> str:
     """What is assumed of a hypothesis. It completes “We assume …”."""
     endpoint = comparison.endpoint
     article = "an" if endpoint.measure[0] in "aeiou" else "a"
@@ -43,10 +43,9 @@ def assumed_phrase(comparison: ArmComparison) -> str:
                 f"a risk of {percent(endpoint.treated)} in {treated_arm} against {percent(endpoint.control)} in the "
                 f"control arm, which is {article} {endpoint.measure} of {format_number(endpoint.effect, 3)}"
             )
-        case TimeToEvent(event_share=None):
-            return f"{effect}, with {_timing_phrase(endpoint)}, so that an event is seen in {_seen_phrase(comparison)}"
         case TimeToEvent():
-            return f"{effect}, with an event in {_seen_phrase(comparison)}"
+            how = "an event" if endpoint.event_share else f"{_timing_phrase(endpoint)}, so that an event is seen"
+            return f"{effect}, with {how} in {_events_seen(endpoint, comparison)}"
         case Count(dispersion=dispersion):
             counts = "Poisson counts"
             if dispersion:
@@ -72,11 +71,12 @@ def _timing_phrase(endpoint: TimeToEvent) -> str:
     return listed(parts)
 
 
-def _seen_phrase(comparison: ArmComparison) -> str:
+def _duration(length: float | None, unit: str) -> str:
+    return f"1 {unit}" if length == 1 else f"{show_input(length or 0)} {unit}s"
+
+
+def _events_seen(endpoint: TimeToEvent, comparison: ArmComparison) -> str:
     """Who has an event. The last percentage, times the subjects of the two arms compared, is the events."""
-    endpoint = comparison.endpoint
-    if not isinstance(endpoint, TimeToEvent):
-        return ""
     seen = endpoint.share(comparison.treated_share)
     stated = percent(seen, 6 if endpoint.event_share else 4)
     among = f" in the {comparison.arm} and control arms" if comparison.arm else ""
@@ -86,7 +86,7 @@ def _seen_phrase(comparison: ArmComparison) -> str:
     return f"{stated} of the subjects who do not drop out, which is {randomised} of all who are randomised{among}"
 
 
-def named_test(endpoint: Endpoint, margin: float) -> str:
+def _named_test(endpoint: Endpoint, margin: float) -> str:
     """The test that an endpoint's power is for, given its margin as a person reads it."""
     match endpoint:
         case Continuous(test="t"):
@@ -104,11 +104,7 @@ def named_test(endpoint: Endpoint, margin: float) -> str:
     return "a Wald test"
 
 
-def _duration(length: float | None, unit: str) -> str:
-    return f"1 {unit}" if length == 1 else f"{show_input(length or 0)} {unit}s"
-
-
-def aim_phrase(measure: str, margin: float, direction: Direction, *, ratio: bool) -> str:
+def _aim_phrase(measure: str, margin: float, direction: Direction, *, ratio: bool) -> str:
     """What rejecting the hypothesis shows, as in “superiority (hazard ratio below 1)”."""
     no_effect = 1 if ratio else 0
     if margin == no_effect:
@@ -124,14 +120,14 @@ def row_sentence(comparison: ArmComparison, margin: float, direction: Direction)
     """Under an endpoint's row: what it is to show and by which test, and whatever follows from its numbers."""
     endpoint = comparison.endpoint
     margin = endpoint.checked_margin(margin)
-    aim = aim_phrase(endpoint.measure, margin, direction, ratio=endpoint.is_ratio)
-    sentence = f"To show {aim}, by {named_test(endpoint, margin)}. Assumed: {format_number(endpoint.effect)}"
+    aim = _aim_phrase(endpoint.measure, margin, direction, ratio=endpoint.is_ratio)
+    sentence = f"To show {aim}, by {_named_test(endpoint, margin)}. Assumed: {format_number(endpoint.effect)}"
     if isinstance(endpoint, TimeToEvent) and (comparison.dropout or not endpoint.event_share):
-        sentence += f", with an event in {_seen_phrase(comparison)}"
+        sentence += f", with an event in {_events_seen(endpoint, comparison)}"
     return f"{comparison.arm}: {sentence}." if comparison.arm else f"{sentence}."
 
 
-def stated(design: Design, plan: Plan) -> list[tuple[str, str]]:
+def aims_and_assumptions(design: Design, plan: Plan) -> list[tuple[str, str]]:
     """For each hypothesis, what it is to show and what is assumed."""
     count = len(design.names)
     margins = natural_margins(plan.margins_for(count), design.ratio)
@@ -143,13 +139,13 @@ def stated(design: Design, plan: Plan) -> list[tuple[str, str]]:
         precision = f"estimated with a variance of {show_input(design.sigma[j, j])}/n from n subjects"
         if design.protocol:
             endpoint = design.protocol.endpoints[j]
-            measure, assumed = endpoint.measure, assumed_phrase(design.protocol.comparisons[j])
-            by_test = f" by {named_test(endpoint, margins[j])}"
+            measure, assumed = endpoint.measure, _assumed_phrase(design.protocol.comparisons[j])
+            by_test = f" by {_named_test(endpoint, margins[j])}"
         elif ratio:
             measure, assumed = "ratio", f"a ratio of {effect}, whose logarithm is {precision}"
         else:
             measure, assumed = "effect", f"an effect of {effect}, {precision}"
-        statements.append((aim_phrase(measure, margins[j], direction, ratio=ratio) + by_test, assumed))
+        statements.append((_aim_phrase(measure, margins[j], direction, ratio=ratio) + by_test, assumed))
     return statements
 
 
@@ -169,10 +165,10 @@ def correlations_phrase(design: Design) -> str:
 
 def endpoints_table(design: Design, plan: Plan) -> Table:
     """A row for each hypothesis: what it is to show, what is assumed, and its dropout."""
-    aims, assumed = zip(*stated(design, plan), strict=True)
+    aims, assumed = zip(*aims_and_assumptions(design, plan), strict=True)
     columns = [Column("Hypothesis", numbered(design.names)), Column("To show", aims), Column("We assume", assumed)]
-    if design.protocol and any(design.protocol.dropout):
-        comparisons = design.protocol.comparisons
+    comparisons = comparisons_of(design)
+    if any(each.dropout for each in comparisons):
         cells = ["yearly" if has_yearly_dropout(each.endpoint) else percent(each.dropout) for each in comparisons]
         columns.append(Column("Dropout", cells, [each.dropout for each in comparisons]))
     return Table(columns)

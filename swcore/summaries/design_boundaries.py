@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from swcore.common.formatting import format_fixed, format_number, format_weights, label, numbered
 from swcore.common.progress import Progress, part
 from swcore.design.assumptions import Assumptions
-from swcore.design.design import Design
+from swcore.design.design import Design, arms_of, comparisons_of
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inputs.scales import natural_margins
 from swcore.planning.enrolment import expected_events
@@ -18,7 +18,7 @@ from swcore.planning.sequential_power import SequentialPowerModel
 from swcore.planning.strategies import Appraisal
 from swcore.summaries.design_looks import stopping_sentence, stopping_table
 from swcore.summaries.input_tables import show_input
-from swcore.summaries.strategy_comparison import by_look_sentence, by_look_table
+from swcore.summaries.strategy_tables import by_look_sentence, by_look_table
 from swcore.summaries.table import Column, Table, numbers
 
 MOST_LEVELS = 8
@@ -83,8 +83,7 @@ def all_boundaries(design: Design, chosen: Appraisal, *, progress: Progress | No
             names.append(name)
             rows.append((each.levels[i], each.looks[k] + 1, each.information[k], z, ndtr(-z), each.effects[i, k]))
     titles = ("One-sided α", "Look", "Events or analysed subjects", "z", "Nominal p", "Effect")
-    by_column = zip(titles, np.array(rows).T, strict=True)
-    columns = (numbers(title, values, format_number) for title, values in by_column)
+    columns = [numbers(title, values, format_number) for title, values in zip(titles, np.array(rows).T, strict=True)]
     return Table([Column("Hypothesis", names), *columns])
 
 
@@ -126,9 +125,8 @@ def _hypothesis_table(design: Design, j: int, boundaries: Boundaries, first: int
 
 def _intersections_table(model: SequentialPowerModel, progress: Progress) -> Table:
     weighting = model.weighting
-    members = {
-        row: np.flatnonzero(weighting.members[row]).tolist() for row in np.flatnonzero(model.intersections.joint)
-    }
+    joint = np.flatnonzero(model.intersections.joint)
+    members = {row: np.flatnonzero(weighting.members[row]).tolist() for row in joint}
     rows = sorted(members, key=lambda row: (-len(members[row]), members[row]))
     shares = [format_weights(weighting.shares[row, members[row]]) for row in rows]
     columns = [
@@ -148,8 +146,8 @@ def _reading_note(design: Design) -> str:
         "that gives that z-score with the stated events or subjects, if the control arm and the variability are as "
         "assumed: it is a guide, and the test decides."
     ]
-    protocol = design.protocol
-    if protocol and (protocol.arms or any(protocol.dropout)) and len(expected_events(design, 1)) < len(design.names):
+    some_left_out = arms_of(design) or any(comparison.dropout for comparison in comparisons_of(design))
+    if some_left_out and len(expected_events(design, 1)) < len(design.names):
         sentences.append("The subjects analysed are those of the two arms compared who do not drop out.")
     return " ".join(sentences)
 

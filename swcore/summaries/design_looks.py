@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from swcore.common.arrays import Floats
-from swcore.common.formatting import format_fixed, format_number, label, mention
+from swcore.common.formatting import format_fixed, format_number, listed_labels, mention
 from swcore.common.messages import listed
 from swcore.design.assumptions import Assumptions, stopping_success
+from swcore.design.design import arms_of
 from swcore.design.success import needs_only_one, success_members
 from swcore.inference.base import JointNormalTest
 from swcore.inference.registry import INTERSECTION_TESTS
@@ -18,7 +19,7 @@ from swcore.inputs.plan import TEST_NAMES, TESTS, has_interim_looks
 from swcore.inputs.scales import natural_margins
 from swcore.planning.design_warnings import first_look_notes
 from swcore.planning.outcomes import StoppedPower
-from swcore.planning.planned_looks import Size, information_fractions, planned_information, sizes
+from swcore.planning.planned_looks import information_fractions, planned_information, sizes
 from swcore.planning.strategies import Appraisal, suits_looks
 from swcore.summaries.table import Column, Table, numbers
 
@@ -43,10 +44,10 @@ def when_stopped(assumed: Assumptions, appraisal: Appraisal) -> StoppedPower:
 def stop_phrase(assumed: Assumptions) -> str:
     """Completes “The trial stops at the first look by which …”."""
     stop, count = stopping_success(assumed), len(assumed.design.names)
-    members = [label([j]) for j in success_members(stop, count)]
+    members = success_members(stop, count)
     if len(members) == 1 or needs_only_one(stop):
-        return f"{listed(members, 'or')} is rejected"
-    return "all hypotheses are rejected" if len(members) == count else f"{listed(members)} are rejected"
+        return f"{listed_labels(members, 'or')} is rejected"
+    return "all hypotheses are rejected" if len(members) == count else f"{listed_labels(members)} are rejected"
 
 
 def null_phrase(assumed: Assumptions) -> str:
@@ -60,7 +61,7 @@ def expected_phrase(assumed: Assumptions, chosen: Appraisal, stopped: StoppedPow
     """The expected subjects and events of the analysis at which the trial ends."""
     phrases = []
     for size in sizes(assumed.design, chosen):
-        whose = "" if len(size.hypotheses) == len(assumed.design.names) else f" for {_labels(size)}"
+        whose = "" if len(size.hypotheses) == len(assumed.design.names) else f" for {listed_labels(size.hypotheses)}"
         what = "events" if size.unit == "events" else "subjects whose follow-up has ended"
         phrases.append(f"{size.expected(stopped):,.0f} {what}{whose}")
     return listed(phrases)
@@ -78,14 +79,15 @@ def expected_sentence(assumed: Assumptions, chosen: Appraisal) -> str:
 
 def stopping_table(assumed: Assumptions, chosen: Appraisal, under_null: StoppedPower) -> Table:
     """A row for each look with its size and the chance that the trial ends there, and rows for the expected size."""
-    stopped, null = when_stopped(assumed, chosen), null_phrase(assumed)
+    stopped = when_stopped(assumed, chosen)
+    null = null_phrase(assumed)
     looks = [f"Look {k + 1}" for k in range(len(stopped.stopping) - 1)]
     looks += [f"Look {len(looks) + 1}, final", "Expected, as assumed", f"Expected, {null}"]
     columns = [Column(f"At n = {chosen.power.n:,.0f}", looks)]
     for size in sizes(assumed.design, chosen):
         amounts = [*size.by_look, size.expected(stopped), size.expected(under_null)]
         is_whole_trial = size.unit == "subjects" and len(size.hypotheses) == len(assumed.design.names)
-        title = "All arms" if is_whole_trial else _labels(size)
+        title = "All arms" if is_whole_trial else listed_labels(size.hypotheses)
         columns.append(numbers(title, amounts, "{:,.0f}".format, group=size.unit.capitalize()))
     for title, ending in (("As assumed", stopped), (null.capitalize(), under_null)):
         chances = [*ending.stopping, np.nan, np.nan]
@@ -99,7 +101,7 @@ def stopping_sentence(assumed: Assumptions, chosen: Appraisal) -> str:
     sentences = [f"The trial stops at the first look by which {stop_phrase(assumed)}."]
     if "subjects" in units:
         sentences.append("Subjects are those of all arms who have reached the outcome or dropped out.")
-    if "events" in units and assumed.design.protocol and assumed.design.protocol.arms:
+    if "events" in units and arms_of(assumed.design):
         sentences.append("Events are those of a dose and the control together.")
     if np.isnan(information_table(assumed.plan.looks, len(assumed.design.names))).any():
         sentences.append("A hypothesis’s expected size is that of its latest analysis when the trial ends.")
@@ -129,9 +131,10 @@ def _typed_size_notes(assumed: Assumptions, chosen: Appraisal) -> list[str]:
     differences = []
     for size in sizes(assumed.design, chosen):
         final = np.nanmax(size.by_look)
+        all_alike = np.ptp(typed[list(size.hypotheses)]) == 0
         for j in size.hypotheses:
             if not np.isclose(typed[j], [final, analysed[j]], rtol=_SAME_SIZE).any() and not np.isclose(typed[j], 1):
-                whose = _labels(size) if np.ptp(typed[list(size.hypotheses)]) == 0 else mention(names, j)
+                whose = listed_labels(size.hypotheses) if all_alike else mention(names, j)
                 differences.append(f"{typed[j]:,g} for {whose}, where the design has {final:,.0f} {size.unit}")
     if not differences:
         return []
@@ -178,7 +181,7 @@ def extension_notes(appraisals: Sequence[Appraisal], unless_in: tuple[str, ...] 
     return [note for note in dict.fromkeys(notes) if note not in unless_in]
 
 
-def schedule_sentences(assumed: Assumptions, chosen: Appraisal) -> list[str]:
+def look_size_sentences(assumed: Assumptions, chosen: Appraisal) -> list[str]:
     """For the protocol: when each hypothesis is analysed, and on how many subjects if that is not all of them."""
     fractions = information_fractions(assumed.plan, len(assumed.design.names))
     information = planned_information(assumed.design, chosen)
@@ -189,22 +192,20 @@ def schedule_sentences(assumed: Assumptions, chosen: Appraisal) -> list[str]:
         if size.unit == "subjects":
             when = f"when {_counts(size.by_look)} subjects in all arms have reached the outcome or dropped out"
         plural = "s" if len(looks) > 1 else ""
+        planned = listed(map(format_number, fractions[size.hypotheses[0], looks]))
         sentences.append(
-            f"{_labels(size)} will be analysed at look{plural} {listed(str(k + 1) for k in looks)}, at the information "
-            f"fraction{plural} {listed(map(format_number, fractions[size.hypotheses[0], looks]))}: {when}."
+            f"{listed_labels(size.hypotheses)} will be analysed at look{plural} {listed(str(k + 1) for k in looks)}, "
+            f"at the information fraction{plural} {planned}: {when}."
         )
-        fewer: dict[str, list[str]] = {}
+        fewer: dict[str, list[int]] = {}
         for j in size.hypotheses:
             if _counts(information[j]) != _counts(size.by_look):
-                fewer.setdefault(_counts(information[j]), []).append(label([j]))
-        for counts, whose in fewer.items():
-            sentences.append(f"For {listed(whose)}, that is {counts} analysed subjects in the two arms compared.")
+                fewer.setdefault(_counts(information[j]), []).append(j)
+        for counts, alike in fewer.items():
+            whose = listed_labels(alike)
+            sentences.append(f"For {whose}, that is {counts} analysed subjects in the two arms compared.")
     return [*sentences, "These numbers are rounded up."]
 
 
 def _counts(by_look: Floats) -> str:
     return listed(f"{amount:,.0f}" for amount in by_look[~np.isnan(by_look)])
-
-
-def _labels(size: Size) -> str:
-    return listed(label([j]) for j in size.hypotheses)

@@ -8,7 +8,7 @@ from swcore.common.arrays import Floats
 from swcore.common.formatting import format_number, label
 from swcore.common.messages import listed, shown
 from swcore.design.assumptions import Assumptions
-from swcore.design.scenarios import AS_ASSUMED, typed_effects
+from swcore.design.scenarios import AS_ASSUMED, Scenario, typed_effects
 from swcore.design.success import Success, success_phrase
 from swcore.inputs.plan import has_interim_looks
 from swcore.planning.design_warnings import rough_power_notes
@@ -16,7 +16,7 @@ from swcore.planning.outcomes import PowerResult
 from swcore.planning.robustness import ruled_out
 from swcore.planning.strategies import Strategy
 from swcore.summaries.design_looks import RUNS_TO_ITS_END
-from swcore.summaries.strategy_comparison import show_power, strategy_column
+from swcore.summaries.strategy_tables import show_power, strategy_column
 from swcore.summaries.table import Column, Table, numbers
 
 Powers = Mapping[str, Sequence[PowerResult]]
@@ -27,16 +27,14 @@ _LOST_ALIKE = 0.002  # the numerical error of a power
 
 def scenarios_table(assumed: Assumptions) -> Table:
     """What each scenario takes to be true. An effect that it leaves out is as assumed."""
-    columns = [Column("Scenario", [AS_ASSUMED, *(scenario.name for scenario in assumed.scenarios)])]
+    scenarios = [Scenario(AS_ASSUMED), *assumed.scenarios]
+    columns = [Column("Scenario", [scenario.name for scenario in scenarios])]
     for j, (measure, assumed_effect) in enumerate(typed_effects(assumed.design)):
-        cells = [format_number(assumed_effect)]
-        for scenario in assumed.scenarios:
-            effect = scenario.effects[j] if scenario.effects else None
-            if effect is None:
-                effect = assumed_effect
-            cells.append(effect if isinstance(effect, str) else format_number(effect))
+        changes = [scenario.effects[j] if scenario.effects else None for scenario in scenarios]
+        effects = [assumed_effect if change is None else change for change in changes]
+        cells = [effect if isinstance(effect, str) else format_number(effect) for effect in effects]
         columns.append(Column(f"{label([j])}: {measure}", cells))
-    correlations = [None, *(scenario.correlation for scenario in assumed.scenarios)]
+    correlations = [scenario.correlation for scenario in scenarios]
     if any(rho is not None for rho in correlations):
         cells = ["as assumed" if rho is None else format_number(rho) for rho in correlations]
         columns.append(Column("Correlation of benefits", cells))

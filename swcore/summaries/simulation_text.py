@@ -10,7 +10,7 @@ from swcore.design.design import Design
 from swcore.paper.published_tables import TABLE_2_COLUMNS
 from swcore.paper.simulation_studies import RerunTable, StrategyRun
 from swcore.planning.outcomes import PowerResult
-from swcore.summaries.strategy_comparison import strategy_column
+from swcore.summaries.strategy_tables import strategy_column
 from swcore.summaries.table import Column, Table, numbers
 
 _show = partial(format_fixed, decimals=4)

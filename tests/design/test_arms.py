@@ -27,7 +27,7 @@ from swcore.planning.robustness import ruled_out, sensitivity
 from swcore.planning.strategies import appraise
 from swcore.report.python_code import design_code
 from swcore.report.sample_size_paragraph import sample_size_paragraph
-from swcore.summaries.strategy_comparison import successes
+from swcore.summaries.strategy_tables import successes
 
 WALK, RESPONSE = Continuous(4, 12, name="Walk", test="t"), Binary(0.2, 0.32, name="Response", test="score")
 ARMS = {"Low": [WALK, RESPONSE], "High": [replace(WALK, difference=5), replace(RESPONSE, treated=0.36)]}

@@ -30,7 +30,8 @@ from swcore.planning.outcomes import closed_rejections, paired_gain
 from swcore.planning.power_model import PowerModel
 from swcore.planning.robustness import fair_measure, sensitivity
 from swcore.planning.strategies import appraise, at_best_weights, compare
-from swcore.summaries.strategy_comparison import design_sentences, saving_table, verdict
+from swcore.summaries.strategy_comparison import design_sentences, verdict
+from swcore.summaries.strategy_tables import saving_table
 from tests import oracles
 from tests.claims_graphs import random_graph
 

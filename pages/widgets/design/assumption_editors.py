@@ -12,7 +12,7 @@ from pages.components.sheet.tabs import sheet_tabs
 from pages.components.state import edit, refusal
 from pages.components.undo import undoable
 from pages.widgets.design.endpoint_table import endpoints_editor
-from pages.widgets.design.goal import set_design
+from pages.widgets.design.switching import set_design
 from swcore.common.formatting import numbered
 from swcore.common.messages import InputError
 from swcore.drafts.example_cells import is_example

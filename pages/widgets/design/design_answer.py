@@ -14,20 +14,21 @@ from swcore.drafts.example_cells import is_example
 from swcore.figures.strategy_plots import needed_bars, size_curves
 from swcore.planning.strategies import Appraisal, power_curves
 from swcore.report.sample_size_paragraph import multiplicity_paragraph, sample_size_paragraph
-from swcore.summaries import strategy_comparison as summaries
+from swcore.summaries.strategy_comparison import answer_sentences, comparison_sentence, design_warnings, main_strategies
+from swcore.summaries.strategy_tables import curves_table, error_sentence, power_table, proviso_sentence, successes
 
 _TITLES_WIDTH, _STRATEGY_WIDTH = 340, 125  # pixels, so that a table of few strategies is not stretched
 
 
 def show_answer(assumed: Assumptions, chosen: Appraisal) -> None:
     """The sample size, or why there is none, and any warnings."""
-    sentence, detail = summaries.answer_sentences(assumed, chosen)
+    sentence, detail = answer_sentences(assumed, chosen)
     if chosen.needed:
         text.answer(sentence, detail)
     else:
         text.error(sentence)
         text.fine(detail)
-    warnings = compute("Checking the size", summaries.design_warnings, assumed, chosen) or list(chosen.power.notes)
+    warnings = compute("Checking the size", design_warnings, assumed, chosen) or list(chosen.power.notes)
     if is_example(state.sheet("design")):  # that is said beside the assumptions
         warnings = [note for note in warnings if as_note(note).kind != "example"]
     text.warnings(warnings)
@@ -38,15 +39,15 @@ def comparison(appraisals: tuple[Appraisal, ...]) -> tuple[Appraisal, ...]:
     if len(appraisals) == 1:
         return appraisals
     figure_area = st.container()
-    shown = tuple(summaries.main_strategies(appraisals))
+    shown = tuple(main_strategies(appraisals))
     with st.container(horizontal=True, vertical_alignment="center"):
         switch_button("Switch strategy", [other.strategy for other in appraisals[1:]])
         if len(shown) < len(appraisals) and st.toggle("Show all strategies", **state.kept("design-all", False)):
             shown = appraisals
     with figure_area:
         chart(needed_bars(shown), "subjects-needed")
-        text.plain(summaries.comparison_sentence(appraisals))
-        if proviso := summaries.proviso_sentence(shown):
+        text.plain(comparison_sentence(appraisals))
+        if proviso := proviso_sentence(shown):
             text.fine(proviso)
     return shown
 
@@ -59,20 +60,20 @@ def power_curve(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None
 
 def power_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     """Every power of these strategies, and on request any of them against n."""
-    table = summaries.power_table(assumed, appraisals)
+    table = power_table(assumed, appraisals)
     with st.container(width=_TITLES_WIDTH + _STRATEGY_WIDTH * len(appraisals)):
         text.table(table)
-    options = summaries.successes(assumed)
+    options = successes(assumed)
     with st.container(horizontal=True, vertical_alignment="center"):
         text.csv_button(table, "power")
-        text.fine(summaries.error_sentence(appraisals))
+        text.fine(error_sentence(appraisals))
         title = "Draw one of these against n"
         row = st.selectbox(title, list(options), None, placeholder=title, width=280, label_visibility="collapsed")
     if row:
         with progress_bar("Drawing the curves", "cancel-other-curves") as progress:
             curves = power_curves(assumed.design, appraisals, progress=progress)
         chart(size_curves(assumed, appraisals[0].power.n, curves, options[row]), "other-curves")
-        text.csv_button(summaries.curves_table(curves, options[row]), "power-by-n")
+        text.csv_button(curves_table(curves, options[row]), "power-by-n")
     st.page_link(
         "simulation.py", label="Is a small n enough? See the paper’s trial simulated", icon=":material/casino:"
     )
@@ -81,9 +82,8 @@ def power_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
 def protocol_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     """The paragraphs to copy, and the report of the design alone."""
     if paragraph := compute("Writing the paragraph", sample_size_paragraph, assumed, appraisals[0]):
-        text.warnings(summaries.design_warnings(assumed, appraisals[0]))
-        methods = multiplicity_paragraph(assumed)
-        for title, words in (("Sample size", paragraph), ("Multiplicity", methods)):
+        text.warnings(design_warnings(assumed, appraisals[0]))
+        for title, words in (("Sample size", paragraph), ("Multiplicity", multiplicity_paragraph(assumed))):
             text.plain(title)
             st.code(words, language=None, wrap_lines=True)
         if state.sheet("design").has_looks:

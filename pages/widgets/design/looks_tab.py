@@ -13,7 +13,7 @@ from swcore.planning.planned_looks import stopped_under_null
 from swcore.planning.strategies import Appraisal
 from swcore.summaries.design_boundaries import all_boundaries, boundary_tables
 from swcore.summaries.design_looks import extension_notes, stopping_sentence, stopping_table
-from swcore.summaries.strategy_comparison import by_look_sentence, by_look_table
+from swcore.summaries.strategy_tables import by_look_sentence, by_look_table
 
 _TABLE_WIDTH = 820  # pixels, so that a table of few looks is not stretched
 

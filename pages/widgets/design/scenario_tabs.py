@@ -21,7 +21,7 @@ from swcore.planning.robustness import contenders, fair_measure, robust_strategi
 from swcore.planning.strategies import SEARCH_UNASKED_UP_TO, Appraisal, one_of_each
 from swcore.summaries.design_looks import RUNS_TO_ITS_END, extension_notes
 from swcore.summaries.scenarios_text import regret_sentence, regret_table, sensitivity_table
-from swcore.summaries.strategy_comparison import first_proviso, starred_titles, successes
+from swcore.summaries.strategy_tables import first_proviso, starred_successes
 
 
 def scenarios_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
@@ -32,11 +32,10 @@ def scenarios_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> No
         return
     n = appraisals[0].power.n
     count = len(assumed.design.names)
-    options = successes(assumed)
+    options = starred_successes(assumed)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         default = list(options.values()).index(fair_measure(assumed)) if count > 1 else 0
-        titles = dict(zip(starred_titles(assumed), options.values(), strict=True))
-        success = titles[st.selectbox("Compare the power for", list(titles), default, width=280)]
+        success = options[st.selectbox("Compare the power for", list(options), default, width=280)]
         search = count <= SEARCH_UNASKED_UP_TO or st.toggle("Also search for weights (takes a minute or so)")
     tuned = compute("Tuning for the scenarios", robust_strategies, assumed, n, success, weights=search)
     rivals = contenders(appraisals, tuned or ())

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.components import text
 from pages.components.charts import chart
 from pages.components.work import compute
-from pages.widgets.design.switching import choose, switch_button
+from pages.widgets.design.switching import switch_button, switch_to
 from swcore.common.arrays import Floats
 from swcore.common.formatting import label
 from swcore.design.assumptions import Assumptions
@@ -18,13 +18,13 @@ from swcore.planning.optimal_weights import optimal_weights
 from swcore.planning.robustness import trade_off
 from swcore.planning.strategies import SEARCH_UNASKED_UP_TO, Appraisal, at_best_weights
 from swcore.summaries.design_looks import extension_notes
-from swcore.summaries.strategy_comparison import saving_table, weightings_table
+from swcore.summaries.strategy_tables import saving_table, weightings_table
 
 
 def weight_explorer(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     """Power against the weights, and what comes from the test and what from the weights."""
     count = len(assumed.design.names)
-    chosen = appraisals[0]
+    n = appraisals[0].power.n  # for the picture and for the table beside it, so that both show the same best weights
     if count == 1:
         text.info("One hypothesis has no weights to choose. Add another above.")
         return
@@ -34,17 +34,16 @@ def weight_explorer(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> 
         if has_interim_looks(assumed.plan):
             st.subheader("For a single look", anchor=False)
             text.fine("These weights, orders and powers leave the looks out. Use one to see its size with the looks.")
-        if chosen.strategy.order:
+        if appraisals[0].strategy.order:
             best = [other.strategy for other in appraisals[1:] if other.strategy.order]
             text.plain(f"The best fixed order is {best[0].variant}." if best else "Yours is the best fixed order.")
             if best:
-                st.button("Use the best order", on_click=choose, args=(best[0].plan,))
+                st.button("Use the best order", on_click=switch_to, args=(best[0].plan,))
         else:
-            _explore(replace(assumed, plan=assumed.plan.without_looks()), chosen.power.n, search=search)
+            _explore(replace(assumed, plan=assumed.plan.without_looks()), n, search=search)
     with saving:
         if search and has_interim_looks(assumed.plan):
             st.subheader("Largest sizes with the looks", anchor=False)
-        n = chosen.power.n  # that of the picture beside it, so that both show the same best weights
         if search and (at_best := compute("Tuning each test", at_best_weights, assumed, n)):
             text.plain("Down a column is what comes from the test, and along a row what comes from the weights.")
             table = saving_table(appraisals, at_best)
@@ -66,7 +65,7 @@ def _explore(assumed: Assumptions, n: float, *, search: bool) -> None:
     even = reweighted(plan, np.full(count, 1 / count))  # what does not depend on the weights is computed once
 
     def use(weights: Floats) -> None:
-        choose(reweighted(plan, weights))
+        switch_to(reweighted(plan, weights))
 
     if search:
         optimum = compute("Searching the weights", optimal_weights, assumed.design, n, even, success=assumed.success)
