@@ -1,17 +1,23 @@
 """The cells of a table's rows, put under their headings."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from swcore.common.numerals import is_numeral, plain
-from swcore.paste.cell_grid import is_blank, is_decimal, refuse_spaced_thousands
-from swcore.paste.headings import NUMBERED, Heading, Role
+from swcore.paste.cell_grid import (
+    is_decimal,
+    is_label,
+    is_missing,
+    is_value,
+    refuse_spaced_thousands,
+    split_cells,
+    trimmed,
+)
+from swcore.paste.headings import MAY_HOLD_WORDS, NUMBERED, Heading, Role
 
 _NUMBER = r"[-−–]?\d{0,12}[.,]?\d{1,20}"
 _RANGE = re.compile(rf"(?<!\S)[(\[]?({_NUMBER})(?: to | ?[-–—](?=\S)(?<! .)| [-–—] |[,;] )({_NUMBER})[)\]]?(?!\S)")
-_NOT_ESTIMATED = re.compile(
-    r"\((?:omitted|base|empty|aliased)\)|non-?est|ref\.?|reference|<na>|n/a|n[erc]", re.IGNORECASE
-)
 # Significance stars, multcomp's “== 0”, and the B with which PROC GLM flags an estimate.
 _MARKS = re.compile(r"(?<=[\d ])\*{1,3}(?= |$)|(?<=\d) \.$|[=<>]= 0(?= )|(?<=\.\d{4})(\d{0,9}) B(?= )")
 
@@ -24,17 +30,31 @@ class PastedRow:
     cells: list[str]
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell can stand in a column of numbers: a number, a bound, infinity or a sign for no value."""
-    return is_numeral(cell.lstrip("<>≤")) or is_missing(cell) or plain(cell).lstrip("-").lower() in ("inf", "infty")
+def row_reader(
+    sample: list[str], corner: int, columns: list[Heading], separator: str | None
+) -> Callable[[str], PastedRow | None]:
+    """How to read a table's rows, judged from a `sample` of them. `corner` counts the headings above their labels."""
+    if separator:
+        first = _first_number(trimmed(split_cells(sample[0], separator)), corner, columns)
+        return lambda line: _separated_row(trimmed(split_cells(line, separator)), columns, first)
+    aligned = [row for line in sample if (row := _aligned_row(line, columns))]
+    needed = [j for j, column in enumerate(columns) if column.role != Role.TEXT]
+    if any(all(row.cells[j] for j in needed) for row in aligned):
+        return lambda line: _aligned_row(line, columns) or _counted_row(line, columns)
+    return lambda line: _counted_row(line, columns)
 
 
-def is_missing(cell: str) -> bool:
-    """Whether a cell says that there is no value."""
-    return is_blank(cell) or bool(_NOT_ESTIMATED.fullmatch(cell))
+def _first_number(cells: list[str], corner: int, columns: list[Heading]) -> int:
+    """Where a row's numbers start. The corner lacks cells where R wrote it, or where a browser copied a merged one."""
+    lacking = max((j + 1 for j, cell in enumerate(cells) if is_value(cell)), default=0) - corner - len(columns)
+    if lacking <= 0 and corner < len(cells) and is_label(cells[corner]) and not is_value(cells[corner]):
+        lacking = 1 if corner == 0 or columns[0].role == Role.COUNT else 0
+    if lacking > 0 and not any(map(is_decimal, cells[corner : corner + lacking])):
+        return corner + lacking
+    return corner
 
 
-def separated_row(cells: list[str], columns: list[Heading], first: int) -> PastedRow | None:
+def _separated_row(cells: list[str], columns: list[Heading], first: int) -> PastedRow | None:
     """The row whose numbers start at cell `first`."""
     rest = [cell.rstrip("* ") for cell in cells[first:]]
     for j, column in enumerate(columns):
@@ -56,7 +76,7 @@ def _words(line: str, columns: list[Heading]) -> list[re.Match[str]]:
     return list(re.finditer(r"\S+", line))
 
 
-def aligned_row(line: str, columns: list[Heading]) -> PastedRow | None:
+def _aligned_row(line: str, columns: list[Heading]) -> PastedRow | None:
     """The row of a line whose cells stand under their headings, so that any of them may be empty."""
     labels: list[str] = []
     cells = [""] * len(columns)
@@ -84,7 +104,7 @@ def _columns_above(word: re.Match[str], columns: list[Heading]) -> list[int]:
     return limits if left and left[-1].end < word.start() and (not right or word.end() < right[0].start) else []
 
 
-def counted_row(line: str, columns: list[Heading]) -> PastedRow | None:
+def _counted_row(line: str, columns: list[Heading]) -> PastedRow | None:
     """The row of a line that has lost its alignment: its last words are its cells, and none may be empty."""
     words = [word[0] for word in _words(line, columns)]
     if columns[-1].role == Role.TEXT:
@@ -107,7 +127,7 @@ def _printed_row(labels: list[str], cells: list[str], columns: list[Heading]) ->
 
 def _if_valid(row: PastedRow, columns: list[Heading]) -> PastedRow | None:
     """`row`, if it has a value wherever one is needed."""
-    free = (Role.TEXT, Role.UNKNOWN, Role.VAGUE, Role.COUNT, Role.P)
+    free = MAY_HOLD_WORDS | {Role.COUNT, Role.P}
     cells = [cell for cell, column in zip(row.cells, columns, strict=True) if column.role not in free]
     numbers = [cell for cell, column in zip(row.cells, columns, strict=True) if column.role != Role.TEXT]
     return row if all(map(is_value, cells)) and any(cell and is_value(cell) for cell in numbers) else None

@@ -1,7 +1,7 @@
 """A matrix that was pasted together with its estimates."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,17 +20,10 @@ _COVARIANCE = re.compile(r"covariance(?! (parameter|type|structure))\b.{0,30}$",
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 0.05, 5e-4
 
 
-@dataclass(frozen=True)
-class MatrixBlock:
-    """A symmetric matrix, and the lines that hold it."""
-
-    pasted: PastedArray
-    lines: range
-
-
-def find_matrices(lines: list[str]) -> list[MatrixBlock]:
-    """The symmetric matrices among other lines, apart from those whose title says that they are something else."""
-    blocks = []
+def find_matrices(lines: list[str]) -> tuple[list[PastedArray], list[str]]:
+    """The symmetric matrices among `lines`, unless titled as something else, and the lines with those made empty."""
+    matrices = []
+    rest = list(lines)
     for run in _runs(lines):
         above = [i for i in range(run.start) if lines[i]][-2:]
         title = "\n".join(lines[i] for i in [*above, run.start])
@@ -44,12 +37,13 @@ def find_matrices(lines: list[str]) -> list[MatrixBlock]:
                 errors.append(error)
                 continue
             if pasted.values.ndim == 2 and np.array_equal(pasted.values, pasted.values.T):
-                blocks.append(MatrixBlock(pasted, range(start, run.stop)))
+                matrices.append(pasted)
+                rest[start : run.stop] = [""] * (run.stop - start)
                 break
         else:
             if _COVARIANCE.search(title) and len(run) > 1:
                 raise errors[0] if errors else InputError("The covariance matrix is not symmetric. Copy it again.")
-    return blocks
+    return matrices, rest
 
 
 def _runs(lines: list[str]) -> list[range]:
@@ -70,13 +64,13 @@ def _runs(lines: list[str]) -> list[range]:
     return runs
 
 
-def with_matrix(found: PastedEstimates, blocks: list[MatrixBlock]) -> PastedEstimates:
+def with_matrix(found: PastedEstimates, matrices: list[PastedArray]) -> PastedEstimates:
     """`found` with the matrix that was pasted beside it, in the order of its names."""
-    if not blocks:
+    if not matrices:
         return found
-    if len(blocks) > 1:
-        raise InputError(f"The text holds {len(blocks)} matrices. Paste one at a time.")
-    pasted = blocks[0].pasted
+    if len(matrices) > 1:
+        raise InputError(f"The text holds {len(matrices)} matrices. Paste one at a time.")
+    pasted = matrices[0]
     if found.names and pasted.names:
         order = _order_by_name(found.names, pasted.names)
         note = "matrix matched by name"

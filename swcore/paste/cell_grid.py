@@ -9,6 +9,9 @@ from swcore.common.messages import InputError, listed, shown
 from swcore.common.numerals import Mark, common_mark, is_numeral, plain
 
 _BLANKS = {"", ".", "-", "na", "nan"}
+_NOT_ESTIMATED = re.compile(
+    r"\((?:omitted|base|empty|aliased)\)|non-?est|ref\.?|reference|<na>|n/a|n[erc]", re.IGNORECASE
+)
 _ROW_NUMBERS = {"row", "obs"}
 
 
@@ -27,6 +30,16 @@ class Grid:
 def is_blank(cell: str) -> bool:
     """Whether a cell is empty, or holds a sign that stands for no value."""
     return plain(cell).lower() in _BLANKS
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return is_blank(cell) or bool(_NOT_ESTIMATED.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell can stand in a column of numbers: a number, a bound, infinity or a sign for no value."""
+    return is_numeral(cell.lstrip("<>≤")) or is_missing(cell) or plain(cell).lstrip("-").lower() in ("inf", "infty")
 
 
 def is_decimal(cell: str) -> bool:

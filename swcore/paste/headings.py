@@ -1,6 +1,7 @@
 """What a column holds, judged by its heading in R, statsmodels, SAS, Stata or a spreadsheet."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import lru_cache
@@ -27,15 +28,16 @@ class Role(Enum):
     UNKNOWN = "unknown"
 
 
-ESTIMATES = (Role.ESTIMATE, Role.LOG_RATIO, Role.RATIO)
-UNCERTAINTIES = (Role.SE, Role.ROBUST_SE, Role.LOWER, Role.UPPER, Role.LIMITS)
+ESTIMATES = {Role.ESTIMATE, Role.LOG_RATIO, Role.RATIO}
+UNCERTAINTIES = {Role.SE, Role.ROBUST_SE, Role.LOWER, Role.UPPER, Role.LIMITS}
+MAY_HOLD_WORDS = {Role.UNKNOWN, Role.VAGUE, Role.TEXT}
 
 RATIO_WORDS = (
     r"(?:hazard|haz|odds|risk|rate|incidence[- ]rate|win|prevalence|geometric mean)[ ._]{0,2}ratios?"
     r"|relative risks?(?! red)"
 )
 RATIO_LETTERS = r"a?(?:HR|OR|RR)|IRR|SHR|GMR"
-_RATIO = rf"(?:{RATIO_WORDS}|a?(?:hr|or|rr)|irr|shr|gmr)"
+_RATIO = rf"(?:{RATIO_WORDS}|{RATIO_LETTERS.lower()})"
 NUMBERED = r"\b(?i:weeks?|days?|months?|years?|hours?|visit|cycle|dose|arm|part|stage|grade|type|table|study)"
 """Words whose number belongs to a name."""
 _PERCENT = r"\d\d(?:[.,]\d+)? ?%"
@@ -88,12 +90,13 @@ _MOST_WORDS = 5  # As in “95% Hazard Ratio Confidence Limits”.
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's heading, and where it stands in its line."""
+    """A column's heading, where it stands in its line, and the cells under it once the rows have been read."""
 
     text: str
     role: Role
     start: int = 0
     end: int = 0
+    cells: Sequence[str] = ()
 
 
 def _simple(heading: str) -> str:
@@ -136,7 +139,7 @@ def with_estimates_column(headings: list[Heading]) -> list[Heading]:
     first = next((j for j, role in enumerate(roles) if role in UNCERTAINTIES), 0)
     vague = [j for j in range(first) if roles[j] == Role.VAGUE]
     # SPSS prints B, its standard error and then Exp(B).
-    if vague and not set(roles[:first]) & set(ESTIMATES) and not {Role.ESTIMATE, Role.LOG_RATIO} & set(roles):
+    if vague and not set(roles[:first]) & ESTIMATES and not {Role.ESTIMATE, Role.LOG_RATIO} & set(roles):
         return [replace(h, role=Role.ESTIMATE) if j == vague[-1] else h for j, h in enumerate(headings)]
     return headings
 

@@ -1,15 +1,16 @@
 """Finding tables of results among the other lines of a model's output."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice, takewhile, zip_longest
 
 from swcore.common.messages import InputError, shown
-from swcore.paste.alignment import PastedRow, aligned_row, counted_row, is_value, separated_row
-from swcore.paste.cell_grid import are_positions, is_decimal, is_label, skipped, split_cells, trimmed
+from swcore.paste.alignment import PastedRow, row_reader
+from swcore.paste.cell_grid import are_positions, is_decimal, is_label, is_value, skipped, split_cells, trimmed
 from swcore.paste.headings import (
     ESTIMATES,
+    MAY_HOLD_WORDS,
     NUMBERED,
     UNCERTAINTIES,
     Heading,
@@ -19,7 +20,6 @@ from swcore.paste.headings import (
     with_estimates_column,
 )
 
-_NO_NUMBERS = (Role.UNKNOWN, Role.VAGUE, Role.TEXT)
 _NO_LETTERS = re.compile(r"[\W\d]+")
 # A line longer than this is prose or data, not the headings of a table of results.
 _LONGEST_HEADER = 600
@@ -37,8 +37,7 @@ class PastedTable:
     """Cells under headings. `title` is the header with the lines just above, and `lines` the part of the text."""
 
     columns: list[Heading]
-    names: list[str]
-    cells: list[list[str]]
+    names: Sequence[str]
     title: str = ""
     lines: range = range(0)
     notes: tuple[str, ...] = ()
@@ -46,7 +45,11 @@ class PastedTable:
     @property
     def roles(self) -> set[Role]:
         """What the columns are known to hold."""
-        return {column.role for column in self.columns} - set(_NO_NUMBERS)
+        return {column.role for column in self.columns} - MAY_HOLD_WORDS
+
+    def columns_of(self, role: Role) -> list[Heading]:
+        """The columns that have this role."""
+        return [column for column in self.columns if column.role == role]
 
 
 def find_tables(lines: list[str]) -> list[PastedTable]:
@@ -65,21 +68,19 @@ def find_tables(lines: list[str]) -> list[PastedTable]:
         above = [line for line in lines[last_end:top] if line]
         table = replace(table, title="\n".join([*above[-_TITLE_LINES:], lines[top]]))
         top = last_end = table.lines.stop
-        if tables and not above and _continues(tables[-1], table):
-            table = _side_by_side(tables.pop(), table)
-        tables.append(table)
+        if tables and not above and (joined := _side_by_side(tables[-1], table)):
+            tables[-1] = joined
+        else:
+            tables.append(table)
     return [table for table in tables if len(table.roles) > 1]
 
 
-def _continues(left: PastedTable, right: PastedTable) -> bool:
-    return left.names == right.names and not (left.roles & right.roles) - {Role.OTHER, Role.COUNT}
-
-
-def _side_by_side(left: PastedTable, right: PastedTable) -> PastedTable:
-    cells = [first + second for first, second in zip(left.cells, right.cells, strict=True)]
+def _side_by_side(left: PastedTable, right: PastedTable) -> PastedTable | None:
+    """Two blocks as one table, if they have the same rows and other columns."""
+    if left.names != right.names or (left.roles & right.roles) - {Role.OTHER, Role.COUNT}:
+        return None
     lines = range(left.lines.start, right.lines.stop)
-    title = f"{left.title} {right.title}"
-    return PastedTable(left.columns + right.columns, left.names, cells, title, lines, left.notes)
+    return replace(left, columns=left.columns + right.columns, title=f"{left.title} {right.title}", lines=lines)
 
 
 def _without_stata_frame(lines: list[str]) -> list[str]:
@@ -116,22 +117,22 @@ def _table_at(lines: list[str], top: int) -> PastedTable | None:
             return _table_under(lines, top, with_estimates_column(headings), separator)
     headings = with_estimates_column(spaced_headings(line))
     unlabelled = [all(map(is_decimal, row.split())) for row in sample]
-    if unlabelled[0] and not any(unlabelled[1:2]) and any(heading.role in _NO_NUMBERS for heading in headings):
+    if unlabelled[0] and not any(unlabelled[1:2]) and any(heading.role in MAY_HOLD_WORDS for heading in headings):
         return None  # R's named vector.
     return _table_under(lines, top, headings, None)
 
 
 def _table_under(lines: list[str], top: int, headings: list[Heading], separator: str | None) -> PastedTable | None:
     """The table under the `headings` of line `top`. Those to the left of the first column of numbers are its corner."""
-    corner = list(takewhile(lambda heading: heading.role in _NO_NUMBERS, headings))
+    corner = list(takewhile(lambda heading: heading.role in MAY_HOLD_WORDS, headings))
     if corner == headings or any(is_decimal(heading.text) for heading in headings):
         return None
-    columns = _columns_under(headings[len(corner) :])
+    columns = _with_two_limits(headings[len(corner) :])
     roles = {column.role for column in columns}
-    table = _body(lines, top, corner, columns, separator)
+    table = _table_of_rows(lines, top, corner, columns, separator)
     starts_with_uncertainty = columns[0].role in UNCERTAINTIES
 
-    if roles & set(ESTIMATES) and roles & set(UNCERTAINTIES):
+    if roles & ESTIMATES and roles & UNCERTAINTIES:
         if table and starts_with_uncertainty and Role.VAGUE in [heading.role for heading in corner[1:]]:
             raise InputError(
                 f"The column {shown(columns[0].text)} could belong to {shown(corner[-1].text)} or to a later column. "
@@ -150,9 +151,10 @@ def _with_unheaded_estimates(
     roles = {column.role for column in columns}
     if not (corner and Role.SE in roles) and not {Role.LOWER, Role.UPPER} <= roles:
         return None
-    table = _body(lines, top, corner[:-1], [Heading("", Role.ESTIMATE), *columns], separator)
+    table = _table_of_rows(lines, top, corner[:-1], [Heading("", Role.ESTIMATE), *columns], separator)
     doses = corner and re.fullmatch(NUMBERED, corner[-1].text)
-    if not table or doses or not all(is_decimal(row[0]) and all(row) for row in table.cells):
+    is_full = table and all(all(column.cells) for column in table.columns)
+    if not table or doses or not is_full or not all(map(is_decimal, table.columns[0].cells)):
         return None
     return replace(table, notes=(*table.notes, f"the column before {shown(columns[0].text)} taken as the estimates"))
 
@@ -164,47 +166,48 @@ def _could_be_named_numbers(table: PastedTable, corner: list[Heading]) -> bool:
     if len(table.roles) <= 2 and any(column.role in (Role.UNKNOWN, Role.VAGUE) for column in table.columns):
         return True
     words = " ".join(table.names).split()
-    named_vector = len(table.cells) == 1 and bool(corner) and not any(map(is_label, words))
+    named_vector = len(table.names) == 1 and bool(corner) and not any(map(is_label, words))
     return named_vector or any(map(is_decimal, words))
 
 
-def _columns_under(headings: list[Heading]) -> list[Heading]:
-    two_columns = {Role.LIMITS: (Role.LOWER, Role.UPPER)}
-    return [
-        replace(heading, role=role) for heading in headings for role in two_columns.get(heading.role, [heading.role])
-    ]
+def _with_two_limits(headings: list[Heading]) -> list[Heading]:
+    """A heading for each column: one such as “95% CI” stands over two."""
+    split = {Role.LIMITS: (Role.LOWER, Role.UPPER)}
+    return [replace(heading, role=role) for heading in headings for role in split.get(heading.role, [heading.role])]
 
 
-def _body(
+def _table_of_rows(
     lines: list[str], top: int, corner: list[Heading], columns: list[Heading], separator: str | None
 ) -> PastedTable | None:
     """The table of the rows below line `top`, if any fits the columns."""
-    below = [i for i in range(top + 1, len(lines)) if lines[i]]
-    read_row = _row_reader([lines[i] for i in below[:_SAMPLE_ROWS]], len(corner), columns, separator)
-    body = _Body(lines, separator, read_row, last=top)
-    for i, following in zip_longest(below, below[1:]):
-        if not body.take(i, following):
-            break
+    body = _Body(lines, top, len(corner), columns, separator)
     if not body.rows:
         return None
     rows = list(body.rows.values())
-    table = PastedTable(columns, _names(rows, corner), [row.cells for row in rows])
+    columns = [replace(column, cells=[row.cells[j] for row in rows]) for j, column in enumerate(columns)]
     unused = [lines[i] for i in body.subheadings if i < body.last or (i == body.last + 1 and ":" not in lines[i])]
-    return replace(_with_names_from_cells(table), lines=range(top, body.last + 1), notes=skipped(unused))
+    names = _names_in_labels([row.labels for row in rows], corner)
+    if not any(names):  # A column of words to the right of the numbers may name them.
+        names = next((c.cells for c in columns if c.role == Role.UNKNOWN and all(map(is_label, c.cells))), names)
+    return PastedTable(columns, names, lines=range(top, body.last + 1), notes=skipped(unused))
 
 
-@dataclass
 class _Body:
-    """The rows and the subheadings of a table so far, by their lines. `last` is the line of the last row."""
+    """The rows and the subheadings below line `top`, by their lines. `last` is the line of the last row."""
 
-    lines: list[str]
-    separator: str | None
-    read_row: Callable[[str], PastedRow | None]
-    last: int
-    rows: dict[int, PastedRow] = field(default_factory=dict)
-    subheadings: list[int] = field(default_factory=list)
+    def __init__(self, lines: list[str], top: int, corner: int, columns: list[Heading], separator: str | None) -> None:
+        below = [i for i in range(top + 1, len(lines)) if lines[i]]
+        self.lines = lines
+        self.separator = separator
+        self.read_row = row_reader([lines[i] for i in below[:_SAMPLE_ROWS]], corner, columns, separator)
+        self.rows: dict[int, PastedRow] = {}
+        self.subheadings: list[int] = []
+        self.last = top
+        for i, following in zip_longest(below, below[1:]):
+            if not self._take(i, following):
+                break
 
-    def take(self, i: int, following: int | None) -> bool:
+    def _take(self, i: int, following: int | None) -> bool:
         """Add line `i` as a row or a subheading, or return False if the table has ended before it."""
         line = self.lines[i]
         if _is_header(line):
@@ -258,58 +261,25 @@ class _Body:
             )
 
 
-def _with_names_from_cells(table: PastedTable) -> PastedTable:
-    """`table` named by a column of words to the right of its numbers, if it has none to their left."""
-    for column, cells in zip(table.columns, zip(*table.cells, strict=True), strict=True):
-        if not any(table.names) and column.role == Role.UNKNOWN and all(map(is_label, cells)):
-            return replace(table, names=list(cells))
-    return table
-
-
 def _is_header(line: str) -> bool:
     """Whether a line starts another table, or another block of this one."""
     if re.search(r"\d\.\d+(?!\S| ?%)", line.replace("[0.0", "")) or len(line) > _LONGEST_HEADER:
         return False
     roles = [heading.role for heading in spaced_headings(re.sub("[\t;,]", "  ", line))]
-    return sum(role not in _NO_NUMBERS for role in roles) >= min(len(roles), 2)
+    return sum(role not in MAY_HOLD_WORDS for role in roles) >= min(len(roles), 2)
 
 
-def _row_reader(
-    sample: list[str], first: int, columns: list[Heading], separator: str | None
-) -> Callable[[str], PastedRow | None]:
-    """How to read the rows, judged from the first few."""
-    if separator:
-        first = _first_number(trimmed(split_cells(sample[0], separator)), first, columns)
-        return lambda line: separated_row(trimmed(split_cells(line, separator)), columns, first)
-    aligned = [row for line in sample if (row := aligned_row(line, columns))]
-    filled = [all(cell or c.role == Role.TEXT for cell, c in zip(row.cells, columns, strict=True)) for row in aligned]
-    if any(filled):
-        return lambda line: aligned_row(line, columns) or counted_row(line, columns)
-    return lambda line: counted_row(line, columns)
-
-
-def _first_number(cells: list[str], corner: int, columns: list[Heading]) -> int:
-    """Where a row's numbers start. The corner lacks cells where R wrote it, or where a browser copied a merged one."""
-    lacking = max((j + 1 for j, cell in enumerate(cells) if is_value(cell)), default=0) - corner - len(columns)
-    if lacking <= 0 and corner < len(cells) and is_label(cells[corner]) and not is_value(cells[corner]):
-        lacking = 1 if corner == 0 or columns[0].role == Role.COUNT else 0
-    if lacking > 0 and not any(map(is_decimal, cells[corner : corner + lacking])):
-        return corner + lacking
-    return corner
-
-
-def _names(rows: list[PastedRow], corner: list[Heading]) -> list[str]:
+def _names_in_labels(labels: list[list[str]], corner: list[Heading]) -> Sequence[str]:
     """The rows' labels, without row numbers, and without counts unless the labels need them to differ."""
     if [heading.text for heading in corner] == ["Variable", "Label"]:
-        return [" ".join(row.labels).partition(" ")[0] for row in rows]
-    labels = [row.labels for row in rows]
+        return [" ".join(label).partition(" ")[0] for label in labels]
     if corner and set(map(len, labels)) == {1} and are_positions([label.partition(" ")[0] for (label,) in labels]):
         labels = [label.split(" ", 1) for (label,) in labels]
     worded = [part for part in zip(*labels, strict=False) if not all(map(_NO_LETTERS.fullmatch, part))]
     names = _joined(zip(*worded, strict=True))
-    if len(set(names) - {""}) < len(rows):
+    if len(set(names) - {""}) < len(labels):
         names = _joined(labels)
-    return [""] * len(rows) if are_positions(names) else [name.strip("\"'`").removesuffix(":") for name in names]
+    return [""] * len(labels) if are_positions(names) else [name.strip("\"'`").removesuffix(":") for name in names]
 
 
 def _joined(labels: Iterable[Iterable[str]]) -> list[str]:

@@ -1,12 +1,13 @@
 """The estimate and the interval that R's t.test() and similar tests print."""
 
 import re
+from dataclasses import replace
 
 from swcore.common.arrays import read_only
 from swcore.common.messages import InputError
 from swcore.paste.found import PastedEstimates
 from swcore.paste.headings import Role, role_of, stated_level
-from swcore.paste.result_columns import checked, numbers
+from swcore.paste.result_columns import checked, estimates_in
 
 
 def r_test_estimates(text: str) -> PastedEstimates | None:
@@ -21,10 +22,10 @@ def r_test_estimates(text: str) -> PastedEstimates | None:
     estimates = printed.split()
     if re.search(r"true .{1,200} is (less|greater) than", text) or len(estimates) not in (1, 2):
         raise InputError("The test has no two-sided interval for one effect. Run it as two-sided, and paste it again.")
-    values, _ = numbers({Role.ESTIMATE: estimates, Role.LOWER: [lower], Role.UPPER: [upper]}, [])
-    theta, notes = values[Role.ESTIMATE], ("R test",)
-    if len(theta) == 2:
-        theta, notes = read_only(theta[:1] - theta[1:]), ("R test, with the first group minus the second",)
+    found = estimates_in({Role.ESTIMATE: estimates, Role.LOWER: [lower], Role.UPPER: [upper]})
+    note = "R test"
+    if found.theta is not None and found.count == 2:
+        found = replace(found, theta=read_only(found.theta[:1] - found.theta[1:]))
+        note = "R test, with the first group minus the second"
     ratio = (True,) if role_of(heading) == Role.RATIO else None
-    limits = values[Role.LOWER], values[Role.UPPER]
-    return checked(PastedEstimates(None, theta, None, None, *limits, stated_level(level), ratio, notes=notes))
+    return checked(replace(found, level=stated_level(level), ratio=ratio, notes=(note,)))

@@ -83,11 +83,11 @@ def _from_sentences(text: str, lines: list[str]) -> Reading | None:
     if not (is_prose(text) or has_announced_interval(text)) or r_test_estimates("\n".join(lines)) or _has_table(lines):
         return None
     matrix_rows = [line for line in lines if len(line.split()) > 1 and all(map(is_numeral, line.split()[1:]))]
-    blocks = find_matrices(lines) if len(matrix_rows) > 1 else []
-    if blocks:
-        text = "\n".join(_without(lines, [block.lines for block in blocks]))
+    matrices, rest = find_matrices(lines) if len(matrix_rows) > 1 else ([], lines)
+    if matrices:
+        text = "\n".join(rest)
     source = read_published(re.sub(r"(?m)^(?:##|#>|>) ", "", text))
-    return (with_matrix(published_estimates(source), blocks), source) if source else None
+    return (with_matrix(published_estimates(source), matrices), source) if source else None
 
 
 def _only_limits(tables: list[PastedTable]) -> bool:
@@ -102,7 +102,7 @@ def _has_table(lines: list[str]) -> bool:
     except InputError:
         return False
     with_estimates = [table for table in tables if table.roles & {*ESTIMATES, Role.STATISTIC}]
-    return any(len(table.cells) > 1 or Role.SE in table.roles or "\t" in table.title for table in with_estimates)
+    return any(len(table.names) > 1 or Role.SE in table.roles or "\t" in table.title for table in with_estimates)
 
 
 def _from_lines(lines: list[str]) -> Reading:
@@ -110,20 +110,14 @@ def _from_lines(lines: list[str]) -> Reading:
     try:
         return _without_table(lines)
     except InputError:
-        blocks = find_matrices(lines)
-        rest = _without(lines, [block.lines for block in blocks])
-        if not blocks or (len(blocks) == 1 and not any(map(is_numeral, re.split(r"[\s;=(\[]+", " ".join(rest))))):
+        matrices, rest = find_matrices(lines)
+        if not matrices or (len(matrices) == 1 and not any(map(is_numeral, re.split(r"[\s;=(\[]+", " ".join(rest))))):
             raise
-    if len(blocks) == 1:
+    if len(matrices) == 1:
         found, source = _without_table(rest)
         if found.matrix is None:
-            return with_matrix(found, blocks), source
+            return with_matrix(found, matrices), source
     raise InputError("The text holds several matrices. Paste one at a time.")
-
-
-def _without(lines: list[str], parts: list[range]) -> list[str]:
-    taken = {i for part in parts for i in part}
-    return ["" if i in taken else line for i, line in enumerate(lines)]
 
 
 def _without_table(lines: list[str]) -> Reading:
@@ -160,18 +154,17 @@ def _from_tables(tables: list[PastedTable], lines: list[str]) -> PastedEstimates
         if table not in candidates:
             notes.append(f"table of {shown(' '.join(column.text for column in table.columns))} skipped")
 
-    rest = _without(lines, [table.lines for table in tables])
-    blocks = find_matrices(rest)
-    rest = _without(rest, [block.lines for block in blocks])
+    in_tables = {i for table in tables for i in table.lines}
+    matrices, rest = find_matrices(["" if i in in_tables else line for i, line in enumerate(lines)])
     _refuse_stray_numbers(lines, rest, candidates[0].lines.stop)
     if count := sum(bool(re.search(r"\d", line)) for line in rest):
         notes.append(f"{counted(count, 'other line')} with numbers skipped")
-    return with_matrix(replace(found, notes=tuple(notes)), blocks)
+    return with_matrix(replace(found, notes=tuple(notes)), matrices)
 
 
 def _tables_of_results(tables: list[PastedTable]) -> list[PastedTable]:
-    effects = [t for t in tables if t.roles & set(ESTIMATES) and not _VARIANCE_COMPONENTS.search(t.title)]
-    return effects or [t for t in tables if t.roles & set(UNCERTAINTIES)] or tables
+    effects = [t for t in tables if t.roles & ESTIMATES and not _VARIANCE_COMPONENTS.search(t.title)]
+    return effects or [t for t in tables if t.roles & UNCERTAINTIES] or tables
 
 
 def _refuse_other_results(found: PastedEstimates, tables: list[PastedTable]) -> None:

@@ -1,6 +1,7 @@
 """A table's columns as estimates, standard errors, limits or p-values."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,9 @@ import numpy as np
 from swcore.common.arrays import Floats, read_only
 from swcore.common.messages import InputError, listed, shown
 from swcore.common.numerals import canonical, is_numeral
-from swcore.paste.alignment import is_missing
-from swcore.paste.cell_grid import decimal_mark
+from swcore.paste.cell_grid import decimal_mark, is_missing
 from swcore.paste.found import PastedEstimates
-from swcore.paste.headings import ESTIMATES, RATIO_WORDS, Role, stated_level
+from swcore.paste.headings import ESTIMATES, RATIO_WORDS, Heading, Role, stated_level
 from swcore.paste.model_output import PastedTable
 
 # The fraction of an interval's width by which rounding or a profile likelihood moves its middle from the estimate.
@@ -24,18 +24,28 @@ _SIMULTANEOUS = re.compile(r"family-wise confidence|Conf-level adjustment|Simult
 _LOG_SCALE = re.compile(r"Results are given on the log (odds ratio )?\(not")
 
 
-def numbers(columns: dict[Role, list[str]], names: list[str]) -> tuple[dict[Role, Floats], tuple[str, ...]]:
-    """Columns of cells as numbers, read with one decimal mark, and the note on that mark."""
-    mark, notes = decimal_mark([cell for column in columns.values() for cell in column])
-    result = {}
-    for role, column in columns.items():
-        places = [f"Among the {role.value}, the one for {row_name(names, i)}" for i in range(len(column))]
-        values = [float(canonical(cell, place, mark)) for cell, place in zip(column, places, strict=True)]
-        result[role] = read_only(np.array(values))
-    return result, notes
+def estimates_in(columns: Mapping[Role, Sequence[str]], names: Sequence[str] = ()) -> PastedEstimates:
+    """Columns of cells as numbers, all read with one decimal mark. The only note is that on the mark."""
+    mark, notes = decimal_mark([cell for cells in columns.values() for cell in cells])
+    values = {}
+    for role, cells in columns.items():
+        places = [f"Among the {role.value}, the one for {row_name(names, i)}" for i in range(len(cells))]
+        numbers = [float(canonical(cell, place, mark)) for cell, place in zip(cells, places, strict=True)]
+        values[role] = read_only(np.array(numbers))
+    if any(names) and not all(names):
+        raise InputError(f"Row {names.index('') + 1} of the table has no name. Name every row, or none.")
+    return PastedEstimates(
+        tuple(names) if any(names) else None,
+        next((values[role] for role in values if role in ESTIMATES), None),
+        values.get(Role.SE),
+        lower=values.get(Role.LOWER),
+        upper=values.get(Role.UPPER),
+        pvalues=values.get(Role.P),
+        notes=notes,
+    )
 
 
-def row_name(names: list[str] | tuple[str, ...] | None, i: int) -> str:
+def row_name(names: Sequence[str] | None, i: int) -> str:
     """A row as a message names it."""
     return shown(names[i]) if names and names[i] else f"row {i + 1}"
 
@@ -51,40 +61,25 @@ def refuse_bound(cell: str) -> None:
 
 def table_estimates(table: PastedTable, text: str = "") -> PastedEstimates:
     """What the columns of `table` hold. `text` is the whole paste, whose footnotes may speak of the table."""
-    places = _columns_to_read(table)
-    rows = [{role: row[j] for role, j in places.items()} for row in table.cells]
+    read = _columns_to_read(table)
+    rows = [{role: column.cells[i] for role, column in read.items()} for i in range(len(table.names))]
     kept = [i for i, row in enumerate(rows) if not _is_not_estimated(row)]
     if not kept:
         raise InputError("No row of the table has an estimate with a standard error above 0. Print more digits.")
-    names = [table.names[i] for i in kept]
-    values, number_notes = _table_numbers({role: [rows[i][role] for i in kept] for role in places}, names)
-    if any(names) and not all(names):
-        raise InputError(f"Row {names.index('') + 1} of the table has no name. Name every row, or none.")
-
-    found = PastedEstimates(
-        tuple(names) if all(names) else None,
-        next((values[role] for role in ESTIMATES if role in values), None),
-        values.get(Role.SE),
-        lower=values.get(Role.LOWER),
-        upper=values.get(Role.UPPER),
-        pvalues=values.get(Role.P),
-        notes=(*_table_notes(table, places, kept), *number_notes),
-    )
-    found = _with_scale(found, table, set(values), kept, text)
-    return checked(_with_level(found, table, text))
-
-
-def _table_numbers(cells: dict[Role, list[str]], names: list[str]) -> tuple[dict[Role, Floats], tuple[str, ...]]:
-    """The columns as numbers. Limits such as Inf do no harm beside standard errors, and are dropped there."""
+    cells = {role: [rows[i][role] for i in kept] for role in read}
     for cell in cells.get(Role.P, []):
         refuse_bound(cell)
     if Role.SE in cells and not all(map(is_numeral, cells.get(Role.LOWER, []) + cells.get(Role.UPPER, []))):
-        cells = {role: column for role, column in cells.items() if role not in (Role.LOWER, Role.UPPER)}
-    return numbers(cells, names)
+        del cells[Role.LOWER], cells[Role.UPPER]  # Limits such as Inf do no harm beside standard errors.
+
+    found = estimates_in(cells, [table.names[i] for i in kept])
+    found = replace(found, notes=(*_table_notes(table, read, kept), *found.notes))
+    found = _with_scale(found, table, set(read), kept, text)
+    return checked(_with_level(found, table, text))
 
 
-def _table_notes(table: PastedTable, places: dict[Role, int], kept: list[int]) -> list[str]:
-    used = dict.fromkeys(shown(table.columns[j].text) for j in places.values() if table.columns[j].text)
+def _table_notes(table: PastedTable, read: dict[Role, Heading], kept: list[int]) -> list[str]:
+    used = dict.fromkeys(shown(column.text) for column in read.values() if column.text)
     notes = [f"table read by its {'headings' if len(used) > 1 else 'heading'} {listed(used)}", *table.notes]
     if left_out := [row_name(table.names, i) for i in range(len(table.names)) if i not in kept]:
         notes.append(f"{listed(left_out)} left out, with no estimate or no standard error above 0")
@@ -111,8 +106,9 @@ def _with_scale(
 def _roles_to_read(roles: set[Role]) -> list[Role]:
     """Which of a table's columns to read. A coefficient is preferred to its ratio, unless only that has limits."""
     error = next((role for role in (Role.ROBUST_SE, Role.SE) if role in roles), None)
-    preferred = ESTIMATES[::-1] if not error and {Role.RATIO, Role.LOWER} <= roles else ESTIMATES
-    chosen = [role for role in preferred if role in roles][:1]
+    chosen = [role for role in (Role.ESTIMATE, Role.LOG_RATIO, Role.RATIO) if role in roles][:1]
+    if not error and {Role.RATIO, Role.LOWER} <= roles:
+        chosen = [Role.RATIO]
     if error and Role.RATIO not in chosen:
         chosen.append(error)
     if {Role.LOWER, Role.UPPER} <= roles:
@@ -122,8 +118,8 @@ def _roles_to_read(roles: set[Role]) -> list[Role]:
     return chosen
 
 
-def _columns_to_read(table: PastedTable) -> dict[Role, int]:
-    """The place of each column that is to be read. Robust standard errors come back as the standard errors."""
+def _columns_to_read(table: PastedTable) -> dict[Role, Heading]:
+    """The columns that are to be read. Robust standard errors come back as the standard errors."""
     chosen = _roles_to_read(table.roles)
     if not chosen:
         column = next(column for column in table.columns if column.role in table.roles)
@@ -132,14 +128,14 @@ def _columns_to_read(table: PastedTable) -> dict[Role, int]:
             "Paste the estimates with their standard errors or intervals."
         )
     has_errors = Role.SE in chosen or Role.ROBUST_SE in chosen
-    wanted: dict[Role, int] = {}
+    read = {}
     for role in chosen:
-        places = [j for j, column in enumerate(table.columns) if column.role == role]
-        if len(places) > 1 and not (has_errors and role in (Role.LOWER, Role.UPPER)):
-            headings = listed(shown(table.columns[j].text) for j in places)
-            raise InputError(f"The table has {len(places)} columns of {role.value}: {headings}. Paste only one.")
-        wanted[Role.SE if role == Role.ROBUST_SE else role] = places[0]
-    return wanted
+        columns = table.columns_of(role)
+        if len(columns) > 1 and not (has_errors and role in (Role.LOWER, Role.UPPER)):
+            headings = listed(shown(column.text) for column in columns)
+            raise InputError(f"The table has {len(columns)} columns of {role.value}: {headings}. Paste only one.")
+        read[Role.SE if role == Role.ROBUST_SE else role] = columns[0]
+    return read
 
 
 def _is_not_estimated(row: dict[Role, str]) -> bool:
@@ -159,18 +155,17 @@ def _titled_as_ratios(table: PastedTable) -> bool:
     return bool(re.search(rf"^\s*(?:{RATIO_WORDS})\b", table.title, re.IGNORECASE | re.MULTILINE))
 
 
-def _side_columns(table: PastedTable, role: Role, kept: list[int]) -> list[Floats]:
-    """Columns that only bear on how the others are read, with NaN where they hold no plain number."""
-    columns = [[table.cells[i][j] for i in kept] for j, column in enumerate(table.columns) if column.role == role]
+def _plain_numbers(column: Heading) -> Floats:
+    """A column that only bears on how the others are read, with NaN where it holds no plain number."""
     pattern = r"-?\d{0,9}\.?\d{1,20}(e[-+]?\d\d?)?"
-    cells = [[cell.replace(",", ".").replace("−", "-") for cell in column] for column in columns]
-    return [np.array([float(c) if re.fullmatch(pattern, c) else np.nan for c in column]) for column in cells]
+    cells = [cell.replace(",", ".").replace("−", "-") for cell in column.cells]
+    return np.array([float(cell) if re.fullmatch(pattern, cell) else np.nan for cell in cells])
 
 
 def holds_ratios_of(table: PastedTable, theta: Floats) -> bool:
     """Whether `table` has a column of ratios, each of them the exponential of one of `theta` to within rounding."""
     role = Role.ESTIMATE if Role.RATIO not in table.roles and _titled_as_ratios(table) else Role.RATIO
-    for column in _side_columns(table, role, list(range(len(table.cells)))):
+    for column in map(_plain_numbers, table.columns_of(role)):
         ratios = column[~np.isnan(column), None]
         near = (abs(ratios - np.exp(theta)) < _LAST_DIGIT) | np.isclose(np.log(ratios), theta, 1e-3, _LAST_DIGIT)
         if len(ratios) and near.any(axis=1).all():
@@ -183,8 +178,8 @@ def _refuse_exponentiated(found: PastedEstimates, table: PastedTable, kept: list
     theta, errors = found.theta, found.standard_errors
     if theta is None or errors is None or (theta <= 0).any():
         return
-    if statistics := _side_columns(table, Role.STATISTIC, kept):
-        printed = statistics[0]
+    if statistics := table.columns_of(Role.STATISTIC):
+        printed = _plain_numbers(statistics[0])[kept]
         if_plain, if_ratio = theta / errors, np.log(theta) / errors
     elif found.lower is not None and found.upper is not None and (found.lower > 0).all():
         printed = (found.upper - found.lower) / errors / 4  # A 95% interval is about 4 standard errors wide.
@@ -218,7 +213,7 @@ def _with_level(found: PastedEstimates, table: PastedTable, text: str) -> Pasted
 
 def _level(table: PastedTable, text: str) -> float | None:
     """The level in SAS's column Alpha, in the headings, or in the footnote of emmeans."""
-    alphas = {row[j] for row in table.cells for j, column in enumerate(table.columns) if column.text == "Alpha"}
+    alphas = {cell for column in table.columns if column.text == "Alpha" for cell in column.cells}
     alpha = " ".join(alphas - {"."})
     if re.fullmatch(r"0\.[0-4]\d*", alpha):
         return round(1 - float(alpha), 6)

@@ -7,9 +7,17 @@ import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.messages import InputError, shown
-from swcore.paste.alignment import is_value
 from swcore.paste.bare import PastedArray, grid_of, grid_values
-from swcore.paste.cell_grid import Grid, are_positions, is_decimal, separator_of, skipped, split_cells, trimmed
+from swcore.paste.cell_grid import (
+    Grid,
+    are_positions,
+    is_decimal,
+    is_value,
+    separator_of,
+    skipped,
+    split_cells,
+    trimmed,
+)
 from swcore.paste.found import PastedEstimates
 from swcore.paste.headings import (
     ESTIMATES,
@@ -25,7 +33,7 @@ from swcore.paste.headings import (
 from swcore.paste.model_output import PastedTable
 from swcore.paste.printed import names_above
 from swcore.paste.published.scanner import off_centre
-from swcore.paste.result_columns import checked, numbers, refuse_bound, table_estimates
+from swcore.paste.result_columns import checked, estimates_in, refuse_bound, table_estimates
 
 # A last word of a label that says what the number is, as in “Kidney HR” or “Pain p”.
 _MARKER = re.compile(rf"(?:^|[ ,;:(]+)((?i:{RATIO_WORDS}|p[- ]?value|p|se|sd)|{RATIO_LETTERS}|z|t)[,:]?$")
@@ -48,22 +56,19 @@ def transposed_table(lines: list[str]) -> PastedTable | None:
     columns = _row_headings(body)
     if not columns:
         return None
-    count = len(body[0]) - 1
-    names = _column_names(lines, rows, separator) if has_names else [""] * count
-    if not names:
-        return None
-    return PastedTable(columns, names, [[row[j + 1] for row in body] for j in range(count)], "\n".join(lines))
+    names = _column_names(lines, rows, separator) if has_names else [""] * len(columns[0].cells)
+    return PastedTable(columns, names, "\n".join(lines)) if names else None
 
 
 def _row_headings(rows: list[list[str]]) -> list[Heading]:
-    """The first cell of each row, if all are different known headings with equally many numbers after them."""
+    """The rows as columns, if they start with different known headings and have equally many numbers after them."""
     if any(len(row) != len(rows[0]) or len(row) < 2 or not all(map(is_value, row[1:])) for row in rows):
         return []
-    headings = with_estimates_column([Heading(row[0], exact_role(row[0])) for row in rows])
+    headings = with_estimates_column([Heading(row[0], exact_role(row[0]), cells=row[1:]) for row in rows])
     roles = {heading.role for heading in headings}
     if roles & {Role.UNKNOWN, Role.VAGUE} or len(roles) < len(rows) or roles == {Role.ESTIMATE, Role.RATIO}:
         return []
-    return headings if len(rows) == 1 or roles & set(ESTIMATES) else []
+    return headings if len(rows) == 1 or roles & ESTIMATES else []
 
 
 def _column_names(lines: list[str], rows: list[list[str]], separator: str | None) -> list[str]:
@@ -144,18 +149,12 @@ def _from_columns(grid: Grid) -> PastedEstimates | None:
         return None
     roles = [Role.ESTIMATE, Role.SE] if len(grid.rows[0]) == 2 else [Role.ESTIMATE, Role.LOWER, Role.UPPER]
     names = grid.labels if all(grid.labels) and not are_positions(grid.labels) else []
-    values, notes = numbers({role: [row[j] for row in grid.rows] for j, role in enumerate(roles)}, names)
-    table = np.column_stack(list(values.values()))
+    found = estimates_in({role: [row[j] for row in grid.rows] for j, role in enumerate(roles)}, names)
+    parts = (found.theta, found.standard_errors, found.lower, found.upper)
+    table = np.column_stack([part for part in parts if part is not None])
     if len(table) == len(roles) and _is_meant_as_matrix(table, grid):
         return None
-    found = PastedEstimates(
-        tuple(names) or None,
-        values[Role.ESTIMATE],
-        values.get(Role.SE),
-        lower=values.get(Role.LOWER),
-        upper=values.get(Role.UPPER),
-        notes=(*skipped(grid.titles), *grid.notes, *notes),
-    )
+    found = replace(found, notes=(*skipped(grid.titles), *grid.notes, *found.notes))
     return _if_errors(found, table, grid) if Role.SE in roles else _if_intervals(found, table, grid)
 
 
@@ -199,14 +198,15 @@ def _with_numbers_in_labels(grid: Grid) -> Grid:
 def _as_one_result(pasted: PastedArray) -> PastedEstimates | None:
     """A list whose names are headings, such as Estimate, SE and p."""
     names = pasted.names or ("",)
-    headings = with_estimates_column([Heading(name, exact_role(name)) for name in names])
+    named = zip(names, pasted.values.tolist(), strict=False)
+    headings = with_estimates_column([Heading(name, exact_role(name), cells=[repr(value)]) for name, value in named])
     roles = {heading.role for heading in headings}
     has_estimate = Role.ESTIMATE in map(exact_role, names) or (
         headings[0].role in ESTIMATES and Role.UNKNOWN not in roles
     )
     if not has_estimate or not roles & {Role.SE, Role.LOWER, Role.P}:
         return None
-    return table_estimates(PastedTable(headings, [""], [list(map(repr, pasted.values.tolist()))]))
+    return table_estimates(PastedTable(headings, [""]))
 
 
 def _split_label(label: str) -> tuple[str, Heading]:
@@ -242,8 +242,8 @@ def _under_heading(heading: Heading, names: list[str], pasted: PastedArray) -> P
             f"The numbers are headed {shown(heading.text)}, so they are {heading.role.value}, not estimates. "
             "Paste the estimates, or remove the heading if these numbers belong here."
         )
-    cells = [[repr(value)] for value in pasted.values.tolist()]
-    found = table_estimates(PastedTable([heading], names if all(names) else [""] * len(names), cells))
+    column = replace(heading, cells=list(map(repr, pasted.values.tolist())))
+    found = table_estimates(PastedTable([column], names if all(names) else [""] * len(names)))
     return replace(found, notes=(f"{heading.role.value}, going by {shown(heading.text)}", *pasted.notes))
 
 
