@@ -39,11 +39,7 @@ def _scale_warnings(result: Result) -> list[str]:
     found = []
     if result.may_be_relative and not result.scale:
         found.append("If this percentage is relative, it is no difference. A relative reduction is 1 − ratio.")
-    if (
-        result.scale == "ratio"
-        and result.limits
-        and _LEAST_PERCENT < result.values[1] < result.values[2] < _MOST_PERCENT
-    ):
+    if result.scale == "ratio" and all(_LEAST_PERCENT < value < _MOST_PERCENT for value in result.values):
         found.append("This ratio may be a percentage. If it is, divide its numbers by 100.")
     if result.is_fall and result.scale != "reduction":
         found.append("The number is the size of a fall, so a higher one means a lower value of the endpoint.")

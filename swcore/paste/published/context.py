@@ -5,6 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 from swcore.paste.published.levels import LABEL
+from swcore.paste.published.scale_words import Term, abbreviations, terms_in
 from swcore.paste.published.scanner import Numbers
 from swcore.paste.published.sentences import VERB, sentences
 
@@ -40,6 +41,18 @@ class Context:
     """Whether it is the one result in a row of a list or a table."""
     heading: str
     """The heading above that row."""
+    abbreviations: dict[str, str]
+    """Those that the whole text defines for a scale."""
+
+    @property
+    def terms(self) -> list[Term]:
+        """The terms for a scale in the words before the estimate."""
+        return terms_in(self.before, self.abbreviations)
+
+    @property
+    def direct_term(self) -> Term | None:
+        """The term directly before the estimate, if it states a scale."""
+        return next((term for term in self.terms[-1:] if term.scale and term.ends(self.before)), None)
 
     @property
     def after_estimate(self) -> str:
@@ -85,6 +98,7 @@ class Context:
 def contexts_of(text: str, found: list[Numbers], *, as_list: bool) -> tuple[list[Context], list[str]]:
     """The words around each result, and the lines or sentences that hold none."""
     starts = [numbers.span.start for numbers in found]
+    defined = abbreviations(text)
     contexts, others = [], []
     heading = ""
     for sentence in sentences(text, [numbers.span for numbers in found], by_line=as_list):
@@ -96,6 +110,7 @@ def contexts_of(text: str, found: list[Numbers], *, as_list: bool) -> tuple[list
             if is_line and _HEADING_WORDS.search(words):  # Other lines, such as “Secondary outcomes”, change nothing.
                 heading = words[:REACH]
         is_row = is_line and len(members) == 1
+        above = heading if is_row else ""
         for j, numbers in enumerate(members):
             start, stop = numbers.span.start, numbers.span.stop
             left = members[j - 1].span.stop if j else sentence.start
@@ -103,7 +118,6 @@ def contexts_of(text: str, found: list[Numbers], *, as_list: bool) -> tuple[list
             before = text[max(left, start - REACH) : start].lstrip("\n")
             after = text[stop : min(right, stop + REACH)]
             earlier = text[max(sentence.start, start - REACH) : start]
-            contexts.append(
-                Context(numbers, sentence, before, text[start:stop], after, earlier, is_row, heading if is_row else "")
-            )
+            inside = text[start:stop]
+            contexts.append(Context(numbers, sentence, before, inside, after, earlier, is_row, above, defined))
     return contexts, others

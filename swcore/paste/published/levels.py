@@ -64,14 +64,15 @@ def with_levels(results: list[Result], text: str) -> list[Result]:
     return completed
 
 
-def other_level(result: Result, text: str) -> str | None:
-    """A percentage between the estimate and its limits that could be their level, if they have not been given it."""
+def with_level_checked(result: Result, text: str) -> Result:
+    """`result` with a warning if a percentage between its estimate and its limits could be their level, but is not."""
     level = result.level and round(100 * result.level, 6)
-    known = [level, *map(float, result.printed)]
-    found = _LIKE_A_LEVEL.findall(text, result.span.start, result.span.stop)
-    if level in [float(digits) for digits in found]:
-        return None
-    return next((digits for digits in found if float(digits) not in known), None)
+    percentages = _LIKE_A_LEVEL.findall(text, result.span.start, result.span.stop)
+    others = [digits for digits in percentages if float(digits) not in map(float, result.printed)]
+    if not result.limits or not others or level in map(float, percentages):
+        return result
+    warning = f"The {others[0]}% beside the interval may be its level, but was not read as that. Check the level."
+    return replace(result, warnings=(*result.warnings, warning))
 
 
 def _stated_levels(results: list[Result], text: str) -> dict[int, float]:

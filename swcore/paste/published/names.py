@@ -7,7 +7,7 @@ from dataclasses import replace
 from swcore.paste.headings import NUMBERED
 from swcore.paste.published.context import Context
 from swcore.paste.published.publication import Result
-from swcore.paste.published.scale_words import Term, is_direct
+from swcore.paste.published.scale_words import Term
 from swcore.paste.published.sentences import VERB
 
 _COUNTS = re.compile(r"(?: (?:\d[\d,]*/\d[\d,]*|\d[\d,]* ?\(\d[\d.,]* ?%?\)|\(\d[\d.,]* ?%?\)|[\d.]+%|vs\.?))$")
@@ -68,10 +68,13 @@ def name_of(context: Context, term: Term | None, *, first: bool) -> str:
     """A result's name, or nothing. `term` states its scale, and `first` is whether it is its sentence's first."""
     if context.is_row:
         return _row_label(context.before, term)
-    if first and context.earlier.strip() != context.before.strip():  # The numbers before it were no result.
-        return _named_by(term, context.before) or _topic(context.earlier, first=True)
-    before = context.before[: term.start] if term and is_direct(term, context.before) else context.before
-    return _named_by(term, context.before) or _topic(before, first=first)
+    before = context.before
+    named = term and re.match(r"(?s)\s(?:for|in|against|of)\s(.+)", before[term.end :])  # “hazard ratio for death”
+    if named and (name := _noun_phrase(_VERB.split(_outside_brackets(named[1]))[0])):
+        return name
+    if first and context.earlier.strip() != before.strip():  # The numbers before it were no result.
+        return _topic(context.earlier, first=True)
+    return _topic(before[: term.start] if term and term.ends(before) else before, first=first)
 
 
 def told_apart(members: list[tuple[Result, Context]]) -> list[Result]:
@@ -122,7 +125,7 @@ def with_distinct_names(results: list[Result]) -> list[Result]:
 
 def _row_label(before: str, term: Term | None) -> str:
     """The words before an estimate in a row, without its scale and the counts that a paper's table puts there."""
-    if term and is_direct(term, before):
+    if term and term.ends(before):
         kept = before[: term.start]
         # “Waist-to-hip ratio, difference” loses its last word, but “Weight change” and “Mean difference” do not.
         if term.scale != "difference" or re.search(r"[,;:(\[\t]", kept):
@@ -137,12 +140,6 @@ def _row_label(before: str, term: Term | None) -> str:
     if name.count("(") > name.count(")"):
         name = name[: name.rindex("(")]
     return name.strip(" ,;:•")
-
-
-def _named_by(term: Term | None, before: str) -> str:
-    """The endpoint in “the hazard ratio for death was”."""
-    named = term and re.match(r"\s(?:for|in|against|of)\s(.+)", before[term.end :], re.DOTALL)
-    return _noun_phrase(_VERB.split(_outside_brackets(named[1]))[0]) if named else ""
 
 
 def _topic(before: str, *, first: bool) -> str:

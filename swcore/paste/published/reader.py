@@ -9,9 +9,9 @@ from swcore.common.messages import InputError, counted, shown
 from swcore.common.numerals import Mark, canonical
 from swcore.paste.cell_grid import decimal_mark, refuse_spaced_thousands, skipped
 from swcore.paste.headings import NUMBERED
-from swcore.paste.published import changes, names, scale_words
+from swcore.paste.published import measure, names
 from swcore.paste.published.context import REACH, Context, contexts_of
-from swcore.paste.published.levels import PERCENT, other_level, with_levels
+from swcore.paste.published.levels import PERCENT, with_level_checked, with_levels
 from swcore.paste.published.publication import Publication, Result, Unread
 from swcore.paste.published.pvalues import pvalue_of
 from swcore.paste.published.scanner import STANDARD_ERROR, Numbers, digits_of, find_errors, find_intervals, likely_mark
@@ -43,25 +43,18 @@ def read_published(text: str) -> Publication | None:
     contexts, other_lines = contexts_of(text, found, as_list=as_list)
     mark, notes = _list_notation(found, other_lines) if as_list else (likely_mark(text), _errors_note(text, intervals))
 
-    results, unread = _read_all(contexts, printed, mark, scale_words.abbreviations(text))
+    results, unread = _read_all(contexts, printed, mark)
     if unread and (as_list or not results):
         raise InputError(unread[0].reason)
     if not results:
         return None
-    checked = tuple(_with_level_checked(result, text) for result in with_levels(results, text))
+    checked = tuple(with_level_checked(result, text) for result in with_levels(results, text))
     return Publication(printed, checked, tuple(unread), notes)
 
 
 def has_announced_interval(text: str) -> bool:
     """Whether `text` has an estimate whose limits follow words such as “95% CI”."""
     return any(numbers.label and numbers.estimate for numbers in find_intervals(with_plain_signs(unwrapped(text))))
-
-
-def _with_level_checked(result: Result, text: str) -> Result:
-    if result.limits and (level := other_level(result, text)):
-        warning = f"The {level}% beside the interval may be its level, but was not read as that. Check the level."
-        return replace(result, warnings=(*result.warnings, warning))
-    return result
 
 
 def _with_spreads(text: str) -> list[Numbers]:
@@ -104,20 +97,18 @@ def _list_notation(found: list[Numbers], other_lines: list[str]) -> tuple[Mark |
     return mark, (*skipped(other_lines), *notes)
 
 
-def _read_all(
-    contexts: list[Context], printed: str, mark: Mark | None, defined: dict[str, str]
-) -> tuple[list[Result], list[Unread]]:
+def _read_all(contexts: list[Context], printed: str, mark: Mark | None) -> tuple[list[Result], list[Unread]]:
     """Each result with its scale, its p-value and its name, and those that cannot be used."""
     results, unread = [], []
     for _, sentence in groupby(contexts, key=lambda context: context.sentence):
         members: list[tuple[Result, Context]] = []
         for context in sentence:
-            if not _is_meant_as_result(context, defined):
+            if not _is_meant_as_result(context):
                 continue
             span = context.numbers.span
             try:
                 refuse_spaced_thousands(printed[max(span.start - 4, 0) : span.start + len(context.numbers.estimate)])
-                result = _with_words(_with_numbers(context, mark), context, members, defined)
+                result = _with_words(_with_numbers(context, mark), context, members)
                 _refuse_impossible(result)
             except _Fault as fault:
                 unread.append(Unread(span, f"In {_quoted(printed, span)}, {fault}."))
@@ -137,10 +128,10 @@ def _quoted(printed: str, span: range) -> str:
     return shown(words)
 
 
-def _is_meant_as_result(context: Context, defined: dict[str, str]) -> bool:
+def _is_meant_as_result(context: Context) -> bool:
     """Whether limits in a sentence are a confidence interval, rather than quartiles, a range or a list of doses."""
     numbers = context.numbers
-    if numbers.label or not numbers.lower or context.is_row or scale_words.direct_term(context.before, defined):
+    if numbers.label or not numbers.lower or context.is_row or context.direct_term:
         return True
     called = context.limits_called
     if called == "range" or (context.is_descriptive and not called):
@@ -176,7 +167,6 @@ def _with_numbers(context: Context, mark: Mark | None) -> Result:
 
 
 def _refuse_impossible(result: Result) -> None:
-    check = "Check the numbers, their signs and their order"
     if result.error is not None and result.error <= 0:
         raise _Fault("the standard error is not above 0. Enter more digits")
     if result.is_ratio and not result.limits:
@@ -187,6 +177,7 @@ def _refuse_impossible(result: Result) -> None:
     if not result.limits:
         return
     lower, upper = map(float, result.limits)
+    check = "Check the numbers, their signs and their order"
     if lower >= upper:
         raise _Fault(f"the lower limit is not below the upper one. {check}")
     if not lower <= float(result.estimate) <= upper:
@@ -197,23 +188,21 @@ def _refuse_impossible(result: Result) -> None:
         raise _Fault("the ratio or its lower limit is not above 0. Enter more digits, or use the published p-value")
 
 
-def _with_words(
-    result: Result, context: Context, earlier: list[tuple[Result, Context]], defined: dict[str, str]
-) -> Result:
+def _with_words(result: Result, context: Context, earlier: list[tuple[Result, Context]]) -> Result:
     """`result` with what the words around it say. The `earlier` results are those of the same sentence."""
     # What is said inside a bracket does not continue outside it.
     previous = next((other for other, around in earlier[:-3:-1] if around.depth <= context.depth), None)
-    term = scale_words.stated_term(result, context, defined)
-    scale = term.scale if term else scale_words.implied_scale(result, context, previous, defined)
+    term = measure.stated_term(result, context)
+    scale = term.scale if term else measure.implied_scale(result, context, previous)
     if scale == "ratio" and "," in context.numbers.estimate and result.estimate >= 1000:
         raise _Fault("the comma could mark decimals or thousands. Write the ratio with a decimal point")
     name = names.name_of(context, term, first=not earlier)
     result = replace(result, name=name, scale=scale, pvalue=pvalue_of(context))
-    is_stated_ratio = scale == "ratio" and scale_words.direct_term(context.before, defined)
+    is_stated_ratio = scale == "ratio" and context.direct_term
     return replace(
         result,
-        is_fall=result.estimate > 0 and not is_stated_ratio and changes.is_fall(context, previous),
-        may_be_relative=changes.may_be_relative(result, context, previous),
+        is_fall=result.estimate > 0 and not is_stated_ratio and measure.is_fall(context, previous),
+        may_be_relative=measure.may_be_relative(result, context, previous),
         warnings=(*result.warnings, *_cautions(result, context)),
     )
 
@@ -244,6 +233,6 @@ def _with_arms_marked(members: list[tuple[Result, Context]]) -> list[tuple[Resul
     marked = []
     for result, context in members:
         described = context.describes_one_arm(beside_comparison=has_comparison)
-        one_arm = not result.scale and (result in pair or described or changes.is_proportion(result, context))
+        one_arm = not result.scale and (result in pair or described or measure.is_proportion(result, context))
         marked.append((replace(result, compares_arms=not one_arm), context))
     return marked

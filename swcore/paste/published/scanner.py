@@ -13,9 +13,9 @@ from swcore.paste.headings import NUMBERED
 from swcore.paste.published.levels import LABEL, level_of
 from swcore.paste.published.sentences import FULL_STOP
 
-_CURRENCY = r"(?:[A-Z]{0,3}[$£€] ?)?"
+_CURRENCY = r"[A-Z]{0,3}[$£€] ?"
 _DIGITS = r"(?:[1-9]\d{0,2}(?:,\d{3}){1,3}(?:\.\d{1,9})?|\d{1,12}(?:[.,]\d{1,20})?|\.\d{1,20})(?:[eE][-+]?\d\d?)?"
-_NUMBER = rf"[-+]?{_CURRENCY}{_DIGITS}"
+_NUMBER = rf"[-+]?(?:{_CURRENCY})?{_DIGITS}"
 _END = r"(?!\d|[.,/]\d)"
 # Not the digits of a word such as HbA1c or of a fraction, though a number may touch “HR” or “CI”.
 _NUMBERS = re.compile(rf"(?:(?<![\w./])(?<!\d,)|(?<=CI|HR|OR|RR)|(?<=[^\W\d])(?=-)){_NUMBER}")
@@ -114,7 +114,7 @@ def find_intervals(text: str) -> list[Numbers]:
     for number in _NUMBERS.finditer(text):
         floor = found[-1].span.stop if found else 0
         limits = _LIMITS.match(text, number.start())
-        if limits and number.start() >= floor and (numbers := _around(limits, floor, mark)):
+        if limits and number.start() >= floor and (numbers := _result_around(limits, floor, mark)):
             found.append(numbers)
     taken = {place for numbers in found for place in numbers.span}
     fault = "two plain numbers do not follow as the limits of the interval. Write it as in 0.76 (95% CI 0.66 to 0.88)"
@@ -137,7 +137,7 @@ def find_errors(text: str, *, named: bool) -> list[Numbers]:
     return found
 
 
-def _around(limits: re.Match[str], floor: int, mark: Mark) -> Numbers | None:
+def _result_around(limits: re.Match[str], floor: int, mark: Mark) -> Numbers | None:
     """The result that two numbers are the limits of, if they are any. It starts at `floor` or later."""
     text = limits.string
     window = max(floor, limits.start() - _LONGEST_LABEL), limits.start()
@@ -147,10 +147,10 @@ def _around(limits: re.Match[str], floor: int, mark: Mark) -> Numbers | None:
     opening = label or _bare_opening(limits, floor)
     if not opening:
         return None
-    return _result(limits, opening, label or _LABEL_AFTER.match(text, limits.end()), floor, mark)
+    return _with_estimate(limits, opening, label or _LABEL_AFTER.match(text, limits.end()), floor, mark)
 
 
-def _result(
+def _with_estimate(
     limits: re.Match[str], opening: re.Match[str], label: re.Match[str] | None, floor: int, mark: Mark
 ) -> Numbers | None:
     """Limits with their estimate. Without one they are a fault if a `label` announces them, and else nothing."""
@@ -230,11 +230,8 @@ def _candidates(text: str, floor: int, end: int, *, announced: bool) -> list[re.
     candidates = []
     for number in _NUMBERS.finditer(text, max([start, *stops]), end):
         is_count = re.match(r"/\d", text[number.end() : number.end() + 2])
-        if (
-            is_count
-            or _follows(_OTHER_NUMBER, number)
-            or (number[0].isdecimal() and _follows(_NUMBERED_BEFORE, number))
-        ):
+        is_in_name = number[0].isdecimal() and _follows(_NUMBERED_BEFORE, number)
+        if is_count or is_in_name or _follows(_OTHER_NUMBER, number):
             continue
         if announced or _ONLY_UNIT.fullmatch(text, number.end(), end):
             candidates.append(number)
@@ -290,10 +287,8 @@ def _is_incidental(number: re.Match[str]) -> bool:
 
 def _distance(number: re.Match[str], readings: list[tuple[str, str]], mark: Mark) -> float:
     """How far a number is from the middle of the limits, under the best reading of the dashes."""
-    options = (
-        [_value(cell, mark) for cell in (value, *limits)] for value, limits in product(_signed(number), readings)
-    )
-    return min(off_centre(value, lower, upper, _ORIGINS) for value, lower, upper in options)
+    values = ([_value(cell, mark) for cell in (signed, *pair)] for signed, pair in product(_signed(number), readings))
+    return min(off_centre(estimate, lower, upper, _ORIGINS) for estimate, lower, upper in values)
 
 
 def off_centre(estimate: float, first: float, second: float, origins: tuple[int, ...] = (0,)) -> float:
@@ -336,7 +331,7 @@ def _fault(numbers: Numbers, limits: re.Match[str]) -> str:
 
 def digits_of(cell: str) -> str:
     """A number without its currency."""
-    return re.sub(r"[A-Z]{0,3}[$£€] ?", "", cell)
+    return re.sub(_CURRENCY, "", cell)
 
 
 def _value(cell: str, mark: Mark) -> float:
