@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 
 from swcore.common.checks import hypothesis_names
 from swcore.common.formatting import label
@@ -26,7 +27,7 @@ Names = tuple[str, ...] | None
 _PRINTED_DECIMALS = 6  # a program prints at least these of a fraction, and a person types fewer
 _LARGEST_DENOMINATOR = 60  # such fractions lie so far apart that six decimals seldom meet one by chance
 _FRACTION = re.compile(r"(?<![\w./])(\d{1,9})/([1-9]\d{0,8})(?![\w./]| +[^\W\d])")
-_BOTH = re.compile(r"Hypothesis weights\W*\n(.*)\n\W*Transition weights[- ]*\n(.*)", re.DOTALL)
+_SHARES_AND_EDGES = re.compile(r"Hypothesis weights\W*\n(.*)\n\W*Transition weights[- ]*\n(.*)", re.DOTALL)
 
 
 def with_pasted_graph(sheet: Worksheet, text: str) -> tuple[Worksheet, str]:
@@ -37,14 +38,14 @@ def with_pasted_graph(sheet: Worksheet, text: str) -> tuple[Worksheet, str]:
     """
     # A fraction becomes a whole number with an exponent, which suits either decimal mark.
     text = _FRACTION.sub(lambda found: f"{10**20 * int(found[1]) // int(found[2])}e-20", "\n".join(pasted_lines(text)))
-    both = _BOTH.search(text)  # as graphicalMCP prints a graph
+    both = _SHARES_AND_EDGES.search(text)  # as graphicalMCP prints a graph
     remarks = []
     fractions: dict[str, str] = {}
     for part in both.groups() if both else [text]:
-        rows, names, columns = _read(rbind_grid(part) or grid_of(part.splitlines()))
-        fractions |= {cell: fraction for row in rows for cell in row if (fraction := _fraction(cell))}
+        rows, names, columns = _rows_and_names(rbind_grid(part) or grid_of(part.splitlines()))
+        fractions |= {cell: fraction for cell in chain(*rows) if (fraction := _fraction(cell))}
         cells: list[list[Cell]] = [[fractions.get(cell, float(cell)) for cell in row] for row in rows]
-        sheet = _with_cells(_with_hypotheses(sheet, names, len(rows[0])), cells, names, columns)
+        sheet = _with_cells(_sized_for(sheet, names, len(rows[0])), cells, names, columns)
         what = "edges, from rows to columns" if len(rows) > 1 else "shares"
         remarks.append(f"Read the {what}, {'matched by name' if names else 'in the order of the hypotheses'}.")
         if len(rows) > 1 and not both:
@@ -64,17 +65,17 @@ def _with_cells(sheet: Worksheet, cells: list[list[Cell]], names: Names, columns
     return sheet.with_plan(graph=GraphCells(graph.shares, tuple(rows[i] for i in _places(names, sheet))))
 
 
-def _read(grid: Grid) -> tuple[list[list[str]], Names, Names]:
+def _rows_and_names(grid: Grid) -> tuple[list[list[str]], Names, Names]:
     """One row of numbers or a square of them, in Python's notation, with the names of the rows and the columns."""
     size = len(grid.rows)
     if size < 2 or all(len(row) < 2 for row in grid.rows):
         vector = grid_values(grid)
         return [[repr(value) for value in vector.values.ravel().tolist()]], vector.names, None
-    names, columns = _names(grid.labels, size), _names(grid.header[-size:], size)
-    return _square(grid, labelled=bool(names)), names or columns, columns
+    names, columns = _as_names(grid.labels, size), _as_names(grid.header[-size:], size)
+    return _edge_cells(grid, labelled=bool(names)), names or columns, columns
 
 
-def _square(grid: Grid, *, labelled: bool) -> list[list[str]]:
+def _edge_cells(grid: Grid, *, labelled: bool) -> list[list[str]]:
     size = len(grid.rows)
     rows, _ = number_cells(grid.rows)
     for i, row in enumerate(grid.rows):
@@ -90,7 +91,7 @@ def _square(grid: Grid, *, labelled: bool) -> list[list[str]]:
     return [[cell or "0" for cell in row[:size]] for row in rows]
 
 
-def _names(labels: list[str], size: int) -> Names:
+def _as_names(labels: list[str], size: int) -> Names:
     counted = are_positions([re.sub(r"^[VX](?=\d+$)", "", name) for name in labels])  # as in a data frame
     return tuple(labels) if len(labels) == size and all(labels) and not counted else None
 
@@ -128,15 +129,15 @@ def _letters(name: str) -> str:
     return re.sub(r"[\s._-]+", "", name).casefold()
 
 
-def _numbers_only(names: Sequence[str] | None) -> bool:
+def _are_unnamed(names: Sequence[str] | None) -> bool:
     return names is None or set(names) == {label([j]) for j in range(len(names))}
 
 
-def _with_hypotheses(sheet: Worksheet, names: Names, count: int) -> Worksheet:
+def _sized_for(sheet: Worksheet, names: Names, count: int) -> Worksheet:
     """The sheet with `count` hypotheses. Only one that has neither names nor numbers yet takes those of the text."""
-    is_blank = not sheet.has_numbers and _numbers_only(sheet.typed_names)
-    if is_blank and (count != len(sheet.rows) or not _numbers_only(names)):
-        new_names = hypothesis_names(None if _numbers_only(names) else names, count, sheet.limit)
+    is_blank = not sheet.has_numbers and _are_unnamed(sheet.typed_names)
+    if is_blank and (count != len(sheet.rows) or not _are_unnamed(names)):
+        new_names = hypothesis_names(None if _are_unnamed(names) else names, count, sheet.limit)
         blank = Worksheet.blank(new_names, sheet.form)
         plan_draft = sheet.plan_draft.for_other_hypotheses()
         return replace(sheet, rows=blank.rows, matrix=blank.matrix, plan_draft=plan_draft, borrowed=frozenset())

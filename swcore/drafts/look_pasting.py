@@ -9,7 +9,8 @@ from swcore.common.messages import InputError, as_note, counted, listed, shown
 from swcore.drafts.cells import read_fraction
 from swcore.drafts.example_cells import borrowed_parts
 from swcore.drafts.look_sheets import cleared, filled_rows, look_sheet, planned_rows, with_look_sheet, with_rows
-from swcore.drafts.pasting import Paste, with_pasted
+from swcore.drafts.paste_parts import Paste
+from swcore.drafts.pasting import with_pasted
 from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.estimation.information import DataCut
@@ -20,12 +21,10 @@ def with_pasted_look(
     sheet: Worksheet, look: int, paste: Paste, *, is_example: bool = False
 ) -> tuple[Worksheet, list[str]]:
     """The analysis with whatever was pasted at one look, and sentences on what else that changes."""
-    if paste.chosen == ():
-        raise InputError("No row is ticked. Tick those that are hypotheses.")
-    names = (paste.chosen or paste.names) if paste.names else None
-    count = len(paste.chosen) if paste.chosen else paste.parts[0].count
+    ticked = paste.ticked()
+    names = ticked if paste.names else None
     try:
-        sheet, places = _matched(sheet, look, names, count)
+        sheet, places = _matched(sheet, look, names, len(ticked) if paste.chosen else paste.parts[0].count)
     except InputError as mismatch:
         if not is_example:
             raise
@@ -76,7 +75,8 @@ def with_look_from_files(
     hypotheses = zip(part.rows, places, cut.directions, strict=True)
     part = replace(part, rows=tuple(_as_planned(row, sheet, j, direction) for row, j, direction in hypotheses))
 
-    edited, analysed = cleared(look_sheet(sheet, look)), []
+    edited = cleared(look_sheet(sheet, look))
+    analysed = []
     for place, j in enumerate(places):
         if j not in planned_rows(sheet, look):
             remarks.append(f"The plan does not analyse {shown(names[place])} at this look, so it is left out.")

@@ -2,137 +2,36 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.checks import hypothesis_names
 from swcore.common.formatting import label
-from swcore.common.messages import InputError, Note, listed, shown, some
+from swcore.common.messages import InputError, Note, listed, shown
 from swcore.drafts.cells import Cell, cells, is_empty
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
+from swcore.drafts.paste_parts import Paste, pairing_remark, ticked_rows
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
-from swcore.paste.found import PastedEstimates, rows_of
-from swcore.paste.published.as_estimates import estimates_of
-from swcore.paste.published.consistency import USUAL_LEVEL, warnings_of
-from swcore.paste.published.publication import Result
+from swcore.paste.found import PastedEstimates
+from swcore.paste.published.consistency import USUAL_LEVEL
 from swcore.paste.read_estimates import read_estimates
 
 _SAME_ERROR = 0.05  # how far a printed standard error may lie from its matrix's: 0.0104 prints as 0.010
-_NO_EFFECTS = {"intercept", "(intercept)", "const", "constant", "_cons"}
-
-
-@dataclass(frozen=True)
-class Paste:
-    """What the boxes hold, and what the user has said about it."""
-
-    results: PastedEstimates | None = None
-    matrix: PastedEstimates | None = None
-    spreads: PastedEstimates | None = None
-    form: Form | None = None
-    """What kind of matrix it is, or which kind of p-values."""
-    scale: Cell = ""
-    chosen: tuple[str, ...] | None = None
-    """The rows that are hypotheses, where not all are."""
-    warnings: tuple[list[str], ...] = ()
-    """Those on each of these rows, if they are published results."""
-
-    @property
-    def parts(self) -> list[PastedEstimates]:
-        """The boxes that are filled."""
-        return [part for part in (self.results, self.matrix, self.spreads) if part]
-
-    @property
-    def names(self) -> tuple[str, ...] | None:
-        """The labels of the first part that has any."""
-        return next((part.names for part in self.parts if part.names), None)
-
-    @property
-    def square(self) -> PastedEstimates | None:
-        """The part that holds the matrix; a model's output may hold one too."""
-        return next((part for part in (self.matrix, self.results) if part and part.matrix is not None), None)
-
-
-def read_matrix(text: str) -> PastedEstimates:
-    """A pasted square matrix."""
-    found = read_estimates(text)
-    if found.matrix is not None:
-        return PastedEstimates(found.names, matrix=found.matrix, notes=found.notes)
-    if found.count == 1 and found.theta is not None and found.standard_errors is None and found.lower is None:
-        return PastedEstimates(found.names, matrix=found.theta[None], notes=found.notes)
-    raise InputError(
-        f"This is a list of {found.count} results, not a matrix. Put each row of the matrix on a line of its own."
-    )
-
-
-def read_spreads(text: str) -> PastedEstimates:
-    """A pasted list of standard errors or standard deviations."""
-    found = read_estimates(text)
-    if found.matrix is not None:
-        raise InputError("This is a matrix, but one row or column of numbers belongs here. Use the matrix box for it.")
-    lists = [values for values in (found.theta, found.standard_errors) if values is not None]
-    if len(lists) != 1 or found.lower is not None:
-        raise InputError("The text holds p-values or a table of results. Paste the one column that belongs here.")
-    return PastedEstimates(found.names, standard_errors=lists[0], notes=found.notes)
-
-
-def likely_hypotheses(paste: Paste, sheet: Worksheet) -> tuple[str, ...]:
-    """The pasted rows to tick at first: those that are hypotheses already, or else all but an intercept."""
-    names = paste.names or ()
-    if set(sheet.typed_names) <= set(names):
-        return tuple(name for name in names if name in sheet.typed_names)
-    return tuple(name for name in names if name.lower() not in _NO_EFFECTS) or names
-
-
-def likely_results(results: Sequence[Result], sheet: Worksheet) -> list[bool]:
-    """The published results to tick at first: those that are hypotheses already, or else those that compare arms."""
-    if set(sheet.typed_names) <= {result.name for result in results}:
-        return [result.name in sheet.typed_names for result in results]
-    return [result.compares_arms for result in results]
-
-
-def with_ticked_results(paste: Paste, results: Sequence[Result], ticks: Sequence[bool]) -> Paste:
-    """The paste with published results under the names and on the scales that the user gave them."""
-    ticked = [j for j, tick in enumerate(ticks) if tick]
-    _refuse_open_percentages(results, ticked)
-    is_named = any(results[j].name for j in ticked)
-    if is_named:
-        hypothesis_names([results[j].name for j in ticked], len(ticked))
-    rows = list(results)
-    for j in set(range(len(rows))) - set(ticked):
-        # These rows stay, since a matrix may have a row for each. Their names must not clash with the user's.
-        rows[j] = replace(rows[j], name=f"Unticked result {j + 1}" if is_named else "")
-    found = replace(estimates_of(rows), matrix=paste.results.matrix if paste.results else None)
-    paste = replace(paste, results=found)
-    labels = paste.names or tuple(map(str, range(len(rows))))
-    if len(labels) != len(rows):
-        raise InputError("The matrix has names, but the results have none. Name each result as the matrix does.")
-    warnings = tuple(warnings_of(replace(rows[j], compares_arms=True), symmetry=False) for j in ticked)
-    return replace(paste, chosen=tuple(labels[j] for j in ticked), warnings=warnings)
-
-
-def _refuse_open_percentages(results: Sequence[Result], ticked: list[int]) -> None:
-    """A sheet asks for any other scale later, but it cannot turn a percentage into its ratio."""
-    for j in ticked:
-        if results[j].may_be_relative and not results[j].scale and len(results[j].possible_scales) > 1:
-            raise InputError(
-                f"Result {j + 1} has no scale yet. Choose “Difference” if it is in percentage points, or else how it "
-                "stands for a ratio: a relative reduction is “1 − ratio”."
-            )
 
 
 def matrix_forms(paste: Paste, sheet: Worksheet) -> tuple[Form, ...]:
     """The kinds of matrix among which the user must choose; none where the results beside it settle that."""
-    results = paste.results
-    if not paste.square or (
-        results and not sheet.is_design and (_has_precision(results) or results.pvalues is not None)
-    ):
+    results = paste.results or PastedEstimates()
+    if not paste.square:
         return ()
-    return ("design_sigma", "outcomes") if sheet.is_design else ("vcov", "sigma", "standard_errors")
+    if sheet.is_design:
+        return "design_sigma", "outcomes"
+    return () if _has_precision(results) or results.pvalues is not None else ("vcov", "sigma", "standard_errors")
 
 
 def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
@@ -145,12 +44,11 @@ def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
         raise InputError("A design needs the assumed effects, and this text holds none. Paste those.")
     if paste.results and paste.results.theta is None and paste.results.lower is not None:
         raise InputError("These are intervals without their estimates. Paste each estimate with its interval.")
-    picked = _picked(paste, remarks)
-    size = picked.parts[0].count
-    hypothesis_names(picked.names, size, sheet.limit)  # Refuses too many rows, and names that cannot be used.
+    picked = ticked_rows(paste, remarks)
+    hypothesis_names(picked.names, len(picked.labels), sheet.limit)  # Refuses too many rows, and unusable names.
     if picked.names and sorted(picked.names) == sorted(sheet.typed_names):
         if list(picked.names) != sheet.typed_names:
-            picked = _picked(replace(picked, chosen=tuple(sheet.typed_names)), [])
+            picked = ticked_rows(replace(picked, chosen=tuple(sheet.typed_names)), [])
             remarks.append("The pasted rows are in another order than the hypotheses, and are matched by name.")
     else:
         sheet = _with_hypotheses(sheet, picked, remarks)
@@ -167,7 +65,7 @@ def _notes(paste: Paste, sheet: Worksheet) -> tuple[Note, ...]:
 def _with_hypotheses(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
     """The sheet with a hypothesis for each row of a paste that does not have the sheet's names."""
     names, current = paste.names, sheet.typed_names
-    size = paste.parts[0].count
+    size = len(paste.labels)
     if size != len(current) or (names and paste.results and sheet.has_numbers):
         if sheet.has_numbers:
             remarks.append(f"This replaces the current hypotheses with {size} new ones, and starts their plan afresh.")
@@ -182,104 +80,21 @@ def _with_hypotheses(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Work
     if not names:
         remarks.append(f"The paste has no labels, so its rows are taken to be {listed(map(shown, current))}, in order.")
         return sheet
-    remarks.append(_pairing(names, current))
+    remarks.append(pairing_remark(names, current))
     return sheet.with_column("name", names) if paste.results else sheet
-
-
-def with_typed(sheet: Worksheet, edits: dict[tuple[int, str], str]) -> Worksheet:
-    """The sheet with cells of its rows as they were typed. A whole “0.76 (0.66 to 0.88)” fills its three cells."""
-    for (j, field), typed in edits.items():
-        if field in CHOICES and typed not in CHOICES[field]:
-            continue
-        whole_result = _interval_cells(typed) if field == "value" and sheet.form == "intervals" else {}
-        sheet = sheet.with_row(j, **(whole_result or {field: typed}))
-    return sheet
-
-
-def _interval_cells(text: str) -> dict[str, Cell]:
-    """A row's cells, if `text` is one estimate with its interval."""
-    try:
-        found = read_estimates(text)
-    except InputError:
-        return {}
-    if found.count != 1 or found.theta is None or found.lower is None or found.upper is None:
-        return {}
-    row: dict[str, Cell] = {"value": found.theta.item(), "lower": found.lower.item(), "upper": found.upper.item()}
-    if isinstance(found.level, float):
-        row["level"] = f"{100 * found.level:g}%"
-    if found.ratio:
-        row["kind"] = "ratio"
-    return row
-
-
-def _picked(paste: Paste, remarks: list[str]) -> Paste:
-    """The paste with the chosen rows of every part, in one order. An unlabelled part follows the labelled one."""
-    everyone = paste.names or tuple(map(str, range(paste.parts[0].count)))
-    wanted = everyone if paste.chosen is None else paste.chosen
-    if not wanted:
-        raise InputError("No row is ticked. Tick those that are hypotheses.")
-
-    def chosen_rows(part: PastedEstimates) -> PastedEstimates:
-        places = _places_by_name(part, wanted) or _places_by_position(part, paste, everyone, wanted, remarks)
-        return replace(rows_of(part, places), names=wanted if paste.names else None)
-
-    results, matrix, spreads = (part and chosen_rows(part) for part in (paste.results, paste.matrix, paste.spreads))
-    return replace(paste, results=results, matrix=matrix, spreads=spreads, chosen=None)
-
-
-def _places_by_name(part: PastedEstimates, wanted: tuple[str, ...]) -> list[int]:
-    """The rows of `part` that have the `wanted` names, if it has them all."""
-    for spelling in (str, _key):
-        labels = [spelling(name) for name in part.names or ()]
-        if len(set(labels)) == len(labels) and set(map(spelling, wanted)) <= set(labels):
-            return [labels.index(spelling(name)) for name in wanted]
-    return []
-
-
-def _places_by_position(
-    part: PastedEstimates, paste: Paste, everyone: tuple[str, ...], wanted: tuple[str, ...], remarks: list[str]
-) -> list[int]:
-    """The rows of a `part` that has other names or none, and so must be in the order of `everyone` or of `wanted`."""
-    labels = [_key(name) for name in part.names or ()]
-    if part.count != len(everyone):
-        if not labels and part.count == len(wanted):
-            remarks.append(f"What has no labels is taken to be in the order {listed(map(shown, wanted))}.")
-            return list(range(part.count))
-        missing = [name for name in wanted if _key(name) not in labels]
-        cause = f", and the second has no row {some(missing)}" if labels else ""
-        raise InputError(
-            f"One box holds {len(everyone)} rows and another {part.count}{cause}. Paste one of each for every "
-            "hypothesis."
-        )
-    if _is_order_unclear(labels, paste, everyone):
-        raise InputError("The boxes have their labels in different orders, and not all match. Use the same in each.")
-    places = [everyone.index(name) for name in wanted]
-    if part.names:
-        remarks.append(_pairing([part.names[j] for j in places], wanted))
-    elif paste.names:
-        remarks.append(f"What has no labels is taken to be in the order {listed(map(shown, everyone))}.")
-    return places
-
-
-def _is_order_unclear(labels: list[str], paste: Paste, everyone: tuple[str, ...]) -> bool:
-    """Whether one of `labels` is out of its place, or there are none and the other parts have two orders."""
-    keys = [_key(name) for name in everyone]
-    if labels:
-        return any(name in keys and name != key for name, key in zip(labels, keys, strict=True))
-    return len({part.names for part in paste.parts if part.names and sorted(part.names) == sorted(everyone)}) > 1
 
 
 def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
     """The sheet with the numbers of a paste whose rows are in its order."""
     results = paste.results or PastedEstimates()
     spreads = (paste.spreads or results).standard_errors
-    fresh = not sheet.has_numbers
+    was_blank = not sheet.has_numbers
     form, matrix = _form_and_matrix(sheet, paste, spreads, remarks)
     sheet = _with_matrix(sheet, form, matrix, paste.scale, remarks)
     if results.pvalues is not None:
         return sheet.with_column("pvalue", results.pvalues).with_column("side", "")
     if results.theta is not None:
-        sheet = _with_effects(sheet, results, results.theta, fresh, remarks)
+        sheet = _with_effects(sheet, results, results.theta, was_blank, remarks)
     if spreads is not None and "spread" in FORMS[form].fields:
         sheet = sheet.with_column("spread", spreads)
     if all(is_empty(sheet.matrix[j][j]) for j in range(len(sheet.rows))):
@@ -291,7 +106,7 @@ def _form_and_matrix(
     sheet: Worksheet, paste: Paste, spreads: Floats | None, remarks: list[str]
 ) -> tuple[Form, Floats | None]:
     """A covariance takes the place of the standard errors beside it, but gives intervals only their correlations."""
-    form = _form(sheet, paste)
+    form = _form_of_results(sheet, paste)
     matrix = paste.square.matrix if paste.square else None
     if matrix is not None and not matrix_forms(paste, sheet) and not np.allclose(np.diag(matrix), 1):
         if form == "standard_errors" and spreads is not None:
@@ -322,7 +137,8 @@ def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cel
     return sheet
 
 
-def _form(sheet: Worksheet, paste: Paste) -> Form:
+def _form_of_results(sheet: Worksheet, paste: Paste) -> Form:
+    """The form that the user named, or else the one that takes what the results hold."""
     results = paste.results or PastedEstimates()
     if paste.form or sheet.is_design:
         return paste.form or sheet.form
@@ -334,10 +150,10 @@ def _form(sheet: Worksheet, paste: Paste) -> Form:
 
 
 def _with_effects(
-    sheet: Worksheet, results: PastedEstimates, theta: Floats, fresh: bool, remarks: list[str]
+    sheet: Worksheet, results: PastedEstimates, theta: Floats, was_blank: bool, remarks: list[str]
 ) -> Worksheet:
     """The sheet with new estimates. What the text does not say about new hypotheses is left to be asked."""
-    if fresh and (FORMS[sheet.form].correlations or _has_precision(results)) and not sheet.is_design:
+    if was_blank and (FORMS[sheet.form].correlations or _has_precision(results)) and not sheet.is_design:
         for j, row in enumerate(sheet.rows):
             if (row.kind, row.direction) == ("difference", "higher"):  # as a blank row starts
                 sheet = sheet.with_row(j, kind="", direction="")
@@ -347,7 +163,7 @@ def _with_effects(
     sheet = sheet.with_column("value", np.exp(theta) if results.logged else theta)
     if sheet.form == "intervals":
         sheet = _with_intervals(sheet, results, remarks)
-    if fresh and all(row.direction for row in sheet.rows):
+    if was_blank and all(row.direction for row in sheet.rows):
         ways = listed(dict.fromkeys(row.direction for row in sheet.rows), "or")
         remarks.append(f"The hypotheses say that {ways} is better: set the directions and margins afterwards.")
     return sheet
@@ -384,19 +200,35 @@ def _has_precision(results: PastedEstimates) -> bool:
 def _check_agreement(names: Sequence[str], errors: Floats, matrix: Floats) -> None:
     for name, error, variance in zip(names, errors, np.diag(matrix), strict=True):
         last_digit = 10.0 ** -len(f"{error:.10f}".rstrip("0").partition(".")[2])
-        if abs(np.sqrt(abs(variance)) - error) > min(max(_SAME_ERROR * error, last_digit / 2), error / 2):
+        implied = np.sqrt(abs(variance))
+        if abs(implied - error) > min(max(_SAME_ERROR * error, last_digit / 2), error / 2):
             raise InputError(
-                f"The standard error of {shown(name)} is {error:g}, but the matrix makes it "
-                f"{np.sqrt(abs(variance)):.4g}. "
+                f"The standard error of {shown(name)} is {error:g}, but the matrix makes it {implied:.4g}. "
                 "Paste the covariance of these very estimates, or their correlations."
             )
 
 
-def _pairing(labels: Sequence[str], names: Sequence[str]) -> str:
-    pairs = listed(f"{shown(pasted)} for {shown(name)}" for pasted, name in zip(labels, names, strict=True))
-    return f"The labels differ, and are paired by position: {pairs}. Check that."
+def with_typed(sheet: Worksheet, edits: dict[tuple[int, str], str]) -> Worksheet:
+    """The sheet with cells of its rows as they were typed. A whole “0.76 (0.66 to 0.88)” fills its three cells."""
+    for (j, field), typed in edits.items():
+        if field in CHOICES and typed not in CHOICES[field]:
+            continue
+        whole_result = _interval_cells(typed) if field == "value" and sheet.form == "intervals" else {}
+        sheet = sheet.with_row(j, **(whole_result or {field: typed}))
+    return sheet
 
 
-def _key(name: str) -> str:
-    """SAS heads a column “trtActive” and its row “trt Active”."""
-    return "".join(name.casefold().split())
+def _interval_cells(text: str) -> dict[str, Cell]:
+    """A row's cells, if `text` is one estimate with its interval."""
+    try:
+        found = read_estimates(text)
+    except InputError:
+        return {}
+    if found.count != 1 or found.theta is None or found.lower is None or found.upper is None:
+        return {}
+    row: dict[str, Cell] = {"value": found.theta.item(), "lower": found.lower.item(), "upper": found.upper.item()}
+    if isinstance(found.level, float):
+        row["level"] = f"{100 * found.level:g}%"
+    if found.ratio:
+        row["kind"] = "ratio"
+    return row

@@ -18,7 +18,7 @@ from swcore.drafts.look_pasting import (
 )
 from swcore.drafts.look_sheets import BLANK_TRIAL, interim_analysis
 from swcore.drafts.open_questions import unchosen
-from swcore.drafts.pasting import Paste
+from swcore.drafts.paste_parts import Paste
 from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING, LookName, Workbook
 from swcore.estimation.information import DataCut
 from swcore.inference.sequential.sequential_test import closed_test_over_looks

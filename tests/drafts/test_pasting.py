@@ -9,15 +9,8 @@ from swcore import InputError, Plan, read_estimates
 from swcore.drafts.example_cells import example_sheet
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.open_questions import unchosen
-from swcore.drafts.pasting import (
-    Paste,
-    likely_hypotheses,
-    matrix_forms,
-    read_matrix,
-    read_spreads,
-    with_pasted,
-    with_ticked_results,
-)
+from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
+from swcore.drafts.pasting import matrix_forms, with_pasted
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.paper.examples import NON_INFERIORITY

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from swcore import InputError
-from swcore.drafts.pasting import read_spreads
+from swcore.drafts.paste_parts import read_spreads
 from swcore.paste.read_estimates import read_estimates
 
 FOLDER = Path(__file__).parent / "outputs"

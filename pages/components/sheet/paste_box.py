@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import streamlit as st
 
@@ -14,7 +13,8 @@ from pages.components.undo import undoable
 from swcore.common.messages import InputError
 from swcore.drafts.forms import FORMS, Form
 from swcore.drafts.look_pasting import with_pasted_look
-from swcore.drafts.pasting import Paste, likely_hypotheses, matrix_forms, read_matrix, read_spreads, with_pasted
+from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads
+from swcore.drafts.pasting import matrix_forms, with_pasted
 from swcore.drafts.workbook import LookName
 from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.given import PVALUE_FORMS
@@ -23,7 +23,6 @@ from swcore.paste.published.publication import Publication
 from swcore.paste.read_estimates import read_with_source
 from swcore.summaries.pasted import pasted_sentence, pasted_table
 
-_Found = TypeVar("_Found")
 _BOXES = ("values", "matrix", "spreads", "scale")
 
 
@@ -39,9 +38,9 @@ def paste_box(name: SheetName) -> None:
     left, right = st.columns(2)
     faults: list[InputError] = []
     with left:
-        results, publication = _results_box(name, faults)
+        results, publication = _box(f"{name}-paste-values", f"{sheet.word_for('value').capitalize()}s", faults)
     with right:
-        matrix = _box(f"{name}-paste-matrix", "Covariance or correlation matrix", read_matrix, faults)
+        matrix, _ = _box(f"{name}-paste-matrix", "Covariance or correlation matrix", faults, read_matrix)
     paste = Paste(results, matrix)
     new = None
     if paste.parts:
@@ -49,16 +48,10 @@ def paste_box(name: SheetName) -> None:
             if publication:
                 paste = published_results(name, paste, publication)
             else:
-                paste = replace(paste, chosen=_ticked_rows(name, paste, sheet))
+                paste = replace(paste, chosen=_tick_boxes(name, paste, sheet))
             complete = _with_form(name, paste, sheet, faults)
             if complete and not faults:
-                if isinstance(name, LookName):
-                    is_example = name.analysis == "interim_example"
-                    new, remarks = with_pasted_look(
-                        state.sheet(name.analysis), name.look, complete, is_example=is_example
-                    )
-                else:
-                    new, remarks = with_pasted(sheet, complete)
+                new, remarks = _filled(name, complete)
                 text.fine(" ".join(remarks))
     # The button stays enabled, so that one click also commits a box that still has the focus.
     if st.button("Use these numbers", type="primary", key=f"{name}-paste-use") and new:
@@ -75,44 +68,28 @@ def reset_after_paste(name: SheetName, tabs_key: str, first_tab: str) -> None:
         st.session_state.update({f"{name}-paste-form": None, f"{name}-paste-sides": None, tabs_key: first_tab})
 
 
-def _results_box(name: SheetName, faults: list[InputError]) -> tuple[PastedEstimates | None, Publication | None]:
-    """Published results are shown below both boxes, where there is more room, and others below this one."""
-    title = f"{state.sheet(name).word_for('value').capitalize()}s"
-    found, publication = _read(f"{name}-paste-values", title, read_with_source, faults) or (None, None)
-    if found and not publication:
-        _preview(found, title)
-    elif found and found.matrix is not None:
+def _box(
+    key: str, title: str, faults: list[InputError], read_part: Callable[[str], PastedEstimates] | None = None
+) -> tuple[PastedEstimates | None, Publication | None]:
+    """A box for results, or for the part that `read_part` takes, with what was understood below it."""
+    typed = st.text_area(title, height=110, placeholder="Paste here, then click outside", **state.kept(key, ""))
+    if not typed.strip():
+        return None, None
+    try:
+        found, publication = (read_part(typed), None) if read_part else read_with_source(typed)
+    except InputError as problem:
+        text.error(str(problem))
+        faults.append(problem)
+        return None, None
+    if not publication:  # Published results are shown below both boxes, where there is more room.
+        text.fine(pasted_sentence(found))
+        text.table(pasted_table(found, title))
+    elif found.matrix is not None:
         text.fine(f"The text also holds a {found.count} × {found.count} matrix.")
     return found, publication
 
 
-def _box(
-    key: str, title: str, read: Callable[[str], PastedEstimates], faults: list[InputError]
-) -> PastedEstimates | None:
-    found = _read(key, title, read, faults)
-    if found:
-        _preview(found, title)
-    return found
-
-
-def _read(key: str, title: str, read: Callable[[str], _Found], faults: list[InputError]) -> _Found | None:
-    typed = st.text_area(title, height=110, placeholder="Paste here, then click outside", **state.kept(key, ""))
-    if not typed.strip():
-        return None
-    try:
-        return read(typed)
-    except InputError as problem:
-        text.error(str(problem))
-        faults.append(problem)
-        return None
-
-
-def _preview(found: PastedEstimates, title: str) -> None:
-    text.fine(pasted_sentence(found))
-    text.table(pasted_table(found, title))
-
-
-def _ticked_rows(name: SheetName, paste: Paste, sheet: Worksheet) -> tuple[str, ...] | None:
+def _tick_boxes(name: SheetName, paste: Paste, sheet: Worksheet) -> tuple[str, ...] | None:
     """A model's output has rows for covariates too."""
     if not paste.names or len(set(paste.names)) < max(len(paste.names), 2):
         return None
@@ -138,7 +115,7 @@ def _with_form(name: SheetName, paste: Paste, sheet: Worksheet, faults: list[Inp
             format_func=lambda choice: FORMS[choice].title,
             **state.kept(f"{name}-paste-sides", None),
         )
-        return form and replace(paste, form=form)
+        return replace(paste, form=form) if form else None
     if not (forms := matrix_forms(paste, sheet)):
         return paste
     form = st.radio(
@@ -156,5 +133,14 @@ def _with_form(name: SheetName, paste: Paste, sheet: Worksheet, faults: list[Inp
         paste = replace(paste, scale=scale.strip())
     if "spread" in FORMS[form].fields:
         title = f"{sheet.word_for('spread').capitalize()}s"
-        paste = replace(paste, spreads=_box(f"{name}-paste-spreads", title, read_spreads, faults))
+        spreads, _ = _box(f"{name}-paste-spreads", title, faults, read_spreads)
+        paste = replace(paste, spreads=spreads)
     return replace(paste, form=form)
+
+
+def _filled(name: SheetName, paste: Paste) -> tuple[Worksheet, list[str]]:
+    """The sheet with the paste, or for a look its whole analysis, and sentences on what else that changes."""
+    if isinstance(name, LookName):
+        is_example = name.analysis == "interim_example"
+        return with_pasted_look(state.sheet(name.analysis), name.look, paste, is_example=is_example)
+    return with_pasted(state.sheet(name), paste)

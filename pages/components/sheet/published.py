@@ -8,7 +8,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.state import SheetName
 from swcore.common.messages import InputError
-from swcore.drafts.pasting import Paste, likely_results, with_ticked_results
+from swcore.drafts.paste_parts import Paste, likely_results, with_ticked_results
 from swcore.paste.published.consistency import warnings_of
 from swcore.paste.published.publication import Publication, Result
 from swcore.summaries.pasted import publication_sentence, result_phrase
