@@ -18,6 +18,7 @@ _OTHER_MATRIX = re.compile(r"correlation|\b[RGV] Matrix", re.IGNORECASE)
 _COVARIANCE = re.compile(r"covariance(?! (parameter|type|structure))\b.{0,30}$", re.IGNORECASE | re.MULTILINE)
 # A standard error printed to two digits is off by up to this fraction, or by half of its third decimal.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 0.05, 5e-4
+_MOST_LINES_BETWEEN = 3  # The titles and headings above the next block of a wrapped matrix.
 
 
 def find_matrices(lines: list[str]) -> tuple[list[PastedArray], list[str]]:
@@ -56,8 +57,8 @@ def _runs(lines: list[str]) -> list[range]:
         ends_blank = adjoins and line and (is_blank(words[-1]) or words[0].isdecimal())
         if re.search(r"=|: ", line) or not (numeric or ends_blank):
             continue
-        wrapped = runs and not is_decimal(words[0]) and lines[runs[-1].start].split()[0] == words[0]
-        if adjoins or (wrapped and sum(map(bool, lines[runs[-1].stop : i])) in (1, 2, 3)):
+        starts_alike = runs and not is_decimal(words[0]) and lines[runs[-1].start].split()[0] == words[0]
+        if adjoins or (starts_alike and 1 <= sum(map(bool, lines[runs[-1].stop : i])) <= _MOST_LINES_BETWEEN):
             runs[-1] = range(runs[-1].start, i + 1)
         else:
             runs.append(range(i, i + 1))

@@ -10,8 +10,9 @@ MAX_LINES = 1_000
 MAX_NUMBERS = 4_000
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u00ad\0]|\x1b\\[[0-9;]{0,20}m")
-_PROMPT = re.compile(r">+( .*)?|In \[\d+\]:.*|Out\[\d+\]:|\. [a-z]{2,}.*|```\w*|\"\"\"|<class '.*|(<[a-z]{3,5}> *)+")
-_RULE = re.compile(r"[-=_+|: ]*")
+_PROMPT = r">+( .*)?|In \[\d+\]:.*|Out\[\d+\]:|\. [a-z]{2,}.*|```\w*|\"\"\"|<class '.*|(<[a-z]{3,5}> *)+"
+_RULE = r"(?=.*(?:---|===))[-=_+|: ]*"
+_DECORATION = re.compile(f"(?:{_PROMPT}|{_RULE})?")
 _BROKEN_HEADING = re.compile(r"\t\"?(Standard|Parameter|Hazard|Wald|Point)\n(Error|Estimate|Ratio|Chi-Square)\"?")
 
 
@@ -37,8 +38,4 @@ def pasted_lines(text: str) -> list[str]:
     lines = [re.sub(r"^(##|#>) ?", "", line) for line in text.splitlines()]
     if any(re.match(r"# \S+ (with )?\d+ more rows|\[\d+ rows x | ?\[ reached ", line) for line in lines):
         raise InputError("The printout is cut short. Print all its rows and columns and paste it again.")
-    return ["" if _is_decoration(line.strip()) else line for line in lines]
-
-
-def _is_decoration(line: str) -> bool:
-    return not line or bool(_PROMPT.fullmatch(line) or (("---" in line or "===" in line) and _RULE.fullmatch(line)))
+    return ["" if _DECORATION.fullmatch(line.strip()) else line for line in lines]

@@ -67,8 +67,10 @@ def read_with_source(text: str) -> Reading:
         if reading := _from_sentences(text, lines):
             return reading
         tables = find_tables(lines)
-        if _only_limits(tables) and (published := read_published(text)):
-            return published_estimates(published), published
+        # A heading such as “Efficacy (95% CI)” names no column but the limits, so a table would lose the estimates.
+        only_limits = len(tables) == 1 and tables[0].roles - {Role.P} == {Role.LOWER, Role.UPPER}
+        if only_limits and (source := read_published(text)):
+            return published_estimates(source), source
         found, source = (_from_tables(tables, lines), None) if tables else _from_lines(lines)
     if repeated := [name for name, count in Counter(found.names or ()).items() if count > 1]:
         raise InputError(
@@ -88,11 +90,6 @@ def _from_sentences(text: str, lines: list[str]) -> Reading | None:
         text = "\n".join(rest)
     source = read_published(re.sub(r"(?m)^(?:##|#>|>) ", "", text))
     return (with_matrix(published_estimates(source), matrices), source) if source else None
-
-
-def _only_limits(tables: list[PastedTable]) -> bool:
-    """Whether a heading such as “Efficacy (95% CI)” names no column but the limits, so the estimates would be lost."""
-    return len(tables) == 1 and tables[0].roles - {Role.P} == {Role.LOWER, Role.UPPER}
 
 
 def _has_table(lines: list[str]) -> bool:
@@ -179,6 +176,7 @@ def _refuse_other_results(found: PastedEstimates, tables: list[PastedTable]) -> 
 
 
 def _refuse_stray_numbers(lines: list[str], unread: list[str], table_end: int) -> None:
+    """A line of bare numbers below the table may be one of its rows, so it must not just be skipped."""
     following = next((i for i in range(table_end, len(lines)) if lines[i]), 0)
     if following and unread[following] and all(map(is_numeral, unread[following].split())):
         raise InputError(

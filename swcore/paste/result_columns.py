@@ -106,7 +106,8 @@ def _with_scale(
 def _roles_to_read(roles: set[Role]) -> list[Role]:
     """Which of a table's columns to read. A coefficient is preferred to its ratio, unless only that has limits."""
     error = next((role for role in (Role.ROBUST_SE, Role.SE) if role in roles), None)
-    chosen = [role for role in (Role.ESTIMATE, Role.LOG_RATIO, Role.RATIO) if role in roles][:1]
+    preferred: list[Role] = [Role.ESTIMATE, Role.LOG_RATIO, Role.RATIO]
+    chosen = [role for role in preferred if role in roles][:1]
     if not error and {Role.RATIO, Role.LOWER} <= roles:
         chosen = [Role.RATIO]
     if error and Role.RATIO not in chosen:
@@ -128,7 +129,7 @@ def _columns_to_read(table: PastedTable) -> dict[Role, Heading]:
             "Paste the estimates with their standard errors or intervals."
         )
     has_errors = Role.SE in chosen or Role.ROBUST_SE in chosen
-    read = {}
+    read: dict[Role, Heading] = {}
     for role in chosen:
         columns = table.columns_of(role)
         if len(columns) > 1 and not (has_errors and role in (Role.LOWER, Role.UPPER)):
@@ -208,10 +209,10 @@ def _with_level(found: PastedEstimates, table: PastedTable, text: str) -> Pasted
             "These intervals are already widened for multiplicity, so they would overstate the standard errors. "
             "Paste the table with standard errors, or unadjusted intervals."
         )
-    return replace(found, level=_level(table, text))
+    return replace(found, level=_table_level(table, text))
 
 
-def _level(table: PastedTable, text: str) -> float | None:
+def _table_level(table: PastedTable, text: str) -> float | None:
     """The level in SAS's column Alpha, in the headings, or in the footnote of emmeans."""
     alphas = {cell for column in table.columns if column.text == "Alpha" for cell in column.cells}
     alpha = " ".join(alphas - {"."})

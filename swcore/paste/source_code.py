@@ -37,7 +37,10 @@ def _latex(text: str) -> Grid | None:
     body = text
     if found:
         body = re.sub(r"^\s*\{[lcr| ]*\}", "", found[0][2])
-        _refuse_factor(text[: found[0].start()], text[found[0].end() :])
+        before = text[: found[0].start()].rpartition("=")[2]
+        after = text[found[0].end() :].strip().partition("\n")[0]
+        if re.search(r"\d|\\frac|[-/]", _LATEX_SPACING.sub("", f"{before} {after}")):  # 10^{-3} changes every number.
+            raise InputError("A factor or power stands beside the matrix. Work it into the numbers, or leave it out.")
     rows = [_latex_row(row) for row in re.split(r"\\\\(?:\[\w+\])?", body)]
     if not found and "=" in text:
         return _equations("\n".join(row.replace("\t", " ") for row in rows))
@@ -48,13 +51,6 @@ def _latex_row(row: str) -> str:
     row = " ".join(_LATEX_SPACING.sub("", row).replace("{,}", ",").split())
     row = re.sub(r" ?\\(?:times|cdot) ?10\^\{?([-+]?\d+)\}?", r"e\1", row)
     return re.sub(r"\\([&%_])", r"\1", re.sub(r"(?<!\\)&", "\t", row))
-
-
-def _refuse_factor(before: str, after: str) -> None:
-    """A factor such as 10^{-3} beside the matrix would change every number in it."""
-    beside = _LATEX_SPACING.sub("", f"{before.rpartition('=')[2]} {after.strip().partition(chr(10))[0]}")
-    if re.search(r"\d|\\frac|[-/]", beside):
-        raise InputError("A factor or power stands beside the matrix. Work it into the numbers, or leave it out.")
 
 
 def _r_call(text: str) -> Grid | None:

@@ -35,14 +35,14 @@ def estimates_of(results: Sequence[Result]) -> PastedEstimates:
         read_only(np.array(errors)) if len(errors) == len(results) and not any(ratio) else None,
         lower=limits[0] if limits else None,
         upper=limits[1] if limits else None,
-        level=_level(results),
+        level=_levels(results),
         ratio=ratio if any(ratio) else None,
         logged=all(result.scale == "log ratio" for result in results),
         difference=difference if any(difference) else None,
     )
 
 
-def _level(results: Sequence[Result]) -> float | tuple[float, ...] | None:
+def _levels(results: Sequence[Result]) -> float | tuple[float, ...] | None:
     if len({result.level for result in results}) == 1:
         return results[0].level
     return tuple(result.level or USUAL_LEVEL for result in results)

@@ -57,7 +57,7 @@ def _lopsided(result: Result) -> str:
     return ""
 
 
-def _z(result: Result) -> float:
+def _z_score(result: Result) -> float:
     """The size of the z-score against no effect, with the standard error that the interval's width gives."""
     estimate, lower, upper = map(math.log, result.values) if result.is_ratio else result.values
     return abs(estimate) * 2 * _critical_value(result) / (upper - lower) if upper > lower else math.inf
@@ -80,7 +80,7 @@ def _z_range(result: Result) -> tuple[float, float]:
         replace(result, estimate=estimate, limits=(lower, upper), percent=percent)
         for estimate, lower, upper in product(*map(_rounded_from, result.printed))
     )
-    scores = [_z(option) for option in unrounded if not option.is_ratio or min(option.values) > 0]
+    scores = [_z_score(option) for option in unrounded if not option.is_ratio or min(option.values) > 0]
     return min(scores), max(scores)
 
 
@@ -104,7 +104,7 @@ def _pvalue_mismatch(result: Result) -> str:
         if (low <= greatest and least <= high) or against_benefit:
             return ""
     sides = pvalue.sides or 2
-    implied = sides * float(ndtr(-_z(result)))
+    implied = sides * float(ndtr(-_z_score(result)))
     return (
         f"The text prints {pvalue}, but the interval gives a {'one' if sides == 1 else 'two'}-sided p-value "
         f"{'below 0.0001' if implied < 1e-4 else f'of {implied:.2g}'}. Check the numbers, the level and the scale, "
@@ -117,7 +117,7 @@ def _decision_mismatch(result: Result) -> str:
     _, lower, upper = result.values
     no_effect = 1 if result.is_ratio else 0
     excludes = not lower <= no_effect <= upper
-    if excludes == (_z(result) > _critical_value(result)):
+    if excludes == (_z_score(result) > _critical_value(result)):
         return ""
     verb = "excludes" if excludes else "covers"
     if no_effect in (lower, upper):

@@ -69,7 +69,7 @@ def with_level_checked(result: Result, text: str) -> Result:
     level = result.level and round(100 * result.level, 6)
     percentages = _LIKE_A_LEVEL.findall(text, result.span.start, result.span.stop)
     others = [digits for digits in percentages if float(digits) not in map(float, result.printed)]
-    if not result.limits or not others or level in map(float, percentages):
+    if not result.limits or not others or level in list(map(float, percentages)):
         return result
     warning = f"The {others[0]}% beside the interval may be its level, but was not read as that. Check the level."
     return replace(result, warnings=(*result.warnings, warning))
