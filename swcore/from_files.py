@@ -25,13 +25,11 @@ from swcore.drafts.look_sheets import (
 from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.workbook import LookName, Workbook
 from swcore.estimation.choices.applying import apply_choices
-from swcore.estimation.choices.estimating import Estimation
-from swcore.estimation.estimators import ESTIMATORS
 from swcore.estimation.information import DataCut
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan
 from swcore.reading.limits import MAX_BYTES
-from swcore.storage.saved_choices import MAX_CHOICES_BYTES, checked_choices, choices_from_json, is_choices_file
+from swcore.storage.saved_choices import checked_choices, is_choices_file, load_choices
 from swcore.storage.versioned_json import read_start
 
 FilePath = str | os.PathLike[str]
@@ -60,7 +58,8 @@ def estimate_from_files(
         Its `source` records the files, with their SHA-256, and how each endpoint was estimated. A saved analysis keeps
         that, and a report shows it.
     """
-    return _applied(choices, files, progress)[0]
+    cut, _ = _applied(choices, files, progress)
+    return cut.estimates
 
 
 def analysis_from_files(
@@ -82,50 +81,52 @@ def analysis_from_files(
     saved = None if plan_file is None else Analysis.load(plan_file)
     if observed and not (saved and interim_of(saved)):
         raise InputError("--observed is for a plan with interim looks. Give such a plan with --plan, or leave it out.")
-    estimates, result = _applied(choices, files, progress)
+    cut, python_names = _applied(choices, files, progress)
     if saved is None:
-        return _under_default_plan(estimates, result)
+        return _under_default_plan(cut)
     if interim_of(saved):
-        return _with_next_look(saved, result, observed)
+        return _with_next_look(saved, cut, python_names, observed)
     if saved.estimates is None:
         raise InputError(f"“{plan_file}” holds a design and no analysis. Give one that was saved with estimates.")
-    order, notes = _matched(saved.estimates.names, estimates.names, result.python_names)
-    directions = saved.plan.directions_for(len(order))
-    for j, place in enumerate(order):
+
+    estimates = cut.estimates
+    places, notes = _matched(saved.estimates.names, estimates.names, python_names)
+    directions = saved.plan.directions_for(len(places))
+    for j, place in enumerate(places):
         name = shown(estimates.names[place])
         if saved.estimates.ratio[j] != estimates.ratio[place]:
             raise InputError(
                 f"{name} is a {'ratio' if estimates.ratio[place] else 'difference'}, but not in the plan, whose margin "
                 "would be on another scale. Test these estimates on the page, and save the analysis again."
             )
-        if result.directions[place] not in (None, directions[j]):
+        if cut.directions[place] not in (None, directions[j]):
             raise InputError(
-                f"For {name}, the choices say that {result.directions[place]} is better and the plan that "
+                f"For {name}, the choices say that {cut.directions[place]} is better and the plan that "
                 f"{directions[j]} is. Correct one of the two, and save it again."
             )
+    plan = saved.plan
+    if places != sorted(places):  # A plan's draft knows which of its fields have an entry for each hypothesis.
+        plan = sheet_of_estimates(saved.estimates, plan).reordered(np.argsort(places).tolist()).plan()
     estimates = replace(estimates, notes=(*notes, *estimates.notes))
-    plan = _reordered(saved, np.argsort(order).tolist())
     return Analysis(estimates, plan, title=saved.title, two_sided=saved.two_sided)
 
 
-def _under_default_plan(estimates: Estimates, result: Estimation) -> Analysis:
-    if unchosen := [name for name, each in zip(estimates.names, result.directions, strict=True) if each is None]:
+def _under_default_plan(cut: DataCut) -> Analysis:
+    if unchosen := [name for name, each in zip(cut.estimates.names, cut.directions, strict=True) if each is None]:
         raise InputError(
             f"The choices do not say whether higher or lower is better for {some(unchosen)}. Choose that on the "
             "Subject data page and save the choices again, or give a saved analysis with --plan."
         )
     note = "No plan was given, so the weights are equal and the margins are those of no effect."
-    estimates = replace(estimates, notes=(*estimates.notes, Note(note, "description")))
-    return Analysis(estimates, Plan(direction=[each for each in result.directions if each]))
+    estimates = replace(cut.estimates, notes=(*cut.estimates.notes, Note(note, "description")))
+    return Analysis(estimates, Plan(direction=[each for each in cut.directions if each]))
 
 
-def _with_next_look(saved: Analysis, result: Estimation, observed: Sequence[str]) -> Analysis:
+def _with_next_look(saved: Analysis, cut: DataCut, python_names: list[str], observed: Sequence[str]) -> Analysis:
     """The saved looks and one more, as the Interim looks page would take it from Subject data."""
-    assert result.stack
     book = Workbook.of(replace(saved, assumptions=None))
-    cut = DataCut.of(result.stack, result.directions)
-    if set(result.python_names) <= set(book.analysis.typed_names):  # as in an analysis that was saved from Python
-        cut = replace(cut, estimates=replace(cut.estimates, names=tuple(result.python_names)))
+    if set(python_names) <= set(book.analysis.typed_names):  # as in an analysis that was saved from Python
+        cut = replace(cut, estimates=replace(cut.estimates, names=tuple(python_names)))
     earlier = look_of_files(book.analysis, cut.estimates)
     if earlier is not None and outdated_look(book.analysis, cut.estimates) is None:  # one file may hold several cuts
         raise InputError(
@@ -155,22 +156,10 @@ def _with_next_look(saved: Analysis, result: Estimation, observed: Sequence[str]
     return book.to_analysis()
 
 
-def _reordered(saved: Analysis, order: list[int]) -> Plan:
-    """The saved plan for its hypotheses in this order. Its draft knows which fields have an entry for each."""
-    assert saved.estimates
-    if order == sorted(order):
-        return saved.plan
-    return sheet_of_estimates(saved.estimates, saved.plan).reordered(order).plan()
-
-
 def _applied(
     choices: FilePath | Mapping[str, Any], files: FilePath | Sequence[FilePath], progress: Progress | None
-) -> tuple[Estimates, Estimation]:
-    kinds = list(ESTIMATORS)
-    if isinstance(choices, Mapping):
-        checked = checked_choices(dict(choices), kinds)
-    else:
-        checked = choices_from_json(read_start(choices, MAX_CHOICES_BYTES + 1), kinds)
+) -> tuple[DataCut, list[str]]:
+    checked = checked_choices(dict(choices)) if isinstance(choices, Mapping) else load_choices(choices)
     contents = {}
     for path in as_list(files):
         content = read_start(path, MAX_BYTES + 1)
@@ -179,9 +168,7 @@ def _applied(
         contents[Path(path).name] = content
     if not contents:
         raise InputError("There is no file. Give the trial’s files.")
-    result = apply_choices(checked, contents, progress)
-    assert result.stack
-    return result.stack.estimates, result
+    return apply_choices(checked, contents, progress)
 
 
 def _matched(planned: Sequence[str], names: Sequence[str], python_names: Sequence[str]) -> tuple[list[int], list[Note]]:

@@ -11,6 +11,7 @@ from swcore.common.formatting import format_fixed, format_number, numbered
 from swcore.common.messages import shown
 from swcore.estimation.effects import Stack
 from swcore.figures.style import GREY, SKY, arm_styles, as_text, axis_title, faded, figure, rule_line, scatter
+from swcore.summaries.effects_text import per_subject_covariance
 
 MOST_POINTS = 2000
 
@@ -65,7 +66,7 @@ def influence_caption(stack: Stack, i: int, j: int) -> str:
     """How the points make the cell of Σ̂."""
     subjects = len(stack.contrasts[0].influence)
     rho = stack.estimates.correlation[i, j]
-    cell = format_number(0 if abs(rho) < 1e-12 else stack.estimates.vcov[i, j] * subjects)
+    cell = format_number(per_subject_covariance(stack)[i, j])
     sample = f" ({MOST_POINTS:,} drawn at random; Σ̂ uses all)" if subjects > MOST_POINTS else ""
     return (
         f"Each point is a subject’s pull on two estimates{sample}; points may coincide. The mean of x·y, {cell}, "

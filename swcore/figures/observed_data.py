@@ -57,17 +57,12 @@ def _means(means: Means, labels: Sequence[str]) -> go.Figure:
     mode = "lines+markers" if means.over_time else "markers"
     traces = []
     for j, arm in enumerate(styles):
-        trace = scatter(
-            mode, places + _DODGE * (j - (len(styles) - 1) / 2), means.means[arm.code], name=as_text(arm.label)
-        )
+        dodged = places + _DODGE * (j - (len(styles) - 1) / 2)
+        trace = scatter(mode, dodged, means.means[arm.code], name=as_text(arm.label))
         trace["error_y"] = {"array": (_NORMAL_95 * means.errors[arm.code]).tolist(), "color": arm.colour, "width": 3}
         trace["line"] = {"color": arm.colour, "dash": arm.dash, "width": 2}
-        trace["marker"] = {
-            "color": arm.colour,
-            "symbol": arm.symbol,
-            "size": 9,
-            "line": {"width": 2, "color": arm.colour},
-        }
+        outline = {"width": 2, "color": arm.colour}
+        trace["marker"] = {"color": arm.colour, "symbol": arm.symbol, "size": 9, "line": outline}
         traces.append(trace | {"hovertemplate": "%{y:.4g}<extra></extra>"})
     visits = [as_text(visit, _LABEL_LENGTH) for visit in means.visits]
     x_axis = {"tickvals": places.tolist(), "ticktext": visits, "range": [-0.5, len(places) - 0.5], "showgrid": False}

@@ -1,20 +1,16 @@
-"""Estimates from subject data, and the file behind them, in tables and sentences."""
+"""Estimates from subject data in tables and sentences."""
 
 import math
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from swcore.common.arrays import Floats
 from swcore.common.formatting import format_fixed, format_number, label, numbered
 from swcore.common.messages import counted, listed, shown
 from swcore.estimation.contrasts import ArmSummary
 from swcore.estimation.effects import Stack
 from swcore.inputs.scales import natural_scale
 from swcore.summaries.table import Column, Table, numbers
-
-_PREVIEW = (10, 40)  # rows and columns
-_LABEL_ROWS = 2000  # enough to meet the labels that show an encoding
 
 
 def effects_sentences(stack: Stack) -> tuple[str, str]:
@@ -38,7 +34,7 @@ def effects_sentences(stack: Stack) -> tuple[str, str]:
     return (
         f"{source}, the effects{which} are {listed(theta)}.",
         f"The estimates of {label([i])} and {label([j])} have a correlation of "
-        f"{format_fixed(stack.estimates.correlation[i, j])}{', the strongest of any pair' if len(theta) > 2 else ''}.",
+        f"{format_fixed(estimates.correlation[i, j])}{', the strongest of any pair' if len(theta) > 2 else ''}.",
     )
 
 
@@ -113,39 +109,17 @@ def has_subjects_cut_short(stack: Stack) -> bool:
     return len(totals) > len({arm for arm, _ in totals})
 
 
+def per_subject_covariance(stack: Stack) -> Floats:
+    """Σ̂ for display. What is zero in theory comes out as rounding noise, which would read as a tiny covariance."""
+    estimates = stack.estimates
+    return np.where(np.abs(estimates.correlation) < 1e-12, 0, estimates.vcov * len(stack.contrasts[0].influence))
+
+
 def covariance_table(stack: Stack) -> Table:
     """The correlations beside the per-subject Σ̂."""
-    estimates = stack.estimates
-    # What is zero in theory comes out as rounding noise, which would read as a tiny covariance.
-    sigma = np.where(np.abs(estimates.correlation) < 1e-12, 0, estimates.vcov * len(stack.contrasts[0].influence))
-    correlations = [
-        numbers(label([j]), column, lambda value: format_fixed(value, 3), group="Correlation")
-        for j, column in enumerate(estimates.correlation)
-    ]
-    covariances = [numbers(label([j]), column, format_number, group="Per-subject Σ̂") for j, column in enumerate(sigma)]
-    return Table([Column("Hypothesis", numbered(estimates.names)), *correlations, *covariances])
-
-
-def preview_table(table: pd.DataFrame) -> Table:
-    """The first rows of a file as they were read, under each column's kind and its count of missing values."""
-    rows, width = _PREVIEW
-    columns = [Column(str(table.index.name), ["Read as", "Missing", *map(str, table.index[:rows])])]
-    for name in table.columns[:width]:
-        cells = table[name]
-        kind = "categories" if cells.dtype == "category" else "text"
-        if cells.dtype.kind in "iuf":
-            kind = "numbers"
-        columns.append(Column(name, [kind, _count(cells.isna().sum()), *map(_cell, cells.iloc[:rows])]))
+    columns = [Column("Hypothesis", numbered(stack.estimates.names))]
+    for j, correlations in enumerate(stack.estimates.correlation):
+        columns.append(numbers(label([j]), correlations, lambda value: format_fixed(value, 3), group="Correlation"))
+    for j, covariances in enumerate(per_subject_covariance(stack)):
+        columns.append(numbers(label([j]), covariances, format_number, group="Per-subject Σ̂"))
     return Table(columns)
-
-
-def accented_words(table: pd.DataFrame) -> list[str]:
-    """The column names and labels that are not plain ASCII, and so show whether the encoding is right."""
-    labels = table.head(_LABEL_ROWS).select_dtypes(exclude="number").to_numpy().ravel()
-    return [word for word in dict.fromkeys(map(str, [*table.columns, *labels])) if not word.isascii()]
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:.10g}" if isinstance(value, float) else str(value)[:60]

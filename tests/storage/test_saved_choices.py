@@ -16,7 +16,7 @@ CHOICES = {
 
 
 def test_choices_come_back_whole():
-    assert choices_from_json(choices_to_json(CHOICES).encode("utf-8-sig"), ["risk"]) == CHOICES
+    assert choices_from_json(choices_to_json(CHOICES).encode("utf-8-sig")) == CHOICES
 
 
 @pytest.mark.parametrize(
@@ -33,4 +33,4 @@ def test_choices_come_back_whole():
 )
 def test_other_files_are_refused(text):
     with pytest.raises(InputError, match="not a file of saved choices"):
-        choices_from_json(text, ["risk"])
+        choices_from_json(text)

@@ -9,7 +9,6 @@ from pages.components import text
 from pages.components.delivery import deliver
 from swcore.common.messages import InputError
 from swcore.estimation.choices.form import Choices
-from swcore.estimation.estimators import ESTIMATORS
 from swcore.storage.saved_choices import choices_from_json, choices_to_json
 
 _EXAMPLE = {"kind": "terminal_score", "event": "terminal_event", "score": "score", "penalty": "15", "better": "Higher"}
@@ -39,12 +38,12 @@ def has_selections() -> bool:
     return in_endpoints or any(value != {} for key, value in chosen.items() if key != "endpoints")
 
 
-def hold(answers: Choices | None) -> None:
-    """Remember the `answers` behind the present result, if there is one."""
+def remember(answers: Choices | None) -> None:
+    """Keep the `answers` behind the present result, if there is one, for `accept_proposals`."""
     st.session_state["data-answers"] = answers
 
 
-def settle() -> None:
+def accept_proposals() -> None:
     """Before the files change, make choices of the proposals that the visitor has let stand, such as the last visit."""
     if (answers := st.session_state.pop("data-answers", None)) and has_selections():
         st.session_state["data-choices"] = copy.deepcopy(answers)
@@ -57,7 +56,7 @@ def keep_in_tab() -> None:
         if (stored := st.session_state["data-keeper"].get("restored")) and not has_selections():
             st.session_state["data-kept"] = True
             with suppress(InputError):
-                st.session_state["data-choices"] = choices_from_json(str(stored), list(ESTIMATORS))
+                st.session_state["data-choices"] = choices_from_json(str(stored))
 
     if has_selections():
         st.session_state["data-kept"] = True
@@ -74,7 +73,7 @@ def saved_choices(answers: Choices | None) -> None:
         if file := st.session_state[key]:
             st.session_state["data-openings"] += 1
             try:
-                st.session_state["data-choices"] = choices_from_json(file.getvalue(), list(ESTIMATORS))
+                st.session_state["data-choices"] = choices_from_json(file.getvalue())
             except InputError as problem:
                 st.session_state["data-choices-problem"] = f"{problem} Your choices are unchanged."
 

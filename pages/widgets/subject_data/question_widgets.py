@@ -31,46 +31,42 @@ def show_errors(section: Section) -> None:
             text.error(str(error))
 
 
-def show_question(question: Question, form: Form, **look: Any) -> None:
-    """The question's widget, with any further arguments of Streamlit's."""
-    described = {each: _described(each, question) for each in question.options}
-    if question.kind == "one" and question.none:
-        described = {"": question.none} | described
+def show_question(question: Question, form: Form, **arguments: Any) -> None:
+    """The question's widget, with any further `arguments` of Streamlit's."""
+    described = {"": question.none} if question.kind == "one" and question.none else {}
+    for option in question.options:
+        description = question.descriptions.get(option)
+        described[option] = f"{option} · {description}" if description else option
+    # Other options get another widget, since the browser would send the old one's choice by its label.
+    key = f"{form.name}-{question.key}-{abs(hash(tuple(described.values())))}"
 
-    def bound(value: object, argument: str) -> dict[str, Any]:
-        # Other options get another widget, since the browser would send the old one's choice by its label.
-        key = f"{form.name}-{question.key}-{abs(hash(tuple(described.values())))}"
-        return state.bound(key, value, lambda new: form.selections.update({question.key: new}), argument)
+    def store(answer: object) -> None:
+        form.selections[question.key] = answer
 
     label = text.label_safe(question.label)
     if question.kind == "tick":
-        st.checkbox(label, help=question.help, **bound(question.answer, "value"))
+        st.checkbox(label, help=question.help, **state.bound(key, question.answer, store))
         return
-    look = {"help": question.help, "width": _WIDTHS[question.size], **look}
+    arguments = {"help": question.help, "width": _WIDTHS[question.size], **arguments}
     if question.kind == "text":
-        st.text_input(label, placeholder=question.none, **bound(question.answer, "value"), **look)
+        st.text_input(label, placeholder=question.none, **state.bound(key, question.answer, store), **arguments)
         return
     options = list(described)
-    look["format_func"] = described.__getitem__
+    arguments["format_func"] = described.__getitem__
     if question.kind == "several":
-        look |= {"placeholder": question.none or "Choose", "select_all": False, "wrap": True}
-        st.multiselect(label, options, **bound(question.answer, "default"), **look)
+        arguments |= state.bound(key, question.answer, store, "default")
+        st.multiselect(label, options, placeholder=question.none or "Choose", select_all=False, wrap=True, **arguments)
     else:
         chosen = question.answer or ("" if question.none else None)
-        look |= bound(chosen, "index")
-        look["index"] = None if chosen is None else options.index(chosen)
-        st.selectbox(label, options, placeholder="Choose", **look)
+        arguments |= state.bound(key, chosen, store, "index")
+        arguments["index"] = None if chosen is None else options.index(chosen)
+        st.selectbox(label, options, placeholder="Choose", **arguments)
 
 
-def ask_view(key: str, label: str, options: list[str], proposal: str | None, **look: Any) -> str | None:
+def ask_view(key: str, label: str, options: list[str], proposal: str | None, **arguments: Any) -> str | None:
     """A select box for what the page shows, which is no choice about the trial."""
     form = Form(st.session_state.setdefault("data-view", {}), "data-view")
     section = form.section()
     answer: str | None = section.one(key, label, options, proposal)
-    show_question(section.questions[0], form, **look)
+    show_question(section.questions[0], form, **arguments)
     return answer
-
-
-def _described(option: str, question: Question) -> str:
-    description = question.descriptions.get(option)
-    return f"{option} · {description}" if description else option

@@ -1,6 +1,6 @@
 """Uploaded subject data. They live in the visitor's session and nowhere else."""
 
-from typing import Any
+from contextlib import AbstractContextManager
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -15,7 +15,7 @@ from swcore.estimation.choices.form import Form
 from swcore.estimation.choices.reading_options import File, Role, option_key, read_file
 from swcore.paper.examples import EXAMPLE_TRIAL
 from swcore.reading.limits import MAX_BYTES, MAX_MEGABYTES
-from swcore.summaries.effects_text import accented_words, preview_table
+from swcore.summaries.file_preview import accented_words, preview_table
 
 # Streamlit's server would otherwise pass every upload above 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES
@@ -34,8 +34,8 @@ def uploaded(role: Role) -> list[Upload]:
     return [upload for upload in st.session_state.get(f"data-{role}-files", ()) if not upload.freed]
 
 
-def work() -> Upload:
-    """Where results that may come from several files are kept. It is freed along with any of them."""
+def session_steps() -> Upload:
+    """Runs the steps that may use several files, and keeps their results. It is freed along with any of the files."""
     if "data-work" not in st.session_state or st.session_state["data-work"].freed:
         st.session_state["data-work"] = Upload("work", b"")
         free_when_gone(st.session_state["data-work"])
@@ -54,7 +54,7 @@ def uploader(role: Role, label: str, *, several: bool) -> None:
     def take() -> None:
         if st.session_state["data-uploads"] != number:
             return  # After an interrupted run, as by Cancel, Streamlit reports the files that were taken once more.
-        keeping_choices.settle()
+        keeping_choices.accept_proposals()
         given = st.session_state[key]
         held = {upload.name if several else "": upload for upload in uploaded(role)}
         for file in given if several else filter(None, [given]):
@@ -76,9 +76,9 @@ def uploader(role: Role, label: str, *, several: bool) -> None:
 
 
 def _remove(upload: Upload) -> None:
-    keeping_choices.settle()
+    keeping_choices.accept_proposals()
     upload.free()
-    work().free()
+    session_steps().free()
 
 
 def file_of(upload: Upload, form: Form, *, role: Role = "trial", folded: bool = False) -> File | None:
@@ -91,8 +91,8 @@ def file_of(upload: Upload, form: Form, *, role: Role = "trial", folded: bool = 
         with st.container(horizontal=True, vertical_alignment="center"):
             text.plain(f"Using {shown(upload.name)}.")
             key = f"data-{role}-remove-{upload.name}"
-            look: dict[str, Any] = {"type": "tertiary", "icon": ":material/delete:"}
-            st.button("Remove the file", key=key, on_click=_remove, args=(upload,), **look)
+            icon = ":material/delete:"
+            st.button("Remove the file", key=key, on_click=_remove, args=(upload,), type="tertiary", icon=icon)
     section = form.section()
     file = None
     outside = st.container()
@@ -117,3 +117,18 @@ def file_of(upload: Upload, form: Form, *, role: Role = "trial", folded: bool = 
     with inside:
         text.table(upload.run("Showing the first rows", file, lambda: preview_table(file.table)))
     return file
+
+
+def influence_file(form: Form) -> tuple[File | None, AbstractContextManager[object]]:
+    """The file of influence values, if one is uploaded and can be read, and the place for the questions about it."""
+    uploads = uploaded("influence")
+    with st.expander("Add estimates from another estimator", expanded=bool(uploads)):
+        text.fine(
+            "Give a file with a column of subject ids and a column for each estimate. It holds each subject’s "
+            "influence value φ, scaled so that the estimate’s error is about their mean, and the estimate itself in a "
+            "row whose id is “estimate”. It joins your trial file by id, or stands alone without one."
+        )
+        st.code("subject,log_hr,rmst\nestimate,-0.27,1.84\n1,0.93,-4.10\n2,-1.48,7.52", language=None)
+        uploader("influence", "Estimates and their influence functions", several=False)
+        file = file_of(uploads[0], form, role="influence") if uploads else None
+        return file, st.container()

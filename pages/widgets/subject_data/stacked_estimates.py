@@ -1,27 +1,22 @@
-"""The stacked estimates of a trial's files, and the button that makes them the current analysis."""
+"""The stacked estimates of a trial's files, and what the page points out about them, each with its fix."""
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
-from dataclasses import replace
 
 import streamlit as st
 
-from pages.components import state, text
+from pages.components import text
 from pages.components.charts import chart
-from pages.components.undo import undoable
-from pages.widgets.interim.look_entry import offer_data_cut, take_data_cut
-from pages.widgets.subject_data.question_widgets import ask_view
+from pages.widgets.subject_data import keeping_choices, passing_on
+from pages.widgets.subject_data.missing import offer_codes
+from pages.widgets.subject_data.question_widgets import ask_view, show_errors
 from swcore.common.formatting import label
-from swcore.common.messages import listed, some, warnings_among
-from swcore.drafts.example_cells import marked, without_example
-from swcore.drafts.look_sheets import look_of_files, looks_entered
-from swcore.drafts.sheet_filling import with_estimates
+from swcore.common.messages import some, warnings_among
 from swcore.estimation.choices.estimating import Estimation, Setup
+from swcore.estimation.choices.form import Unfit
 from swcore.estimation.effects import Stack
 from swcore.estimation.information import DataCut
+from swcore.estimation.small_sample import SMALL_ARM, is_small
 from swcore.figures import influence
-from swcore.inputs.estimates import Estimates
-from swcore.paper.examples import APPENDIX
 from swcore.reading.file_format import MISFITS
 from swcore.reading.joining import MOST_IDS
 from swcore.summaries import effects_text
@@ -31,104 +26,72 @@ from swcore.summaries.table import Table
 _EXAMPLE_NOTE = "Example: the simulated trial in the paper’s appendix."
 
 
-def show_result(
-    stack: Stack, result: Estimation, setup: Setup | None, *, is_example: bool
-) -> AbstractContextManager[object]:
-    """The answer, the estimates and the picture. Returns the place for buttons that answer a warning."""
-    unfinished = setup is not None and not all(choice.endpoint for choice in setup.endpoints)
-    misfits = {sentence: ids for arms in result.joined for sentence, ids in arms.table.attrs.get(MISFITS, {}).items()}
+def show_result(result: Estimation) -> None:
+    """The answer, the estimates and the picture, or why there are none."""
+    form, setup, stack = result.form, result.setup, result.stack
+    show_errors(result.stack_section)
+    _tell_unfit(form.unfit)
+    if stack is None:
+        text.info("No result yet: choose the arms and complete an endpoint below, or fix what a message there names.")
+        with st.container(horizontal=True):
+            offer_codes(form, result.suspects)
+        return
+    if setup and setup.endpoints and not form.is_example and not keeping_choices.has_selections():
+        text.info("These estimates rest on choices proposed from the columns’ names. Check each of them below.")
     sentence, detail = effects_text.effects_sentences(stack)
-    text.answer(sentence, f"{_EXAMPLE_NOTE} {detail}" if is_example else detail)
-    if unfinished:
+    text.answer(sentence, f"{_EXAMPLE_NOTE} {detail}" if form.is_example else detail)
+    is_finished = setup is None or setup.is_finished
+    if not is_finished:
         text.info("An unfinished endpoint below is not included. Complete or remove it before testing.")
+    misfits: dict[str, list[str]] = {}  # for each warning about a join, the ids behind it
+    for fitted in result.fitted:
+        misfits |= fitted.arms.table.attrs.get(MISFITS, {})
     numbers, picture = st.columns([3, 2], gap="medium")
     with numbers:
         table = effects_text.effects_table(stack)
         text.table(table)
         if remark := effects_text.adjusted_means_remark(stack):
             text.fine(remark)
-        warnings = warnings_among(stack.estimates.notes)
-        text.warnings(f"{each} Ids: {some(misfits[each])}." if each in misfits else each for each in warnings)
-        below_warnings = st.container(horizontal=True, vertical_alignment="center")
+        _warnings(stack, result, misfits)
         with st.container(horizontal=True, vertical_alignment="center"):
-            _buttons(stack, result, table, is_example=is_example, unfinished=unfinished)
-        _details(stack, misfits, _accounts(stack, setup) if setup else None)
+            passing_on.buttons(DataCut.of(stack, result.directions), result, table, is_finished=is_finished)
+        _details(stack, misfits, setup)
     with picture:
         _picture(stack)
-    return below_warnings
 
 
-def _buttons(stack: Stack, result: Estimation, table: Table, *, is_example: bool, unfinished: bool) -> None:
-    """Test or download the estimates, and say where they will be tested."""
-    is_look = state.sheet().has_looks and not is_example
-    replaced = look_of_files(state.sheet(), stack.estimates)
-    look = looks_entered(state.sheet()) if replaced is None else replaced
-    if st.button("Test these estimates", type="primary", icon=":material/arrow_forward:", disabled=unfinished):
-        if is_look:
-            take_data_cut(DataCut.of(stack, result.directions), look)
-            st.switch_page("interim.py")
-        _adopt(stack.estimates, result, is_example=is_example)
-        st.switch_page("estimates.py")
-    text.csv_button(table, "effects")
-    if is_look and replaced is not None:
-        text.fine(f"They replace the results of look {look + 1}, which came from the same files.")
-    elif is_look:
-        text.fine(f"Your plan has interim looks, so they become the results of look {look + 1}.")
-    else:
-        text.fine("They replace the analysis on the Estimates page, where you set margins, weights and α.")
+def _tell_unfit(unfit: list[Unfit]) -> None:
+    """The choices that the present files do not allow."""
+
+    def forget() -> None:
+        for each in unfit:
+            each.forget()
+
+    if unfit:
+        choices = "; ".join(dict.fromkeys(map(str, unfit)))
+        text.warnings([f"These choices do not fit the present files, and are not applied. {choices}."])
+        st.button("Forget these choices", on_click=forget)
 
 
-def offer(result: Estimation | None) -> None:
-    """Let Save and Report have the estimates. They cannot ask for a direction that is open, so a note says so."""
-    offer_data_cut(DataCut.of(result.stack, result.directions) if result and result.stack else None)
-    if result is None or result.stack is None:
-        state.offer(None, has_files=result is not None)
-        return
-    estimates = result.stack.estimates
-    if unchosen := [label([j]) for j, each in enumerate(result.directions) if each is None]:
-        note = (
-            f"No direction of benefit was chosen for {listed(unchosen)}, so higher is taken as better. If lower is "
-            "better, the test is the wrong way round: choose it on the Subject data page."
-        )
-        estimates = replace(estimates, notes=(note, *estimates.notes))
-    state.offer(estimates, [each or "higher" for each in result.directions], has_files=True)
+def _warnings(stack: Stack, result: Estimation, misfits: Mapping[str, list[str]]) -> None:
+    """The estimates' warnings, and below them any advice and the buttons that answer them."""
+    form, setup, arms = result.form, result.setup, stack.arms
+    warnings = warnings_among(stack.estimates.notes)
+    text.warnings(f"{each} Ids: {some(misfits[each])}." if each in misfits else each for each in warnings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if arms and not stack.estimates.df and any(is_small(each, arms) for each in stack.contrasts):
+            text.info(f"An arm has fewer than {SMALL_ARM} subjects, so the small-sample correction is recommended.")
+            st.button("Use the correction", on_click=form.selections.update, args=({"small sample": True},))
+        offer_codes(form, result.suspects)
+        # A new data cut under another name stands beside the old one, and must not be thought to have replaced it.
+        # An unfinished endpoint, though, may be about to use the file.
+        if setup and setup.is_finished and setup.files_unused:
+            fix = "Choose it in an endpoint or, if it replaces a file, remove that one."
+            text.info(f"Not used so far: {some(setup.files_unused)}. {fix}")
 
 
-def _accounts(stack: Stack, setup: Setup) -> Table:
-    """Every subject accounted for, in the files that the endpoints use."""
-    subjects = setup.trial.subjects
-    parts = [part for choice in setup.endpoints for part in choice.parts.values() if part.file is not subjects.file]
-
-    def count() -> Table:
-        ids = {part.file.name: part.file.table[part.subject] for part in parts}
-        everyone = subjects.everyone
-        return accounts_table(stack, str(subjects.arm), everyone.name, everyone.table, subjects.in_population(), ids)
-
-    return setup.trial.steps.run("Counting the subjects", (stack.contrasts, subjects, *parts), count)
-
-
-def _adopt(estimates: Estimates, result: Estimation, *, is_example: bool) -> None:
-    old = without_example(state.sheet())
-    if sorted(old.typed_names) == sorted(result.python_names):  # as in an analysis that was saved from Python
-        new_names = dict(zip(result.python_names, estimates.names, strict=True))
-        old = old.with_column("name", [new_names[name] for name in old.typed_names])
-    new, kept = with_estimates(old, estimates, [each or "higher" for each in result.directions])
-    before = {row.name: row.direction for row in old.rows} if kept else {}
-    for j, name in enumerate(estimates.names):
-        if result.directions[j] is None:  # Left empty, it is asked for on the Estimates page.
-            new = new.with_row(j, direction=before.get(name, ""))
-    with undoable("replacing the analysis"):
-        state.set_sheet("analysis", marked(new, APPENDIX.title) if is_example else new)
-    if not kept:
-        state.announce(
-            "These hypotheses have new names, so they start with equal weights and margins of no effect. "
-            "Set those of your protocol below."
-        )
-    elif any(before.get(row.name) not in ("", row.direction) for row in new.rows):
-        state.announce("A direction of benefit has changed to the one on the Subject data page. Check the margins too.")
-
-
-def _details(stack: Stack, misfits: Mapping[str, list[str]], accounts: Table | None) -> None:
+def _details(stack: Stack, misfits: Mapping[str, list[str]], setup: Setup | None) -> None:
+    accounts = _accounts(stack, setup) if setup else None
     with st.expander("Correlation and Σ̂"):
         text.table(effects_text.covariance_table(stack), download="covariance")
         text.fine("Σ̂ is the mean of φφᵀ over all subjects. Divided by their number, it is the estimates’ covariance.")
@@ -143,6 +106,19 @@ def _details(stack: Stack, misfits: Mapping[str, list[str]], accounts: Table | N
                 text.fine("A score that is absent after a terminal event is expected, and is not counted as missing.")
 
 
+def _accounts(stack: Stack, setup: Setup) -> Table:
+    """Every subject accounted for, in the files that the endpoints use."""
+    subjects = setup.subjects
+    parts = [part for choice in setup.endpoints for part in choice.parts.values() if part.file is not subjects.file]
+
+    def count() -> Table:
+        ids = {part.file.name: part.file.table[part.subject] for part in parts}
+        everyone = subjects.everyone
+        return accounts_table(stack, str(subjects.arm), everyone.name, everyone.table, subjects.in_population(), ids)
+
+    return setup.steps.run("Counting the subjects", (stack.contrasts, subjects, *parts), count)
+
+
 def _picture(stack: Stack) -> None:
     count = len(stack.contrasts)
     if count == 1:
@@ -155,8 +131,8 @@ def _picture(stack: Stack) -> None:
     strongest = next(name for name in pairs if pairs[name] == pair)
     choice, caption = st.columns([2, 5])
     with choice:
-        look = {"label_visibility": "collapsed", "width": "stretch"}
-        pair = pairs[ask_view(f"pair of {count}", "Pair to plot", list(pairs), strongest, **look) or strongest]
+        style = {"label_visibility": "collapsed", "width": "stretch"}
+        pair = pairs[ask_view(f"pair of {count}", "Pair to plot", list(pairs), strongest, **style) or strongest]
     with caption:
         text.fine(influence.influence_caption(stack, *pair))
     with place:

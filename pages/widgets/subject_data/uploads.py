@@ -1,7 +1,7 @@
 """An uploaded file in memory, with what was computed from it."""
 
 import copy
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -18,7 +18,7 @@ class CancelledError(InputError):
     """The visitor has cancelled the step with this `key`. It is not tried again until `run_again` or other inputs."""
 
     key: str
-    run_again: Callable[[], None]
+    run_again: Callable[[], Any]
 
 
 class Upload(Steps):
@@ -29,9 +29,9 @@ class Upload(Steps):
         self.name = name
         self.data = data
         self.freed = False
-        self._results: dict[str, tuple[Hashable, Any]] = {}
+        self._results: dict[str, tuple[object, Any]] = {}
 
-    def run(self, step: str, inputs: Hashable, work: Callable[[], _Result], slot: str = "") -> _Result:
+    def run(self, step: str, inputs: object, work: Callable[[], _Result], slot: str = "") -> _Result:
         """As `run_slow`, with a spinner in place of the progress bar."""
 
         def with_spinner(_: Progress) -> _Result:
@@ -40,18 +40,15 @@ class Upload(Steps):
 
         return self.run_slow(step, inputs, with_spinner, slot)
 
-    def run_slow(self, step: str, inputs: Hashable, work: Callable[[Progress], _Result], slot: str = "") -> _Result:
+    def run_slow(self, step: str, inputs: object, work: Callable[[Progress], _Result], slot: str = "") -> _Result:
         """The result of `work`, or its InputError, computed again only when the `inputs` change."""
         results = self._results  # `free` may swap them from another thread.
         key = f"{step} {self.name} {slot}"
 
-        def forget() -> None:
-            self._results.pop(key, None)
-
         def cancel() -> None:
             cancelled = CancelledError(f"Cancelled: {step.lower()}.")
             cancelled.key = key
-            cancelled.run_again = forget
+            cancelled.run_again = lambda: self._results.pop(key, None)
             self._results[key] = inputs, cancelled
 
         if key not in results or results[key][0] != inputs:

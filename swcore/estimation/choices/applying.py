@@ -8,112 +8,114 @@ from dataclasses import replace
 from swcore.common.messages import InputError, Note, shown, some
 from swcore.common.progress import Progress, part, parts
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice
-from swcore.estimation.choices.estimating import INFLUENCE_KEY, Estimation, Setup, choose, estimate
+from swcore.estimation.choices.estimating import INFLUENCE_KEY, choose, estimate
 from swcore.estimation.choices.form import Choices, Form, Steps
 from swcore.estimation.choices.reading_options import READING_OPTIONS, File, Role, option_key, read_file
-from swcore.inputs.estimates import Estimates
+from swcore.estimation.information import DataCut
 
-_OPTION_KEY = re.compile(rf"(?:{'|'.join(READING_OPTIONS)}) of (trial|influence) file (.*)", re.DOTALL)
+_OPTION_KEY = re.compile(rf"(?:{'|'.join(READING_OPTIONS)}) of (?P<role>trial|influence) file (?P<file>.*)", re.DOTALL)
 _FIX = "Correct the files, or open them with these choices on the Subject data page and save the choices again."
 
 
-def apply_choices(choices: Choices, contents: Mapping[str, bytes], progress: Progress | None) -> Estimation:
-    """What the `choices` give for the files with these names and `contents`. The result has its `stack`."""
+def apply_choices(
+    choices: Choices, contents: Mapping[str, bytes], progress: Progress | None
+) -> tuple[DataCut, list[str]]:
+    """What the `choices` give for the files with these names and `contents`, and its `Estimation.python_names`."""
     choices, notes = _for_these_files(choices, list(contents))
     form = Form(copy.deepcopy(choices) | {"arranged": True})  # so that no endpoint is proposed
-    influence_name = _influence_name(choices)
-    if influence_name and influence_name not in contents:
-        raise InputError(f"The choices need {shown(influence_name)}, which is not among the files. Give it too.")
-    endpoints = choices.get("endpoints", [])
-    if not endpoints and not influence_name:
-        raise InputError(f"The choices have no endpoint. {_FIX}")
-    files = {}
-    for name, report in parts(list(contents), part(progress, 0, 0.5)):
-        files[name] = _read(name, contents[name], _role(name, choices), form, Steps(report, slow_steps=2))
-    influence = files.pop(influence_name, None)
-    if endpoints and not files:
-        raise InputError("The choices have endpoints, but none of the files is the trial’s. Give its files too.")
+    files, influence = _read_files(choices, contents, form, part(progress, 0, 0.5))
+    saved_endpoints = choices.get("endpoints", [])
+    steps = Steps(part(progress, 0.5, 1), slow_steps=len(saved_endpoints))
 
-    steps = Steps(part(progress, 0.5, 1), slow_steps=len(endpoints))
-    setup = None
-    if files:
-        setup = choose(form, files, steps)
+    setup = choose(form, files, steps) if files else None
+    if setup:  # Whatever can be seen to be wrong is refused before any model is fitted.
         notes += _replacement_notes(form, choices)
-        _check_setup(setup, endpoints)
+        _refuse_unfit(form, files.values())
+        _refuse_errors(form)
+        _refuse_open(form)
+        for number, choice in enumerate(setup.endpoints):
+            where = _where(number, choice)
+            _refuse_errors(choice.form, where)
+            _refuse_open(choice.form, where)
+            _refuse_changes(choice.form, saved_endpoints[number], where)
         if setup.files_unused:
             notes.append(f"The choices do not use {some(setup.files_unused)}.")
+
     result = estimate(form, setup, influence, steps)
     _refuse_unfit(form)
     for number, choice in enumerate(setup.endpoints if setup else ()):
-        _raise_errors(_where(number, choice), choice.form)
-    _raise_errors("", form)
-    _refuse_changes("", form, {key: value for key, value in choices.items() if not _is_for_absent_file(key, contents)})
-    assert result.stack
+        _refuse_errors(choice.form, _where(number, choice))
+    _refuse_errors(form)
+    # A file that was needed and not given is refused already, so the options of one that is absent do not matter.
+    unneeded = [option.string for option in _file_options(choices) if option["file"] not in contents]
+    _refuse_changes(form, {key: value for key, value in choices.items() if key not in unneeded})
     part(progress)(1)
-    return replace(result, stack=replace(result.stack, estimates=_with_descriptions(result.stack.estimates, notes)))
+    assert result.stack
+    cut = DataCut.of(result.stack, result.directions)
+    estimates = replace(cut.estimates, notes=(*cut.estimates.notes, *(Note(note, "description") for note in notes)))
+    return replace(cut, estimates=estimates), result.python_names
 
 
-def _with_descriptions(estimates: Estimates, notes: list[str]) -> Estimates:
-    return replace(estimates, notes=(*estimates.notes, *(Note(note, "description") for note in notes)))
+def _for_these_files(choices: Choices, names: list[str]) -> tuple[Choices, list[str]]:
+    """The choices with the options of a file moved to its new name, if just one file has another name; and a note.
+
+    They also get the name of the influence file, or "". Older choices have it only in the keys of its options.
+    """
+    options = _file_options(choices)
+    in_keys = next((option["file"] for option in options if option["role"] == "influence"), "")
+    choices = choices | {INFLUENCE_KEY: str(choices.get(INFLUENCE_KEY) or in_keys)}
+    known = {option["file"] for option in options} | _named_files(choices)
+    absent = [name for name in known if name not in names]
+    unknown = [name for name in names if name not in known]
+    if len(absent) != 1 or len(unknown) != 1:
+        return choices, []
+    old, new = absent[0], unknown[0]
+    role = _role(old, choices)
+    keys = {option_key(option, role, old): option_key(option, role, new) for option in READING_OPTIONS}
+    moved = {keys.get(key, key): value for key, value in choices.items()}
+    if role == "influence":
+        return moved | {INFLUENCE_KEY: new}, [_replaced(old, new)]
+    return moved, []
 
 
-def _check_setup(setup: Setup, saved_endpoints: list[Choices]) -> None:
-    """Refuse whatever can be seen to be wrong before any model is fitted."""
-    form = setup.trial.form
-    _refuse_unfit(form, setup.trial.files.values())
-    _raise_errors("", form)
-    _refuse_open("", form)
-    for number, choice in enumerate(setup.endpoints):
-        where = _where(number, choice)
-        _raise_errors(where, choice.form)
-        _refuse_open(where, choice.form)
-        _refuse_changes(where, choice.form, saved_endpoints[number])
+def _read_files(
+    choices: Choices, contents: Mapping[str, bytes], form: Form, progress: Progress
+) -> tuple[dict[str, File], File | None]:
+    """The trial's files, and any file of influence values."""
+    influence_name = choices[INFLUENCE_KEY]
+    if influence_name and influence_name not in contents:
+        raise InputError(f"The choices need {shown(influence_name)}, which is not among the files. Give it too.")
+    if not choices.get("endpoints") and not influence_name:
+        raise InputError(f"The choices have no endpoint. {_FIX}")
+    files = {}
+    for name, report in parts(list(contents), progress):
+        steps = Steps(report, slow_steps=2)  # opening and reading
+        try:
+            files[name] = read_file(name, contents[name], _role(name, choices), form.section(), steps)
+        except InputError as problem:
+            _refuse_unfit(form)  # such as a sheet that is gone
+            raise InputError(f"In {shown(name)}: {problem}") from None
+    influence = files.pop(influence_name, None)
+    if choices.get("endpoints") and not files:
+        raise InputError("The choices have endpoints, but none of the files is the trial’s. Give its files too.")
+    return files, influence
 
 
-def _where(number: int, choice: EndpointChoice) -> str:
-    return f"Endpoint {number + 1} ({choice.form.applied['name'] or choice.estimator.title}): "
-
-
-def _read(name: str, data: bytes, role: Role, form: Form, steps: Steps) -> File:
-    try:
-        return read_file(name, data, role, form.section(), steps)
-    except InputError as problem:
-        _refuse_unfit(form)  # such as a sheet that is gone
-        raise InputError(f"In {shown(name)}: {problem}") from None
-
-
-def _influence_name(choices: Choices) -> str:
-    """The file of influence values. Older choices name it only in the keys of its options."""
-    in_keys = [found[2] for key in choices if (found := _OPTION_KEY.fullmatch(key)) and found[1] == "influence"]
-    return str(choices.get(INFLUENCE_KEY) or next(iter(in_keys), ""))
+def _file_options(choices: Choices) -> list[re.Match[str]]:
+    """The keys that say how a file is read, each with that "file" and its "role"."""
+    return list(filter(None, map(_OPTION_KEY.fullmatch, choices)))
 
 
 def _named_files(choices: Choices) -> set[str]:
     """The files that the choices take data from."""
-    names = [choices.get("subjects"), _influence_name(choices)]
+    names = [choices.get("subjects"), choices[INFLUENCE_KEY]]
     for endpoint in choices.get("endpoints", ()):
         names += [name for key, name in endpoint.items() if key == "file" or key.startswith("file of ")]
     return {str(name) for name in names if name}
 
 
-def _for_these_files(choices: Choices, names: list[str]) -> tuple[Choices, list[str]]:
-    """The choices with the options of a file moved to its new name, if just one file has another name; and a note."""
-    with_options = {found[2] for key in choices if (found := _OPTION_KEY.fullmatch(key))}
-    known = with_options | _named_files(choices)
-    absent = [name for name in known if name not in names]
-    new = [name for name in names if name not in known]
-    if len(absent) != 1 or len(new) != 1:
-        return choices, []
-    old, role = absent[0], _role(absent[0], choices)
-    keys = {option_key(option, role, old): option_key(option, role, new[0]) for option in READING_OPTIONS}
-    moved = {keys.get(key, key): value for key, value in choices.items()}
-    if role == "influence":
-        return moved | {INFLUENCE_KEY: new[0]}, [_replaced(old, new[0])]
-    return moved, []
-
-
 def _role(name: str, choices: Choices) -> Role:
-    return "influence" if name == _influence_name(choices) else "trial"
+    return "influence" if name == choices[INFLUENCE_KEY] else "trial"
 
 
 def _replaced(absent: str, present: str) -> str:
@@ -134,6 +136,10 @@ def _replacement_notes(form: Form, choices: Choices) -> list[str]:
     return [_replaced(*pair) for pair in pairs]
 
 
+def _where(number: int, choice: EndpointChoice) -> str:
+    return f"Endpoint {number + 1} ({choice.form.applied['name'] or choice.estimator.title}): "
+
+
 def _refuse_unfit(form: Form, files: Iterable[File] = ()) -> None:
     if form.unfit:
         unfit = "; ".join(dict.fromkeys(map(str, form.unfit)))
@@ -142,33 +148,21 @@ def _refuse_unfit(form: Form, files: Iterable[File] = ()) -> None:
         raise InputError(f"These choices do not fit the files. {unfit}.{hint} {_FIX}")
 
 
-def _raise_errors(where: str, form: Form) -> None:
-    for section in form.sections:
-        for error in section.errors:
-            raise InputError(f"{where}{error}")
+def _refuse_errors(form: Form, where: str = "") -> None:
+    if form.errors:
+        raise InputError(f"{where}{form.errors[0]}")
 
 
-def _is_for_absent_file(key: str, contents: Mapping[str, bytes]) -> bool:
-    """Whether the key is an option of a file that was not given. If that file was needed, it is refused already."""
-    found = _OPTION_KEY.fullmatch(key)
-    return found is not None and found[2] not in contents
+def _refuse_open(form: Form, where: str = "") -> None:
+    """A direction of benefit may stay open, since it changes no estimate and may come from a plan."""
+    for question in form.questions:
+        if question.is_open and question.key != "better":
+            raise InputError(f"{where}The choices leave {shown(question.label)} open. {_FIX}")
 
 
-def _is_direction(key: str) -> bool:
-    """A direction of benefit changes no estimate, and may come from a plan."""
-    return key == "better" or key.startswith("better ")
-
-
-def _refuse_open(where: str, form: Form) -> None:
-    for section in form.sections:
-        for question in section.questions:
-            if question.is_open and not _is_direction(question.key):
-                raise InputError(f"{where}The choices leave {shown(question.label)} open. {_FIX}")
-
-
-def _refuse_changes(where: str, form: Form, saved: Choices) -> None:
+def _refuse_changes(form: Form, saved: Choices, where: str = "") -> None:
     """Refuse a choice that was not applied as it was saved, and a proposal that stood in for one."""
-    labels = {question.key: question.label for section in form.sections for question in section.questions}
+    labels = {question.key: question.label for question in form.questions}
     replaced = [(each.absent, each.present) for each in form.replacements]
     for key in dict.fromkeys([*saved, *form.applied]):
         before, after = saved.get(key), form.applied.get(key)

@@ -7,8 +7,8 @@ import numpy as np
 
 from swcore.common.arrays import Flags
 from swcore.common.messages import counted, listed
-from swcore.estimation.choices.endpoint_arguments import EndpointChoice, Variable
-from swcore.estimation.choices.rows import Part
+from swcore.estimation.choices.endpoint_arguments import EndpointChoice
+from swcore.estimation.choices.rows import Part, Variable
 from swcore.estimation.choices.subjects import Subjects
 from swcore.estimation.compared_arms import Arms
 from swcore.estimation.contrasts import Contrast
@@ -54,8 +54,10 @@ def _label_words(variable: Variable) -> list[str]:
     return [variable.label, *when] if variable.label and column not in _PARAMETER_VALUES else []
 
 
-def subject_facts(subjects: Subjects, arms: Arms, missing: dict[str, list[str]]) -> Facts:
+def subject_facts(subjects: Subjects, missing: dict[str, list[str]]) -> Facts:
     """Who is compared."""
+    arms = subjects.arms
+    assert arms
     everyone = len(subjects.everyone.table)
     population = f"All {everyone:,} subjects"
     if subjects.population:
@@ -73,10 +75,10 @@ def subject_facts(subjects: Subjects, arms: Arms, missing: dict[str, list[str]])
     return tuple(facts)
 
 
-def choice_facts(choice: EndpointChoice, subjects: Subjects) -> Facts:
+def choice_facts(choice: EndpointChoice) -> Facts:
     """An endpoint's rows and arguments. On the page, its widgets show these."""
     facts = [("Estimator", choice.estimator.title)]
-    facts += [("Rows", _rows(part)) for part in choice.parts.values()] or [("Rows", subjects.file.name)]
+    facts += [("Rows", _rows(part)) for part in choice.parts.values()] or [("Rows", choice.trial.subjects.file.name)]
     for asked in choice.estimator.fields:
         answer = choice.given.get(asked.argument)
         if answer and asked.argument != "adjust":

@@ -1,14 +1,13 @@
 """Choosing each endpoint's arguments, by the fields that its estimator registers."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
-
-import pandas as pd
 
 from swcore.common.messages import shown
 from swcore.common.numerals import parse_number
 from swcore.estimation.choices.form import Choices, Form, Section
-from swcore.estimation.choices.rows import ChosenRows, Part, Trial, choose_rows, has_values
+from swcore.estimation.choices.rows import Part, Trial, Variable, choose_rows, has_values, variables_of
 from swcore.estimation.diagnostics.coding import is_censoring
 from swcore.estimation.diagnostics.missing_codes import without_codes
 from swcore.estimation.estimators import ESTIMATORS
@@ -16,24 +15,9 @@ from swcore.estimation.estimators.estimator import EndpointAnalysis, Estimator, 
 from swcore.estimation.follow_up import likely_events, status_categories
 from swcore.inputs.plan import Direction
 from swcore.reading.columns import Column, event_choices
-from swcore.reading.recognising import is_after_baseline, variable_labels
+from swcore.reading.recognising import is_after_baseline
 
 _DIRECTIONS: dict[str, Direction] = {"Higher": "higher", "Lower": "lower"}
-
-
-@dataclass(frozen=True, eq=False)
-class Variable:
-    """A column on offer: its `name` in `table`, and the `part` that it comes from unless it is the subjects'."""
-
-    table: pd.DataFrame
-    name: str
-    part: Part | None = None
-    is_visit: bool = False
-
-    @property
-    def label(self) -> str:
-        """The file's description of it, if any."""
-        return variable_labels(self.table).get(self.name, "")
 
 
 @dataclass
@@ -41,11 +25,15 @@ class EndpointChoice:
     """One endpoint's choices. `endpoint` is None while some are open, or if they have led to an error.
 
     `given` has the answer for each argument. Columns go by the names that they have once the `parts` are joined to the
-    subjects, and `variables` says where each comes from.
+    subjects, and `variables` says where each comes from. The `heading` asks for its name and collects its errors.
+    It is fitted inside `place`, which the page sets so that any progress shows in the endpoint's box.
     """
 
     estimator: Estimator
+    trial: Trial
     form: Form
+    heading: Section
+    place: AbstractContextManager[object] = field(default_factory=nullcontext)
     endpoint: EndpointAnalysis | None = None
     direction: Direction | None = None
     given: dict[str, Any] = field(default_factory=dict)
@@ -68,6 +56,13 @@ class EndpointChoice:
         self.variables[name] = variable
         return name
 
+    def cells(self, name: str) -> Column:
+        """The values of the variable that is used under this name, less the codes that are declared missing."""
+        variable = self.variables[name]
+        codes = self.trial.form.missing_codes([name]).get(name)
+        table, _ = without_codes(variable.table[[variable.name]], {variable.name: codes} if codes else {})
+        return table[variable.name]
+
     def parts_used(self) -> dict[str, Part]:
         """The `parts` with only the visits that are used, since others may well have several rows for a subject."""
         parts = {}
@@ -84,12 +79,11 @@ def choose_endpoints(trial: Trial) -> list[EndpointChoice]:
     for number, selections in enumerate(_selected_endpoints(trial)):
         endpoint_form = Form(selections, f"{form.name}-{number}", unfit=form.unfit, replacements=form.replacements)
         endpoint_form.settle("kind", selections["kind"])
-        choice = EndpointChoice(ESTIMATORS[selections["kind"]], endpoint_form)
-        heading = endpoint_form.section()
-        name = heading.text("name", "Name", none="Name (optional)")
-        with heading.catching():
-            if _ask_fields(choice, trial):
-                choice.endpoint = _built(choice, name, trial.form)
+        choice = EndpointChoice(ESTIMATORS[selections["kind"]], trial, endpoint_form, heading=endpoint_form.section())
+        name = choice.heading.text("name", "Name", none="Name (optional)")
+        with choice.heading.catching():
+            if _ask_fields(choice):
+                choice.endpoint = _built(choice, name)
         chosen.append(choice)
     # An unfinished endpoint has not been asked all its questions, so its selections are saved as well.
     form.answers["endpoints"] = [
@@ -109,21 +103,21 @@ def _selected_endpoints(trial: Trial) -> list[Choices]:
     """Until the user has touched them: a difference in means, and a hazard ratio if there is an ADTTE."""
     endpoints: list[Choices] = trial.form.selections.setdefault("endpoints", [])
     if not trial.form.selections.get("arranged") and all(len(each) == 1 for each in endpoints):
-        timed = ["CNSR" in file.table.columns for file in trial.files.values() if "AVAL" in file.table.columns]
-        kinds = [] if timed and all(timed) else ["difference"]
-        if any(timed):
+        is_adtte = ["CNSR" in file.table.columns for file in trial.files.values() if "AVAL" in file.table.columns]
+        kinds = [] if is_adtte and all(is_adtte) else ["difference"]
+        if any(is_adtte):
             kinds.append("hazard_ratio")
         if kinds != [each["kind"] for each in endpoints]:
             endpoints[:] = [{"kind": kind} for kind in kinds]
     return endpoints
 
 
-def _ask_fields(choice: EndpointChoice, trial: Trial) -> bool:
+def _ask_fields(choice: EndpointChoice) -> bool:
     """Ask for the rows, the arguments and the direction. Returns whether the endpoint has all that it needs."""
     complete = True
     for group in dict.fromkeys(each.rows for each in choice.estimator.fields):
         fields = [each for each in choice.estimator.fields if each.rows == group]
-        rows = choose_rows(choice.form, fields, trial)
+        rows = choose_rows(choice.form, fields, choice.trial)
         section = choice.form.section()
         if rows is None:
             complete = False
@@ -132,58 +126,41 @@ def _ask_fields(choice: EndpointChoice, trial: Trial) -> bool:
             if asked.needs and not choice.given.get(asked.needs):
                 continue
             if asked.kind in ("column", "columns", "covariates"):
-                usual = _usual(asked, fields, rows.table)
-                answer = _ask_columns(asked, _variables(asked, rows, trial), usual, section, choice)
+                answer = _ask_columns(asked, rows, _usual(asked, fields, rows), section, choice)
             else:
-                answer = _ask_value(asked, section, choice, trial.form)
+                answer = _ask_value(asked, section, choice)
             choice.given[asked.argument] = answer
             complete &= asked.optional or bool(answer)
     choice.direction = ask_direction(section, "better", choice.estimator.better)
     return complete
 
 
-def _usual(asked: EstimatorField, fields: list[EstimatorField], rows: pd.DataFrame) -> list[str]:
+def _usual(asked: EstimatorField, fields: list[EstimatorField], rows: dict[str, Variable]) -> list[str]:
     """ADaM's columns for one of these `fields` that have values in the `rows`. AVAL is a time only beside CNSR."""
-    if "CNSR" not in rows.columns and any("CNSR" in each.adam for each in fields):
+    if "CNSR" not in rows and any("CNSR" in each.adam for each in fields):
         return []
-    return [name for name in asked.adam if has_values(rows, name)]
+    return [name for name in asked.adam if name in rows and has_values(rows[name].table, name)]
 
 
-def _built(choice: EndpointChoice, name: str, trial_form: Form) -> EndpointAnalysis:
+def _built(choice: EndpointChoice, name: str) -> EndpointAnalysis:
     arguments: dict[str, Any] = {"name": name or None}
     for asked in choice.estimator.fields:
         answer = choice.given.get(asked.argument)
         if answer is None:
             continue
         if asked.kind == "events":
-            cells = _cells(choice.given[asked.of], choice, trial_form)
+            cells = choice.cells(choice.given[asked.of])
             if not is_censoring(cells) and sorted(answer) == likely_events(cells):
                 continue  # The usual events go without saying, which keeps them out of the hypotheses' names.
         arguments[asked.argument] = parse_number(answer, shown(asked.label)) if asked.kind == "number" else answer
     return choice.estimator.endpoint(**arguments)
 
 
-def _variables(asked: EstimatorField, rows: ChosenRows, trial: Trial) -> dict[str, Variable]:
-    """The columns on offer. Of two with one name, a covariate is the subjects', and any other is that of the `rows`."""
-    everyone = trial.subjects.everyone.table
-    of_subjects = {name: Variable(everyone, name) for name in everyone.columns}
-    of_rows = {name: Variable(rows.table, name, rows.part, name in rows.visits) for name in rows.table.columns}
-    if asked.kind == "columns" and rows.visits:
-        return {name: of_rows[name] for name in rows.visits}
-    if asked.kind != "covariates":
-        return of_rows | {name: each for name, each in of_subjects.items() if name not in of_rows}
-    offered = of_subjects | {name: each for name, each in of_rows.items() if name not in of_subjects}
-    for part in trial.covariate_parts():
-        if rows.part is None or part.file is not rows.part.file:
-            names = part.file.table.columns.difference(everyone.columns, sort=False)
-            offered |= {f"{part.name}.{name}": Variable(part.file.table, name, part) for name in names}
-    return offered
-
-
 def _ask_columns(
-    asked: EstimatorField, offered: dict[str, Variable], usual: list[str], section: Section, choice: EndpointChoice
+    asked: EstimatorField, rows: dict[str, Variable], usual: list[str], section: Section, choice: EndpointChoice
 ) -> str | tuple[str, ...] | None:
     """The joined name or names of the columns for a field. The `usual` ones are proposed unless they are taken."""
+    offered = _offered(asked, rows, choice.trial)
     taken = {(each.part, each.name) for each in choice.variables.values()}
     free = [name for name, each in offered.items() if (each.part, each.name) not in taken]
     proposals = [name for name in usual if name in free]
@@ -201,30 +178,39 @@ def _ask_columns(
     return tuple(choice.use(offered[name]) for name in names)
 
 
-def _ask_value(asked: EstimatorField, section: Section, choice: EndpointChoice, trial_form: Form) -> Any:
+def _offered(asked: EstimatorField, rows: dict[str, Variable], trial: Trial) -> dict[str, Variable]:
+    """The columns on offer. Of two with one name, a covariate is the subjects', and any other is that of the `rows`."""
+    visits = {name: each for name, each in rows.items() if each.is_visit}
+    if asked.kind == "columns" and visits:
+        return visits
+    of_subjects = variables_of(trial.subjects.everyone.table)
+    if asked.kind != "covariates":
+        return rows | {name: each for name, each in of_subjects.items() if name not in rows}
+    offered = of_subjects | {name: each for name, each in rows.items() if name not in of_subjects}
+    file_of_rows = next((each.part.file for each in rows.values() if each.part), None)
+    for part in trial.covariate_parts():
+        if part.file is not file_of_rows:
+            names = part.file.table.columns.difference(list(of_subjects), sort=False)
+            offered |= {f"{part.name}.{name}": Variable(part.file.table, name, part) for name in names}
+    return offered
+
+
+def _ask_value(asked: EstimatorField, section: Section, choice: EndpointChoice) -> Any:
     """The answer for a field that is no column; None if it does not arise."""
     key, label = asked.argument, asked.label
     if asked.kind == "number":
         return section.text(key, label, help=asked.help, size="narrow")
     if asked.kind == "options":
         return section.one(key, label, asked.options, asked.options[0], help=asked.help, size="narrow")
-    of = choice.given.get(asked.of)
-    if not of:
+    earlier = choice.given.get(asked.of)  # the events among which a cause is chosen, or else a column
+    if not earlier:
         return None
     if asked.kind == "cause":
-        return section.one(key, label, of, none="Any event", help=asked.help) if len(of) > 1 else None
+        return section.one(key, label, earlier, none="Any event", help=asked.help) if len(earlier) > 1 else None
     key = f"{key} in {choice.form.applied[asked.of]}"
-    cells = _cells(of, choice, trial_form)
+    cells = choice.cells(earlier)
     if asked.kind == "events":
         values = sorted(status_categories(cells).labels)
         return tuple(section.several(key, label, values, likely_events(cells), help=asked.help))
     values = event_choices(cells) or (["0", "1"] if is_censoring(cells) else [])
     return section.one(key, label, values, none="Not chosen") if values else None
-
-
-def _cells(name: str, choice: EndpointChoice, trial_form: Form) -> Column:
-    """The values of a chosen column, less the codes that are declared missing."""
-    variable = choice.variables[name]
-    codes = trial_form.missing_codes([name]).get(name)
-    table, _ = without_codes(variable.table[[variable.name]], {variable.name: codes} if codes else {})
-    return table[variable.name]

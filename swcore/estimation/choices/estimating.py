@@ -1,12 +1,11 @@
 """The two stages from a trial's files to its estimates: `choose` asks the questions, and `estimate` fits the models."""
 
 import json
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from swcore.common.formatting import label
-from swcore.common.messages import as_note, listed
+from swcore.common.messages import listed, warnings_among
 from swcore.common.progress import Progress
 from swcore.estimation.choices import describing
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice, ask_direction, choose_endpoints
@@ -24,39 +23,41 @@ from swcore.estimation.supplied import supplied_contrasts
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Direction
 from swcore.inputs.source import Facts, Source, fingerprint
-from swcore.reading.joining import join_subjects
 
 INFLUENCE_KEY = "influence file"
 
 
 @dataclass(frozen=True)
-class Setup:
-    """What is chosen for a `trial`. The covariates named in `categorical` enter as categories, whatever they hold."""
+class Setup(Trial):
+    """A trial and what is chosen for it. The covariates in `categorical` enter as categories, whatever they hold."""
 
-    trial: Trial
     arms_section: Section
     endpoints: list[EndpointChoice]
     options_section: Section
     categorical: tuple[str, ...]
     small_sample: bool
-    is_example: bool
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether every endpoint has all that it needs."""
+        return all(choice.endpoint for choice in self.endpoints)
 
     @property
     def columns(self) -> list[str]:
         """The columns in which codes can be declared missing."""
         used = [name for choice in self.endpoints for name in choice.variables]
-        return list(dict.fromkeys([*used, *self.trial.subjects.everyone.table.columns]))
+        return list(dict.fromkeys([*used, *self.subjects.everyone.table.columns]))
 
     @property
     def files_used(self) -> list[File]:
         """The file of subjects, and those that an endpoint takes a column from."""
         parts = [part for choice in self.endpoints for part in choice.parts.values()]
-        return list(dict.fromkeys([self.trial.subjects.file, *(part.file for part in parts)]))
+        return list(dict.fromkeys([self.subjects.file, *(part.file for part in parts)]))
 
     @property
     def files_unused(self) -> list[str]:
         """The names of the other files."""
-        return [name for name, file in self.trial.files.items() if file not in self.files_used]
+        return [name for name, file in self.files.items() if file not in self.files_used]
 
 
 @dataclass(frozen=True)
@@ -75,33 +76,34 @@ class Estimation:
     """What the choices give. There is no `stack` while a choice about the subjects is open, or after any error.
 
     `python_names` are the hypotheses' names as `estimate_effects` gives them, and as older analyses hold them.
-    `suspects` are likely codes for a missing value, and `joined` has the arms of each endpoint whose rows were joined.
+    `suspects` are likely codes for a missing value. There is no `setup` if influence values stand alone.
     """
 
+    form: Form
+    setup: Setup | None
     supplied_section: Section
     stack_section: Section
     fitted: list[Fitted] = field(default_factory=list)
-    joined: list[Arms] = field(default_factory=list)
     suspects: dict[str, list[str]] = field(default_factory=dict)
     directions: list[Direction | None] = field(default_factory=list)
     python_names: list[str] = field(default_factory=list)
     stack: Stack | None = None
 
 
-def choose(form: Form, files: dict[str, File], steps: Steps, *, is_example: bool = False) -> Setup:
-    """Ask every question about the trial in these `files`. The worked example has no population and no record."""
+def choose(form: Form, files: dict[str, File], steps: Steps) -> Setup:
+    """Ask every question about the trial in these `files`."""
     arms_section = form.section()
-    trial = Trial(form, files, choose_subjects(arms_section, files, steps, ask_population=not is_example), steps)
-    endpoints = choose_endpoints(trial)
+    subjects = choose_subjects(arms_section, files, steps)
+    endpoints = choose_endpoints(Trial(form, files, subjects, steps))
     options = form.section()
     categorical = _ask_categorical(options, endpoints)
     reason = f"Larger variances and t distributions, as in Welch’s test. Recommended below {SMALL_ARM} an arm."
     small_sample = options.tick("small sample", "Small-sample correction", help=reason)
-    setup = Setup(trial, arms_section, endpoints, options, categorical, small_sample, is_example)
+    setup = Setup(form, files, subjects, steps, arms_section, endpoints, options, categorical, small_sample)
 
     declared = form.answers["missing"] = form.selections.setdefault("missing", {})
     applied = form.applied["missing"] = {name: declared[name] for name in setup.columns if name in declared}
-    if all(choice.endpoint for choice in endpoints):  # Until then, a column may be yet to be chosen.
+    if setup.is_finished:  # Until then, a column may be yet to be chosen.
         absent = [name for name in declared if name not in applied]
         form.unfit += [Unfit(f"Missing in “{name}”", declared[name], declared, name) for name in absent]
     return setup
@@ -121,40 +123,31 @@ def _ask_categorical(section: Section, endpoints: list[EndpointChoice]) -> tuple
     return tuple(section.several("categories", question, options, none="None", help=reason, size="wide"))
 
 
-def estimate(
-    form: Form,
-    setup: Setup | None,
-    influence: File | None,
-    steps: Steps,
-    around: Callable[[EndpointChoice], AbstractContextManager[object]] = lambda _: nullcontext(),
-) -> Estimation:
-    """The joint estimates of a trial's finished endpoints, of a file of `influence` values, or of both.
-
-    Each endpoint is fitted inside the context `around` it, and any error joins the first section of its form.
-    """
-    result = Estimation(form.section(), form.section())
+def estimate(form: Form, setup: Setup | None, influence: File | None, steps: Steps) -> Estimation:
+    """The joint estimates of a trial's finished endpoints, of a file of `influence` values, or of both."""
+    result = Estimation(form, setup, supplied_section=form.section(), stack_section=form.section())
     forms = [form]
     arms = None
     if setup:
-        arms = setup.trial.subjects.arms
+        arms = setup.subjects.arms
         if arms is None:
             return result
-        forms += [choice.form for choice in setup.endpoints]
         with result.stack_section.catching():
-            _fit_endpoints(setup, arms, result, around)
+            _fit_endpoints(setup, arms, result)
+        forms += [choice.form for choice in setup.endpoints]
     contrasts = [each for fitted in result.fitted for each in fitted.contrasts]
     if influence:
         form.settle(INFLUENCE_KEY, influence.name)
         with result.supplied_section.catching():
             contrasts += _supplied(influence, arms, steps, result)
-    if not contrasts or any(each.has_errors for each in forms):
+    if not contrasts or any(each.errors for each in forms):
         return result
     small_sample = setup is not None and setup.small_sample
     with result.stack_section.catching():
-        inputs = (arms, tuple(contrasts), small_sample)
+        inputs = (arms, contrasts, small_sample)
         stack = steps.run("Stacking", inputs, lambda: stacked(contrasts, arms, small_sample=small_sample))
-        if setup is None or not setup.is_example:
-            stack = replace(stack, estimates=_with_source(stack.estimates, form, setup, influence, result))
+        if not form.is_example:
+            stack = replace(stack, estimates=_with_source(stack.estimates, influence, result))
         result.stack = stack
     return result
 
@@ -168,44 +161,33 @@ def _supplied(influence: File, arms: Arms | None, steps: Steps, result: Estimati
     return contrasts
 
 
-def _fit_endpoints(
-    setup: Setup, arms: Arms, result: Estimation, around: Callable[[EndpointChoice], AbstractContextManager[object]]
-) -> None:
+def _fit_endpoints(setup: Setup, arms: Arms, result: Estimation) -> None:
     """Each finished endpoint on its own, so that an error is shown where it can be fixed and the others are kept."""
     finished = [choice for choice in setup.endpoints if choice.endpoint]
     endpoints = [choice.endpoint for choice in finished if choice.endpoint]
-    labels = setup.trial.steps.run(
-        "Naming the endpoints",
-        tuple((choice.endpoint, *choice.parts.values(), setup.trial.subjects) for choice in finished),
-        lambda: [describing.endpoint_label(choice) for choice in finished],
-    )
+    inputs = (endpoints, [choice.parts for choice in finished], setup.subjects)
+    labels = setup.steps.run("Naming the endpoints", inputs, lambda: list(map(describing.endpoint_label, finished)))
     for endpoint in with_distinct_names(endpoints, arms):
         result.python_names += arms.hypothesis_names(endpoint.names)
     for choice, endpoint in zip(finished, with_distinct_names(endpoints, arms, labels), strict=True):
-        with around(choice), choice.form.sections[0].catching():
-            result.fitted.append(_fitted(choice, endpoint, setup, arms, result))
+        with choice.place, choice.heading.catching():
+            result.fitted.append(_fitted(choice, endpoint, setup, result.suspects))
             result.directions += [fixed or choice.direction for fixed in endpoint.benefits for _ in arms.labels[1:]]
 
 
-def _fitted(
-    choice: EndpointChoice, endpoint: EndpointAnalysis, setup: Setup, everyone: Arms, result: Estimation
-) -> Fitted:
-    subjects, steps, slot = setup.trial.subjects, setup.trial.steps, choice.form.name
+def _fitted(choice: EndpointChoice, endpoint: EndpointAnalysis, setup: Setup, suspects: dict[str, list[str]]) -> Fitted:
+    """The endpoint's fit. Its likely codes join the `suspects` first, since they may explain an error in the fit."""
+    subjects, steps = setup.subjects, setup.steps
+    slot = choice.form.name
     parts = choice.parts_used()
-    missing = setup.trial.form.missing_codes([*subjects.everyone.table.columns, *endpoint.uses])
-    categorical = tuple(joined for joined, name in choice.covariates.items() if name in setup.categorical)
+    missing = setup.form.missing_codes([*subjects.everyone.table.columns, *endpoint.uses])
+    categorical = [joined for joined, name in choice.covariates.items() if name in setup.categorical]
 
     def join() -> Arms:
-        arms = everyone
+        arms = subjects.arms
+        assert arms
         if parts:
-            table = join_subjects(
-                subjects.everyone.table,
-                {prefix: part.rows() for prefix, part in parts.items()},
-                population=dict(subjects.population),
-                subject=subjects.subject,
-                arm=subjects.arm,
-            )
-            arms = arms.within(table, missing)
+            arms = arms.within(subjects.joined_with({name: part.rows() for name, part in parts.items()}), missing)
         return replace(arms.with_categories(categorical), short_names=True)
 
     def look_for_codes() -> dict[str, list[str]]:
@@ -219,42 +201,32 @@ def _fitted(
         return describing.fit_facts(choice, contrasts, arms, small_sample=setup.small_sample)
 
     arms = steps.run("Joining the files", (subjects, *parts.items(), *missing.items(), categorical), join, slot)
-    # These two may help with an error in the fit, so they are kept before it.
-    result.joined.append(arms)
-    result.suspects |= steps.run("Looking for codes", (arms, endpoint.uses), look_for_codes, slot)
+    suspects |= steps.run("Looking for codes", (arms, endpoint.uses), look_for_codes, slot)
     contrasts = steps.run_slow("Fitting the model", (arms, endpoint), fit, slot)
     facts = steps.run("Describing the fit", (arms, endpoint, setup.small_sample), describe, slot)
     return Fitted(choice, endpoint, arms, contrasts, facts)
 
 
-def _with_source(
-    estimates: Estimates, form: Form, setup: Setup | None, influence: File | None, result: Estimation
-) -> Estimates:
+def _with_source(estimates: Estimates, influence: File | None, result: Estimation) -> Estimates:
     """The estimates with their record, whose tables take the place of the notes that describe them."""
     files: list[File] = []
     tables: list[tuple[str, Facts]] = []
-    done = 0
-    if setup and setup.trial.subjects.arms:
-        subjects = setup.trial.subjects
+    hypotheses = (label([j]) for j in range(len(estimates.names)))  # Each table takes the next few.
+    if setup := result.setup:
         files += setup.files_used
-        tables.append(
-            ("Subjects", describing.subject_facts(subjects, setup.trial.subjects.arms, form.applied["missing"]))
-        )
+        tables.append(("Subjects", describing.subject_facts(setup.subjects, result.form.applied["missing"])))
         for fitted in result.fitted:
-            hypotheses = listed(label([done + j]) for j in range(len(fitted.contrasts)))
-            title = f"{hypotheses}: {fitted.endpoint.name or fitted.endpoint.default_name}"
-            tables.append((title, describing.choice_facts(fitted.choice, subjects) + fitted.facts))
-            done += len(fitted.contrasts)
+            name = fitted.endpoint.name or fitted.endpoint.default_name
+            facts = describing.choice_facts(fitted.choice) + fitted.facts
+            tables.append((f"{listed(islice(hypotheses, len(fitted.contrasts)))}: {name}", facts))
     if influence:
         files.append(influence)
-        hypotheses = listed(label([j]) for j in range(done, len(estimates.names)))
         facts = ("File", influence.name), ("Standard error", "From the influence values in that file")
-        tables.append((f"{hypotheses}: estimated elsewhere", facts))
+        tables.append((f"{listed(hypotheses)}: estimated elsewhere", facts))
     source = Source(
         tuple((file.name, file.sha256) for file in files),
-        json.dumps(form.applied, ensure_ascii=False, separators=(",", ":")),
+        json.dumps(result.form.applied, ensure_ascii=False, separators=(",", ":")),
         tuple(tables),
         fingerprint(estimates.theta, estimates.vcov, estimates.ratio, estimates.df),
     )
-    warnings = [note for note in estimates.notes if as_note(note).kind != "description"]
-    return replace(estimates, notes=tuple(warnings), source=source)
+    return replace(estimates, notes=tuple(warnings_among(estimates.notes)), source=source)

@@ -4,7 +4,7 @@ A selection that does not fit the present files is kept and reported, never repl
 come, and a covariate that quietly fell away would change the result.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
@@ -30,11 +30,11 @@ class Steps:
     def __init__(self, progress: Progress | None = None, slow_steps: int = 0) -> None:
         self._reports = (report for _, report in parts(range(slow_steps), progress))
 
-    def run(self, step: str, inputs: Hashable, work: Callable[[], _Result], slot: str = "") -> _Result:
+    def run(self, step: str, inputs: object, work: Callable[[], _Result], slot: str = "") -> _Result:
         """The result of `work`."""
         return work()
 
-    def run_slow(self, step: str, inputs: Hashable, work: Callable[[Progress], _Result], slot: str = "") -> _Result:
+    def run_slow(self, step: str, inputs: object, work: Callable[[Progress], _Result], slot: str = "") -> _Result:
         """The result of `work` that reports its progress, and so can be cancelled."""
         return work(next(self._reports, part(None)))
 
@@ -98,11 +98,12 @@ class Form:
     """The user's `selections` for a trial or for one endpoint, and what comes of them. `name` tells forms apart.
 
     `answers` are what is saved: the selections that were asked for, and the proposals that stood in for any others.
-    `applied` are the answers as far as they fit the files.
+    `applied` are the answers as far as they fit the files. The worked example has no population and no record.
     """
 
     selections: Choices
     name: str = ""
+    is_example: bool = False
     answers: Choices = field(default_factory=dict)
     applied: Choices = field(default_factory=dict)
     sections: list["Section"] = field(default_factory=list)
@@ -110,9 +111,14 @@ class Form:
     replacements: list[Replacement] = field(default_factory=list)
 
     @property
-    def has_errors(self) -> bool:
-        """Whether any of its answers has led to an error."""
-        return any(section.errors for section in self.sections)
+    def questions(self) -> list[Question]:
+        """Those of all its sections."""
+        return [question for section in self.sections for question in section.questions]
+
+    @property
+    def errors(self) -> list[InputError]:
+        """Those of all its sections."""
+        return [error for section in self.sections for error in section.errors]
 
     def section(self, title: str = "") -> "Section":
         """A new group of questions. The page folds one that has a `title` away under it."""
@@ -144,10 +150,12 @@ class Section:
     def one(self, key: str, label: str, options: Sequence[str], proposal: str | None = None, **details: Any) -> Any:
         """One of the `options`, or None."""
         selected = self.form.selections.get(key, proposal if proposal in options else None)
+        answer = selected or None
         if selected and selected not in options:
             self.form.unfit.append(Unfit(label, [str(selected)], self.form.selections, key, options))
-        answer = selected if selected and selected in options else None
-        return self.asked(Question("one", key, label, answer, options, **details), selected)
+            answer = None
+        self._record(Question("one", key, label, answer, options, **details), selected)
+        return answer
 
     def several(
         self, key: str, label: str, options: Sequence[str], proposal: Sequence[str] = (), **details: Any
@@ -158,43 +166,39 @@ class Section:
         if lacking := [each for each in values if each not in options]:
             self.form.unfit.append(Unfit(label, lacking, self.form.selections, key, options))
         answer = [each for each in values if each in options]
-        self.asked(Question("several", key, label, answer, options, **details), selected)
+        self._record(Question("several", key, label, answer, options, **details), selected)
         return answer
 
     def text(self, key: str, label: str, **details: Any) -> str:
         """What the user has typed."""
         typed = str(self.form.selections.get(key) or "")
-        self.asked(Question("text", key, label, typed, **details), typed)
+        self._record(Question("text", key, label, typed, **details), typed)
         return typed.strip()
 
     def tick(self, key: str, label: str, **details: Any) -> bool:
         """Yes or no."""
         ticked = self.form.selections.get(key) is True
-        self.asked(Question("tick", key, label, ticked, **details), ticked)
+        self._record(Question("tick", key, label, ticked, **details), ticked)
         return ticked
 
-    def file(self, key: str, label: str, fitness: Mapping[str, tuple[int, ...]], **details: Any) -> str:
-        """The selected file or else, since the next data cut may have other names, the one of highest `fitness`."""
-        names = list(fitness)
+    def file(self, key: str, label: str, names: list[str], fitness: list[tuple[int, ...]], **details: Any) -> str:
+        """The selected file or else, since the next data cut may have other `names`, the one of highest `fitness`."""
         name = self.form.selections.get(key)
         if name not in names:
-            best = max(names, key=fitness.__getitem__)
+            best = names[fitness.index(max(fitness))]
             if name:
-                tied = list(fitness.values()).count(fitness[best]) > 1
-                self.form.replacements.append(Replacement(str(name), best, tied))
+                self.form.replacements.append(Replacement(str(name), best, tied=fitness.count(max(fitness)) > 1))
             name = best
         if len(names) > 1:
-            self.asked(Question("one", key, label, name, names, **details), name)
+            self._record(Question("one", key, label, name, names, **details), name)
         elif key in self.form.selections:
             self.form.settle(key, name)
         return str(name)
 
-    def asked(self, question: Question, selected: Any) -> Any:
-        """Record a question and what was `selected` for it, and return its answer."""
+    def _record(self, question: Question, selected: Any) -> None:
         self.questions.append(question)
         self.form.answers[question.key] = selected
         self.form.applied[question.key] = question.answer
-        return question.answer
 
     @contextmanager
     def catching(self) -> Iterator[None]:

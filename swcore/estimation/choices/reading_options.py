@@ -62,18 +62,18 @@ def read_file(name: str, data: bytes, role: Role, section: Section, steps: Steps
 
     opened, sheets = steps.run_slow("Opening the file", (), unpack)
     options = opened.format.options
-    sheet = mark = encoding = None
+    sheet = decimal = code_page = None
     if len(sheets) > 1:
         sheet = section.one(option_key("sheet", role, name), "Sheet", sheets, sheets[0])
     if "decimal" in options:
         mark = section.one(option_key("decimal mark", role, name), "Decimal mark", list(_MARKS), none="Detect")
+        decimal = _MARKS.get(mark)
     if "encoding" in options:
         encoding = section.one(option_key("encoding", role, name), "Encoding", list(_ENCODINGS), none="Detect")
-    decimal = _MARKS[mark] if mark else None
-    code_page = _ENCODINGS[encoding] if encoding else None
+        code_page = _ENCODINGS.get(encoding)
 
     def read(progress: Progress) -> File:
         reading = opened.read(sheet=sheet, decimal=decimal, encoding=code_page, progress=progress)
         return File(name, hashlib.sha256(data).hexdigest(), reading.table, reading)
 
-    return steps.run_slow("Reading the file", (sheet, mark, encoding), read)
+    return steps.run_slow("Reading the file", (sheet, decimal, code_page), read)

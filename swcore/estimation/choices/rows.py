@@ -1,8 +1,9 @@
 """Choosing the file and the rows from which an endpoint takes its columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import PurePath
+from typing import Any
 
 import pandas as pd
 
@@ -46,17 +47,28 @@ class Part:
 
     def rows(self) -> Rows:
         """The same for `join_subjects`."""
-        spread = {"visit": self.visit, "value": self.value, "visits": self.visits}
-        return Rows(self.file.table, dict(self.where), subject=self.subject, file=self.file.name, **spread)  # type: ignore[arg-type]
+        by_visit: dict[str, Any] = {"visit": self.visit, "value": self.value, "visits": self.visits}
+        return Rows(self.file.table, dict(self.where), subject=self.subject, file=self.file.name, **by_visit)
 
 
 @dataclass(frozen=True, eq=False)
-class ChosenRows:
-    """The columns on offer: those of `table`, some of which may be `visits`. Without a `part` it is the subjects'."""
+class Variable:
+    """A column on offer: its `name` in `table`, and the `part` that it comes from unless it is the subjects'."""
 
     table: pd.DataFrame
+    name: str
     part: Part | None = None
-    visits: list[str] = field(default_factory=list)
+    is_visit: bool = False
+
+    @property
+    def label(self) -> str:
+        """The file's description of it, if any."""
+        return recognising.variable_labels(self.table).get(self.name, "")
+
+
+def variables_of(table: pd.DataFrame, part: Part | None = None, visits: Sequence[str] = ()) -> dict[str, Variable]:
+    """The table's columns by their names."""
+    return {name: Variable(table, name, part, name in visits) for name in table.columns}
 
 
 @dataclass(frozen=True)
@@ -70,6 +82,7 @@ class Trial:
 
     def covariate_parts(self) -> list[Part]:
         """The other files that have one row a subject, any of which may hold covariates."""
+        subject = self.subjects.subject
 
         def find() -> list[Part]:
             parts = []
@@ -82,18 +95,17 @@ class Trial:
                     parts.append(Part(file, ids))
             return parts
 
-        subject = self.subjects.subject
         return self.steps.run("Looking for covariates", (*self.files.values(), self.subjects.file, subject), find)
 
 
-def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> ChosenRows | None:
-    """The rows for these `fields`, which all take their columns from one file; None while a choice is open."""
+def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> dict[str, Variable] | None:
+    """The columns of the rows for these `fields`, which all take them from one file; None while a choice is open."""
     suffix = f" of {fields[0].rows}" if fields[0].rows else ""
     subjects = trial.subjects
     section = form.section()
-    file = _choose_file(section, suffix, fields, trial)
+    file = _ask_file(section, suffix, fields, trial)
     if file is subjects.file and not subjects.is_long:
-        return ChosenRows(subjects.everyone.table)
+        return variables_of(file.table)
     if subjects.subject is None:
         raise InputError("Files are joined by subject. Choose the subject id column above.")
     table = file.table
@@ -105,16 +117,16 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> C
             return None
     is_long = trial.steps.run("Counting rows", (file, ids), lambda: _is_long(table, ids), file.name)
     if not is_long and "PARAMCD" not in table.columns:
-        return ChosenRows(table, Part(file, ids))
+        return variables_of(table, Part(file, ids))
     every_visit = any(each.kind == "columns" for each in fields)
     part = _narrowed(Part(file, ids), section, suffix, trial.steps, every_visit=every_visit)
-    if part is None:
+    if any(question.is_open for question in section.questions):
         return None
     preview, visits = trial.steps.run("Choosing the rows", part, lambda: part.rows().preview(ids), form.name + suffix)
-    return ChosenRows(preview, part, visits)
+    return variables_of(preview, part, visits)
 
 
-def _narrowed(part: Part, section: Section, suffix: str, steps: Steps, *, every_visit: bool) -> Part | None:
+def _narrowed(part: Part, section: Section, suffix: str, steps: Steps, *, every_visit: bool) -> Part:
     """The rows of a long file that leave one for each subject, or for each subject and visit."""
     table = part.file.table
     labels = recognising.variable_labels(table)
@@ -138,17 +150,17 @@ def _narrowed(part: Part, section: Section, suffix: str, steps: Steps, *, every_
         size="wide",
     )
     for name in by:
-        if (value := _condition(section, suffix, part, name, steps)) is not None:
+        if (value := _ask_condition(section, suffix, part, name, steps)) is not None:
             part = replace(part, where=(*part.where, (name, value)))
     if visit:
         likely = next((name for name in ("CHG", "AVAL") if has_values(table, name)), None)
         others = [name for name in table.columns if name not in (visit, part.subject)]
         value = section.one(f"value{suffix}", "Value at each visit", others, likely, descriptions=labels)
         part = replace(part, visit=visit, value=value)
-    return None if any(question.is_open for question in section.questions) else part
+    return part
 
 
-def _choose_file(section: Section, suffix: str, fields: Sequence[EstimatorField], trial: Trial) -> File:
+def _ask_file(section: Section, suffix: str, fields: Sequence[EstimatorField], trial: Trial) -> File:
     """Unless one is selected, the file that has most of the selected rows and columns, or else of the usual ones."""
     selections = section.form.selections
     usual = {name for each in fields if each.kind != "covariates" for name in each.adam} or {"AVISIT"}
@@ -162,16 +174,14 @@ def _choose_file(section: Section, suffix: str, fields: Sequence[EstimatorField]
         is_usual = ("CNSR" in columns) == ("CNSR" in usual) and bool(usual.intersection(columns))
         return has_rows, sum(name in columns for name in named), is_usual, file is trial.subjects.file
 
-    fits = trial.steps.run(
-        "Looking at the files",
-        (*trial.files.values(), trial.subjects.file, str(named), str(where), str(sorted(usual))),
-        lambda: {name: fitness(file) for name, file in trial.files.items()},
-        section.form.name + suffix,
-    )
-    return trial.files[section.file(f"file{suffix}", f"File{suffix}", fits)]
+    files = trial.files
+    inputs = (*files.values(), trial.subjects.file, named, where, usual)
+    slot = section.form.name + suffix
+    fits = trial.steps.run("Looking at the files", inputs, lambda: list(map(fitness, files.values())), slot)
+    return files[section.file(f"file{suffix}", f"File{suffix}", list(files), fits)]
 
 
-def _condition(section: Section, suffix: str, part: Part, name: str, steps: Steps) -> str | None:
+def _ask_condition(section: Section, suffix: str, part: Part, name: str, steps: Steps) -> str | None:
     """The value of the column `name`, among the rows that the conditions before it leave."""
     table = part.file.table
 

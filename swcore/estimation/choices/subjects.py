@@ -11,7 +11,7 @@ from swcore.estimation.diagnostics.stray_rows import summary_rows
 from swcore.reading import recognising
 from swcore.reading.columns import categories
 from swcore.reading.joining import join_subjects, one_row_each
-from swcore.reading.long_format import BLANK
+from swcore.reading.long_format import BLANK, Rows
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,23 @@ class Subjects:
         """The rows of `everyone` in the population."""
         return join_subjects(self.everyone.table, population=dict(self.population))
 
+    def joined_with(self, parts: dict[str, Rows]) -> pd.DataFrame:
+        """The same, with the columns of these `parts`."""
+        population = dict(self.population)
+        return join_subjects(self.everyone.table, parts, population=population, subject=self.subject, arm=self.arm)
 
-def choose_subjects(section: Section, files: dict[str, File], steps: Steps, *, ask_population: bool) -> Subjects:
+
+def choose_subjects(section: Section, files: dict[str, File], steps: Steps) -> Subjects:
     """The subjects, as far as the answers settle them."""
-    file = _subject_file(section, files, steps)
-    subjects = Subjects(file, file)
+    file = _ask_file(section, files, steps)
+    subjects = Subjects(file, everyone=file)
     columns = list(file.table.columns)
     labels = recognising.variable_labels(file.table)
     arm = section.one("arm", "Arm column", columns, recognising.likely_arm_column(file.table), descriptions=labels)
-    control, treated = None, list[str]()
+    control = treated = None
     if arm:
         with section.catching():
-            control, treated = _arms(section, file, arm, steps)
+            control, treated = _ask_arms(section, file, arm, steps)
     subject = section.one(
         "subject",
         "Subject id column",
@@ -60,13 +65,13 @@ def choose_subjects(section: Section, files: dict[str, File], steps: Steps, *, a
         if subject:
             inputs = (file, subject, arm if control else None)
             everyone = steps.run("Finding the subjects", inputs, lambda: _everyone(*inputs))
-        population = _population(section, everyone, steps) if ask_population else ()
+        population = () if section.form.is_example else _ask_population(section, everyone, steps)
         subjects = Subjects(file, everyone, subject, arm, population or ())
         if control and treated and population is not None:
             missing = section.form.missing_codes(list(everyone.table.columns))
             arms = steps.run(
                 "Checking the subjects",
-                (subjects, control, tuple(treated), tuple(missing.items())),
+                (subjects, control, treated, missing),
                 lambda: compared_arms(subjects.in_population(), arm, control, treated, subject or False, missing),
             )
             subjects = replace(subjects, arms=arms)
@@ -79,24 +84,23 @@ def _everyone(file: File, subject: str, arm: str | None) -> File:
     return replace(file, table=one_row_each(file.table, subject, arm))
 
 
-def _subject_file(section: Section, files: dict[str, File], steps: Steps) -> File:
+def _ask_file(section: Section, files: dict[str, File], steps: Steps) -> File:
     selected_arm = section.form.selections.get("arm")
 
-    def fitness(table: pd.DataFrame) -> tuple[int, ...]:
+    def fitness(file: File) -> tuple[int, ...]:
+        table = file.table
         ids = recognising.subject_column(table)
         has_arm = (selected_arm or recognising.likely_arm_column(table)) in list(table.columns)
         return has_arm, "PARAMCD" not in table.columns, ids is None or table[ids].is_unique, "TRT01P" in table.columns
 
     fits = steps.run(
-        "Looking at the files",
-        (*files.values(), str(selected_arm)),
-        lambda: {name: fitness(file.table) for name, file in files.items()},
+        "Looking at the files", (*files.values(), selected_arm), lambda: list(map(fitness, files.values()))
     )
     reason = "The file with each subject’s arm, such as ADSL. The others are joined to it by id."
-    return files[section.file("subjects", "File of subjects", fits, help=reason)]
+    return files[section.file("subjects", "File of subjects", list(files), fits, help=reason)]
 
 
-def _arms(section: Section, file: File, arm: str, steps: Steps) -> tuple[str | None, list[str]]:
+def _ask_arms(section: Section, file: File, arm: str, steps: Steps) -> tuple[str | None, list[str]]:
     """The control and the treated arms."""
 
     def arm_labels() -> list[str]:
@@ -118,7 +122,7 @@ def _arms(section: Section, file: File, arm: str, steps: Steps) -> tuple[str | N
     return control, section.several(key, "Treated arms", others, proposal, help=reason, size="wide")
 
 
-def _population(section: Section, everyone: File, steps: Steps) -> tuple[tuple[str, str], ...] | None:
+def _ask_population(section: Section, everyone: File, steps: Steps) -> tuple[tuple[str, str], ...] | None:
     """The flag and its value, if there is one; None while that is open."""
     table = everyone.table
     flags = steps.run("Looking for flags", everyone, lambda: recognising.population_columns(table))
