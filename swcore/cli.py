@@ -3,18 +3,12 @@
 import argparse
 import io
 import sys
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from swcore import __version__
 from swcore.common.messages import InputError
-from swcore.common.progress import Progress
-
-if TYPE_CHECKING:
-    from swcore.analysis import Analysis
-    from swcore.inputs.estimates import Estimates
 
 _USAGE = """signed-wald [STREAMLIT FLAGS]
        signed-wald run FILE [--report OUT.html]
@@ -44,7 +38,11 @@ def main(arguments: list[str] | None = None) -> int:
             if options.command == "handout":
                 _write_handout(options.out, options.scene)
             else:
-                _run(options.file, options.data, options.plan, options.observed, options.report)
+                from swcore.run_command import run
+
+                progress = _show_progress if sys.stderr.isatty() else None
+                text = run(options.file, options.data or [], options.plan, options.observed, options.report, progress)
+                print(_printable(text))
     except InputError as problem:
         print("signed-wald:", _printable(" ".join(str(problem).split())), file=sys.stderr)
         return 2
@@ -69,81 +67,6 @@ def _parser() -> argparse.ArgumentParser:
     handout.add_argument("out", type=Path, metavar="OUT.html", help="the file to write")
     handout.add_argument("--scene", metavar="LINK", help="open on the scene in this link from the Geometry page")
     return parser
-
-
-def _run(file: Path, data: list[Path] | None, plan: Path | None, observed: list[str], report: Path | None) -> None:
-    from swcore.analysis import interim_of
-    from swcore.inference.closure import closed_test
-    from swcore.inputs.plan import has_interim_looks
-    from swcore.planning.strategies import appraise
-    from swcore.storage.versioned_json import write_whole
-    from swcore.summaries.design_boundaries import looks_tables
-    from swcore.summaries.interim_text import printed_result
-    from swcore.summaries.strategy_comparison import design_sentences, design_warnings
-
-    if report:
-        _refuse_overwriting(report, [file, plan, *(data or ())])
-    progress = _show_progress if sys.stderr.isatty() else None
-    analysis = _analysis(file, data, plan, observed, progress)
-    latest = analysis.estimates
-    if interim := interim_of(analysis):
-        latest = next(reversed(interim.results), None)
-        result: object = printed_result(interim, progress)
-    elif analysis.estimates:
-        result = closed_test(analysis.estimates, analysis.plan, progress=progress)
-    elif assumed := analysis.assumptions:
-        chosen = appraise(assumed, progress=progress)
-        sentences = " ".join(design_sentences(assumed, [chosen])).strip()
-        more = [note for note in design_warnings(assumed, chosen) if note not in chosen.power.notes]
-        result = "\n".join([sentences, str(chosen.power), *more])
-        if has_interim_looks(assumed.plan):
-            result = f"{result}\n\n{looks_tables(assumed, chosen, progress=progress)}"
-    if report:
-        write_whole(report, analysis.report(progress=progress))
-    if latest:
-        _print_source(latest)
-    print(_printable(str(result)))
-    if interim and plan:
-        _print_unsaved_look(len(interim.results), interim.looks.count, plan)
-    if report:
-        print(f"The report is in {report}.")
-
-
-def _print_unsaved_look(look: int, planned_looks: int, plan: Path) -> None:
-    if look < planned_looks:
-        print(
-            f"Look {look} is not saved in {plan}. Before look {look + 1}, add it on the Interim looks page and save "
-            f"the analysis, or the next data cut will be tested as look {look} too."
-        )
-
-
-def _refuse_overwriting(report: Path, inputs: list[Path | None]) -> None:
-    for path in filter(None, inputs):
-        if report.exists() and path.exists() and report.samefile(path):
-            raise InputError(f"The report would overwrite “{path}”. Give it another name.")
-
-
-def _analysis(
-    file: Path, data: list[Path] | None, plan: Path | None, observed: list[str], progress: Progress | None
-) -> "Analysis":
-    from swcore.analysis import Analysis
-    from swcore.storage.saved_choices import is_choices_file
-
-    if data:
-        from swcore.from_files import analysis_from_files
-
-        return analysis_from_files(file, data, plan, progress, observed)
-    if plan or observed or is_choices_file(file):
-        raise InputError("Saved choices, --plan and --observed need the trial’s files. Give them with --data.")
-    return Analysis.load(file)
-
-
-def _print_source(estimates: "Estimates") -> None:
-    """For estimates that were made from files: their record, and the estimates themselves."""
-    if estimates.source:
-        for title, facts in estimates.source.all_tables:
-            print(_printable("\n".join([title, *(f"  {heading}: {text}" for heading, text in facts)])), end="\n\n")
-        print(_printable(str(replace(estimates, notes=()))), end="\n\n")  # The result has the notes.
 
 
 def _printable(text: str) -> str:

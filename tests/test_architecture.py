@@ -23,6 +23,7 @@ LAYERS = [
     {"analysis"},
     {"drafts"},
     {"from_files"},
+    {"run_command"},
     {"cli"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

@@ -1,0 +1,73 @@
+"""`signed-wald run`: a saved analysis or a trial's files in, and a result for the terminal and a report out."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from swcore.analysis import Analysis, interim_of
+from swcore.common.messages import InputError
+from swcore.common.progress import Progress
+from swcore.inference.closure import closed_test
+from swcore.inputs.estimates import Estimates
+from swcore.inputs.plan import has_interim_looks
+from swcore.planning.strategies import appraise
+from swcore.storage.saved_choices import is_choices_file
+from swcore.storage.versioned_json import write_whole
+from swcore.summaries.design_boundaries import looks_tables
+from swcore.summaries.interim_text import printed_result
+from swcore.summaries.strategy_comparison import design_sentences, design_warnings
+
+
+def run(
+    file: Path, data: list[Path], plan: Path | None, observed: list[str], report: Path | None, progress: Progress | None
+) -> str:
+    """The text to print, once any `report` is written. The arguments are the command's."""
+    for path in filter(None, [file, plan, *data]):
+        if report and report.exists() and path.exists() and report.samefile(path):
+            raise InputError(f"The report would overwrite “{path}”. Give it another name.")
+    if data:
+        from swcore.from_files import analysis_from_files  # slow to load, and a saved analysis does without it
+
+        analysis = analysis_from_files(file, data, plan, progress, observed)
+    elif plan or observed or is_choices_file(file):
+        raise InputError("Saved choices, --plan and --observed need the trial’s files. Give them with --data.")
+    else:
+        analysis = Analysis.load(file)
+    lines = _result(analysis, progress)
+    interim = interim_of(analysis)
+    if plan and interim and len(interim.results) < interim.looks.count:
+        look = len(interim.results)
+        lines.append(
+            f"Look {look} is not saved in {plan}. Before look {look + 1}, add it on the Interim looks page and save "
+            f"the analysis, or the next data cut will be tested as look {look} too."
+        )
+    if report:
+        write_whole(report, analysis.report(progress=progress))
+        lines.append(f"The report is in {report}.")
+    return "\n".join(lines)
+
+
+def _result(analysis: Analysis, progress: Progress | None) -> list[str]:
+    """The decisions over the looks so far, or those of a single look, or else a design's power."""
+    if interim := interim_of(analysis):
+        record = _record(interim.results[-1]) if interim.results else []
+        return [*record, printed_result(interim, progress)]
+    if analysis.estimates:
+        return [*_record(analysis.estimates), str(closed_test(analysis.estimates, analysis.plan, progress=progress))]
+    assumed = analysis.assumptions
+    assert assumed
+    chosen = appraise(assumed, progress=progress)
+    lines = [" ".join(design_sentences(assumed, [chosen])).strip(), str(chosen.power)]
+    lines += [note for note in design_warnings(assumed, chosen) if note not in chosen.power.notes]
+    if has_interim_looks(assumed.plan):
+        lines += ["", str(looks_tables(assumed, chosen, progress=progress))]
+    return lines
+
+
+def _record(estimates: Estimates) -> list[str]:
+    """For estimates that were made from files: their record, and the estimates themselves."""
+    if not estimates.source:
+        return []
+    lines = []
+    for title, facts in estimates.source.all_tables:
+        lines += [title, *(f"  {heading}: {text}" for heading, text in facts), ""]
+    return [*lines, str(replace(estimates, notes=())), ""]  # The result has the notes.
