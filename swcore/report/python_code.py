@@ -25,18 +25,18 @@ def analysis_code(estimates: Estimates, plan: Plan) -> str:
     """Lines that leave the closed test in `result`, from the files or else from the results as they were given."""
     bounds = "" if pvalues_only(estimates) else "print(result.bounds)\n"
     inputs = _files_code(estimates.source) if estimates.source else _estimates_code("estimates", estimates)
-    inputs += plan_code("plan", plan)
+    inputs += _plan_code("plan", plan)
     return f"\n{inputs}result = swcore.closed_test(estimates, plan)\nprint(result)\n{bounds}"
 
 
 def interim_code(interim: InterimAnalysis) -> str:
     """Lines that leave the test over the looks so far in `result`. Before any, they print the boundaries."""
-    lines = f"\n{plan_code('plan', interim.plan)}"
+    lines = f"\n{_plan_code('plan', interim.plan)}"
     if not interim.results:
         return f"{lines}print(plan.looks.boundaries(plan.alpha))  # of a hypothesis that has all of alpha\n"
     variables = [_Name(f"look_{k + 1}") for k in range(len(interim.results))]
     lines += "".join(map(_estimates_code, variables, interim.results))
-    lines += call(
+    lines += _call(
         "result",
         "sequential_test",
         estimates=variables,
@@ -55,15 +55,13 @@ def _estimates_code(variable: str, estimates: Estimates) -> str:
     if given and given.form == "intervals" and not estimates.df:
         values, lower, upper, level = map(list, zip(*given.rows, strict=True))
         ends = {"estimates": values, "lower": lower, "upper": upper, "level": level}
-        lines = call(variable, "Estimates.from_intervals", **ends, correlations=correlations, names=names, **ratio)
-    elif given and pvalues_only(estimates):
+        return _call(variable, "Estimates.from_intervals", **ends, correlations=correlations, names=names, **ratio)
+    if given and pvalues_only(estimates):
         pvalues = [row[0] for row in given.rows] if given.form == "pvalues" else ndtr(-estimates.theta).tolist()
-        lines = call(variable, "Estimates.from_pvalues", pvalues=pvalues, correlations=correlations, names=names)
-    else:
-        df = {"df": list(estimates.df)} if estimates.df else {}
-        theta, vcov = estimates.theta.tolist(), vcov_cells(estimates.vcov)
-        lines = call(variable, "Estimates", theta=theta, vcov=vcov, names=names, **ratio, **df)
-    return lines
+        return _call(variable, "Estimates.from_pvalues", pvalues=pvalues, correlations=correlations, names=names)
+    df = {"df": list(estimates.df)} if estimates.df else {}
+    theta, vcov = estimates.theta.tolist(), vcov_cells(estimates.vcov)
+    return _call(variable, "Estimates", theta=theta, vcov=vcov, names=names, **ratio, **df)
 
 
 def _files_code(source: Source) -> str:
@@ -85,8 +83,8 @@ def design_code(assumed: Assumptions, n: float) -> str:
     else:
         ratio = {"ratio": list(design.ratio)} if any(design.ratio) else {}
         effects, sigma = design.effects.tolist(), design.sigma.tolist()
-        lines = call("design", "Design", effects=effects, sigma=sigma, names=list(design.names), **ratio)
-    lines += plan_code("design_plan", assumed.plan) + f"n = {n:.0f}\n"
+        lines = _call("design", "Design", effects=effects, sigma=sigma, names=list(design.names), **ratio)
+    lines += _plan_code("design_plan", assumed.plan) + f"n = {n:.0f}\n"
     if assumed.scenarios:
         each = (f"    {asdict(scenario)!r},\n" for scenario in assumed.scenarios)
         lines += (
@@ -139,13 +137,13 @@ def _protocol_code(protocol: Protocol) -> str:
     rest = {"correlations": protocol.correlations, "allocation": protocol.allocation, "dropout": list(protocol.dropout)}
     if not protocol.arms:
         endpoints = "".join(f"    {_endpoint(endpoint)},\n" for endpoint in protocol.endpoints)
-        design = call("design", "Design.from_endpoints", endpoints=_Name("endpoints"), **rest)
+        design = _call("design", "Design.from_endpoints", endpoints=_Name("endpoints"), **rest)
         return f"endpoints = [\n{endpoints}]\n{design}"
     arms = ""
     for place, arm in enumerate(protocol.arms):
         endpoints = "".join(f"        {_endpoint(each)},\n" for each in protocol.endpoints[place :: protocol.arm_count])
         arms += f"    {arm!r}: [\n{endpoints}    ],\n"
-    return f"arms = {{\n{arms}}}\n{call('design', 'Design.from_arms', arms=_Name('arms'), **rest)}"
+    return f"arms = {{\n{arms}}}\n{_call('design', 'Design.from_arms', arms=_Name('arms'), **rest)}"
 
 
 class _Name(str):
@@ -161,15 +159,15 @@ def _endpoint(endpoint: Endpoint) -> str:
     return f"swcore.{type(endpoint).__name__}({arguments})"
 
 
-def plan_code(variable: str, plan: Plan) -> str:
+def _plan_code(variable: str, plan: Plan) -> str:
     """Lines that build a plan from all its fields. One that has fields of its own, such as a graph, is built first."""
     lines = ""
     arguments = _arguments(plan)
     for name, value in arguments.items():
         if is_dataclass(value):
-            lines += call(name, type(value).__name__, **_arguments(value))
+            lines += _call(name, type(value).__name__, **_arguments(value))
             arguments[name] = _Name(name)
-    return lines + call(variable, "Plan", **arguments)
+    return lines + _call(variable, "Plan", **arguments)
 
 
 def _arguments(value: Any) -> dict[str, Any]:
@@ -179,7 +177,7 @@ def _arguments(value: Any) -> dict[str, Any]:
     return {name: entry for name, entry in arguments.items() if entry or entry != parameters[name].default}
 
 
-def call(variable: str, function: str, **arguments: object) -> str:
+def _call(variable: str, function: str, **arguments: object) -> str:
     """An assignment of a call to `swcore`, with an argument on each line and a matrix's rows on theirs."""
     lines = [f"{variable} = swcore.{function}("]
     for name, value in arguments.items():

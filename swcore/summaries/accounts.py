@@ -22,15 +22,15 @@ def accounts_table(
     arms = stack.arms
     assert arms
     found = arm_categories(subjects, arm)
-    other = len(arms.labels)  # the code of a subject in another arm, or in none
-    codes = np.full(len(subjects), other)
+    elsewhere = len(arms.labels)  # the code of a subject in another arm, or in none
+    codes = np.full(len(subjects), elsewhere)
     for code, name in enumerate(arms.labels):
         codes[found.codes == found.code_of(name)] = code
     rows: dict[str, Ints] = {f"In {shown(file)}": codes}
     for name, ids in others.items():
         texts = id_texts(ids)
         places = matched(ids[(texts.notna() & ~texts.duplicated()).to_numpy()], subjects[arms.subject])
-        rows[f"In {shown(name)}"] = np.where(places < 0, other, codes[places])
+        rows[f"In {shown(name)}"] = np.where(places < 0, elsewhere, codes[places])
     rows["In the population"] = codes[subjects.index.isin(population.index)]
     j = 0
     while j < len(stack.contrasts):
@@ -39,9 +39,9 @@ def accounts_table(
         rows[f"Used by {', '.join(label([k]) for k in range(j, j + count))}"] = arms.codes[stack.contrasts[j].used]
         j += count
 
-    counts = np.array([np.bincount(row, minlength=other + 1) for row in rows.values()])
-    by_title = [(arms.labels[code], counts[:, code]) for code in (*range(1, other), 0)]
-    if counts[:, other].any():
-        by_title.append(("Other or no arm", counts[:, other]))
+    counts = np.array([np.bincount(row, minlength=elsewhere + 1) for row in rows.values()])
+    by_title = [(arms.labels[code], counts[:, code]) for code in (*range(1, elsewhere), 0)]
+    if counts[:, elsewhere].any():
+        by_title.append(("Other or no arm", counts[:, elsewhere]))
     by_title.append(("All", counts.sum(axis=1)))
     return Table([Column("Subjects", list(rows)), *(numbers(*each, "{:,.0f}".format) for each in by_title)])

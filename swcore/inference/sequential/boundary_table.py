@@ -147,7 +147,7 @@ def boundary_table(
     information[:done] = np.array(interim.information, dtype=float).T
     z = np.full(information.shape, np.nan)
     z[:done] = interim.z
-    sizes, everyone = membership(count).sum(axis=1), np.ones(count, dtype=bool)
+    sizes = membership(count).sum(axis=1)  # of the intersections, by mask
     is_open = _without_rejected(rejected_at, len(looks))
 
     test: _Test
@@ -158,6 +158,7 @@ def boundary_table(
         test = _Joint(intersections, z, correlations, wanted, progress)
     else:
         test = _Separate(intersections, repeated_by_look(result) if result else np.empty((0, count)))
+    everyone = np.ones(count, dtype=bool)
     if interim.looks.look_back:
         for look in range(done):
             is_open[look + 1 :] &= ~test.rejects(look, everyone)

@@ -60,17 +60,17 @@ class IntersectionLooks:
             self._check_joint(count)
 
     def _check_joint(self, count: int) -> None:
-        test, looks = f"The {TEST_NAMES[self.plan.test]} test", self.looks
+        test = f"The {TEST_NAMES[self.plan.test]} test"
         if not isinstance(self.weighting.test, JointNormalTest):
             raise InputError(
                 f"{test} is not proved to hold its level over several looks. Choose Bonferroni, min-p or signed Wald."
             )
-        if count > MAX_JOINT_HYPOTHESES or looks.count > MAX_JOINT_LOOKS:
+        if count > MAX_JOINT_HYPOTHESES or self.looks.count > MAX_JOINT_LOOKS:
             raise InputError(
                 f"{test} takes up to {MAX_JOINT_HYPOTHESES} hypotheses and {MAX_JOINT_LOOKS} looks, and the plan has "
-                f"{count} and {looks.count}. Remove some, or choose Bonferroni."
+                f"{count} and {self.looks.count}. Remove some, or choose Bonferroni."
             )
-        if any(None in row_of(looks.information, j) for j in range(count)):
+        if any(None in row_of(self.looks.information, j) for j in range(count)):
             raise InputError(
                 f"{test} needs every hypothesis at every look. Give them the same looks, or choose Bonferroni, under "
                 "which each has its own."

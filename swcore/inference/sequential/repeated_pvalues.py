@@ -28,7 +28,7 @@ _DRIFT = 0.1  # a joint level over one hypothesis's changes by less than this fo
 
 
 @dataclass
-class _Estimate:
+class _JointPValue:
     """A joint test's repeated p-value so far. With no `points` it is the upper bound 1."""
 
     statistic: float
@@ -51,7 +51,7 @@ class RepeatedPValues:
         self.errors = np.zeros(count)
         """Of the latest adjusted p-values."""
         self._correlations: list[Floats] = []
-        self._joint: list[dict[int, _Estimate]] = []  # by look and row
+        self._joint: list[dict[int, _JointPValue]] = []  # by look and row
 
     def add_look(self, z: Floats, corr: Floats, progress: Progress | None = None) -> None:
         """Take the next look, with NaN for the z-score of a hypothesis that is not analysed."""
@@ -81,7 +81,8 @@ class RepeatedPValues:
             return float(min(self._joint[look][row].single_look_p / weighting.level[row], ceilings[mask]))
 
         for mask, step in parts(sorted(np.flatnonzero(is_joint).tolist(), key=single_look_p, reverse=True), progress):
-            floor, value, error = adjusted[holds[mask]].min(), ceilings[mask], 0.0
+            floor = adjusted[holds[mask]].min()  # a p-value below this changes no member's adjusted one
+            value, error = ceilings[mask], 0.0
             for used in range(look, -1, -1) if intersections.looks.look_back else [look]:
                 found = self._joint_pvalue(weighting.row_of[mask], used, floor, value, step)
                 value, error = min((value, error), found)
@@ -91,19 +92,20 @@ class RepeatedPValues:
         self.adjusted.append(untied(adjusted, intersections.plan.alpha))
         part(progress)(1)
 
-    def _screened(self, z: Floats, corr: Floats) -> dict[int, _Estimate]:
+    def _screened(self, z: Floats, corr: Floats) -> dict[int, _JointPValue]:
         """Each joint row's statistic and rough single-look p-value."""
         weighting = self._intersections.weighting
-        estimates: dict[int, _Estimate] = {}
+        screened: dict[int, _JointPValue] = {}
         null = NullDistribution(weighting.test, corr)
         for rows, members, weights in weighting.stacks(np.flatnonzero(self._intersections.joint)):
             statistics = weighting.test.statistic(z[:, None], corr, members, weights)[:, 0]
-            p, error, outside = np.ones(len(rows)), np.zeros(len(rows)), statistics > 0
+            p, error = np.ones(len(rows)), np.zeros(len(rows))
+            outside = statistics > 0  # of the null hypothesis
             if outside.any():
                 tails = null.tail(members[outside], weights[outside], statistics[outside], _SCREENING_POINTS)
                 p[outside], error[outside] = tails
-            estimates |= dict(zip(rows.tolist(), map(_Estimate, statistics, p, error), strict=True))
-        return estimates
+            screened |= dict(zip(rows.tolist(), map(_JointPValue, statistics, p, error), strict=True))
+        return screened
 
     def _joint_pvalue(
         self, row: int, look: int, floor: float, ceiling: float, progress: Progress
@@ -112,47 +114,44 @@ class RepeatedPValues:
 
         It is precise only between `floor` and `ceiling`. Outside them it is some value on the right side.
         """
-        intersections, estimate = self._intersections, self._joint[look][row]
+        intersections, repeated = self._intersections, self._joint[look][row]
         alpha, share = intersections.plan.alpha, intersections.weighting.level[row]
-        if ceiling <= floor or estimate.single_look_p - estimate.single_look_error >= ceiling * share:
+        if ceiling <= floor or repeated.single_look_p - repeated.single_look_error >= ceiling * share:
             return 1.0, 0.0
         joint = intersections.joint_schedule(row, self._correlations[look], look + 1)
-        # A look's nominal level is at least what it spends.
-        if (
-            floor
-            and estimate.single_look_p + estimate.single_look_error <= joint.schedule.newly_spent(floor * share)[-1]
-        ):
+        least_level = joint.schedule.newly_spent(floor * share)[-1]  # a nominal level is at least what its look spends
+        if floor and repeated.single_look_p + repeated.single_look_error <= least_level:
             return floor, 0.0
 
         while True:
-            value, error = estimate.value / share, estimate.error / share
+            value, error = repeated.value / share, repeated.error / share
             allowed = max(TOLERANCE * value, floor * (1 + TOLERANCE) - value, value - ceiling)
             if floor <= alpha < ceiling:  # a decision may depend on it
                 allowed = min(allowed, abs(value - alpha))
-            if estimate.points and (error <= allowed or estimate.points >= _MOST_POINTS):
+            if repeated.points and (error <= allowed or repeated.points >= _MOST_POINTS):
                 return min(value, 1.0), error
             growth = min((error / max(allowed, 1e-300)), np.sqrt(_MOST_GROWTH)) ** 2
-            points = estimate.points * 2 ** int(np.ceil(np.log2(max(growth, 2))))
-            _refine(estimate, joint, min(points, _MOST_POINTS) or _FIRST_POINTS, part(progress, 0, 0))
+            points = repeated.points * 2 ** int(np.ceil(np.log2(max(growth, 2))))
+            _refine(repeated, joint, min(points, _MOST_POINTS) or _FIRST_POINTS, part(progress, 0, 0))
 
 
-def _refine(estimate: _Estimate, joint: JointSchedule, points: int, progress: Progress) -> None:
+def _refine(repeated: _JointPValue, joint: JointSchedule, points: int, progress: Progress) -> None:
     """Compute a repeated p-value anew, on more points.
 
     It is the α whose nominal level equals the single-look p-value. A joint test's nominal level is one hypothesis's
     times a factor that hardly changes with α, so the factor is found at a first guess of α.
     """
     schedule = joint.schedule
-    p, p_error = joint.pvalue(estimate.statistic, points) if estimate.statistic > 0 else (1.0, 0.0)
-    guess = estimate.value if estimate.points else schedule.repeated_pvalue(-ndtri(p))
-    estimate.points = points
+    p, p_error = joint.pvalue(repeated.statistic, points) if repeated.statistic > 0 else (1.0, 0.0)
+    guess = repeated.value if repeated.points else schedule.repeated_pvalue(-ndtri(p))
+    repeated.points = points
     if guess >= LARGEST_JOINT_P:
-        estimate.value, estimate.error = 1.0, 0.0
+        repeated.value, repeated.error = 1.0, 0.0
     elif p < SMALLEST_LEVEL / TOLERANCE:  # so far out, earlier looks change nothing that could be shown
-        estimate.value, estimate.error = guess, 0.0
+        repeated.value, repeated.error = guess, 0.0
     else:
         levels, errors = joint.nominal_levels(guess, points, progress, last_only=True)
         factor = levels[-1] / schedule.nominal_levels(guess)[-1]
-        estimate.value = schedule.repeated_pvalue(-ndtri(min(p / factor, 1)))
-        drift = _DRIFT * abs(np.log(estimate.value / guess))
-        estimate.error = estimate.value * (np.hypot(p_error / p, errors[-1] / levels[-1]) + drift)
+        repeated.value = schedule.repeated_pvalue(-ndtri(min(p / factor, 1)))
+        drift = _DRIFT * abs(np.log(repeated.value / guess))
+        repeated.error = repeated.value * (np.hypot(p_error / p, errors[-1] / levels[-1]) + drift)
