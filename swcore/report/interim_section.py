@@ -25,7 +25,7 @@ def interim_part(interim: InterimAnalysis, *, two_sided: bool, progress: Progres
     return {
         "names": names,
         "conclusion": result.conclusion() if result else summaries.opening_sentence(table),
-        "outlook": f"{summaries.deciding_test_sentence(plan)} {summaries.outlook_sentences(table)}",
+        "overall": f"{summaries.deciding_test_sentence(plan)} {summaries.outlook_sentences(table)}",
         "warnings": summaries.interim_warnings(interim, result),
         "decisions": result and summaries.decisions_table(result),
         "about_intervals": result and summaries.intervals_sentence(result),

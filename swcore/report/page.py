@@ -44,24 +44,23 @@ def render(
     split = 0.5 if estimates or interim else 0.0  # of the progress bar, between the analysis and the design
     if not assumptions:
         split = 1.0
-    analysis = over_looks = None
+    analysis = None
     if interim:
-        over_looks = interim_part(interim, two_sided=two_sided, progress=part(progress, 0, split))
+        analysis = interim_part(interim, two_sided=two_sided, progress=part(progress, 0, split))
     elif estimates:
         analysis = analysis_part(estimates, plan, two_sided=two_sided, progress=part(progress, 0, split))
-    tested = analysis or over_looks
     design = assumptions and design_part(assumptions, part(progress, split, 1))
     templates = Environment(loader=PackageLoader("swcore.report", "."), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"table": lambda table: Markup(table.to_html()), "figure": _embedded}
     page = templates.get_template("template.html").render(
-        title=title.strip() or ("Closed test report" if tested else "Design report"),
+        title=title.strip() or ("Closed test report" if analysis else "Design report"),
         date=date.today().isoformat(),
         notes=notes,
         analysis=analysis,
-        interim=over_looks,
-        graph=tested and plan.graph and _graph_part(plan.graph, tested["names"]),
+        has_looks=interim is not None,
+        graph=analysis and plan.graph and _graph_part(plan.graph, analysis["names"]),
         design=design,
-        python="import swcore\n" + "".join(section["python"] for section in (tested, design) if section),
+        python="import swcore\n" + "".join(section["python"] for section in (analysis, design) if section),
         versions={"Signed Wald Explorer": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in ("NumPy", "SciPy", "pandas", "Plotly")},
         plotly_js=Markup(get_plotlyjs()),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from swcore import Analysis, Estimates, Looks, Plan
+from swcore import Analysis, Assumptions, Design, Estimates, Looks, Plan
 from swcore.analysis import interim_of
 from swcore.inference.sequential.sequential_test import closed_test_over_looks
 from tests.drafts.test_look_sheets import FIRST, ONCOLOGY
@@ -58,3 +58,11 @@ def test_estimates_that_are_no_look_s_results_are_not_tested():
     assert "None of the 3 looks has results yet, so nothing is tested" in page
     assert "Adjusted p" not in page
     assert "closed_test" not in page
+
+
+def test_a_design_has_its_own_heading_after_the_looks():
+    design = Design([0.3, 0.25], [[4, 0], [0, 4]], ["PFS", "OS"])
+    page = text_of(replace(ONCOLOGY, assumptions=Assumptions(design, Plan("bonferroni", looks=Looks([0.5, 1])))))
+    headings = re.findall("<h2>(.*?)</h2>", page)
+    assert headings[-4:] == ["Methods, for an analysis plan", "Design", "Reproducing this report", "Versions"]
+    assert "<h3>Methods for this design</h3>" in page
