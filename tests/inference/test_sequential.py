@@ -27,7 +27,9 @@ SEQUENTIAL_TESTS = ["bonferroni", "min_p", "signed_wald"]
 def test_one_look_is_the_closed_test(test, looks):
     estimates, design = Estimates([2.4, 1.8, -1.1, 2], ar1(4, 0.3)), Design([3, 2.5], ar1(2, 0.3))
     single = closed_test(estimates, Plan(test)).adjusted_pvalues
-    assert sequential_test([estimates], Plan(test, looks=looks)).adjusted_pvalues.tolist() == single.tolist()
+    result = sequential_test([estimates], Plan(test, looks=looks))
+    assert result.adjusted_pvalues.tolist() == single.tolist()
+    assert result.to_frame()["lower"].tolist() == pytest.approx(estimates.theta - 1.959964)
     power = closed_power(design, 1, Plan(test, looks=looks))
     assert power == closed_power(design, 1, Plan(test))
     assert power.by_look[0].each == pytest.approx(power.each)
