@@ -62,3 +62,15 @@ def test_bad_looks_get_a_message_and_stay(looks, test, message):
 def test_other_pages_after_an_analysis_is_started_from_such_a_design(page):
     book = with_looks(TRIAL, test="bonferroni").with_designed_analysis()
     assert "message error" not in shown(run(page, book, **{"simulation-trials": "200"}))
+
+
+def test_names_that_the_schedule_cuts_alike_stand_in_full_below_it():
+    names = ["Progression-free survival, all", "Progression-free survival, PD-L1", "Pain"]
+    book = replace(OPENING, design=OPENING.design.with_column("name", names))
+    in_full = f"H1: {names[0]} · H2: {names[1]}"
+
+    def times_shown(looks):
+        app = run("design.py", with_looks(book, looks, test="bonferroni"), **{"design-view-with-looks": "Looks"})
+        return shown(app).count(in_full)
+
+    assert times_shown(HALFWAY.for_each(3)) == times_shown(HALFWAY) + 1

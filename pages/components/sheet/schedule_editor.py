@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.grid import Edits, grid
+from pages.components.grid import Edits, grid, names_in_full
 from pages.components.sheet.plan_editor import edit_plan
 from pages.components.state import SheetName
 from pages.components.undo import undoable
@@ -64,6 +64,8 @@ def schedule_editor(name: SheetName, *, with_count: bool = False) -> bool:
     shown = cells if shared else cells.for_each(len(sheet.rows))
     titles = ["All hypotheses"] if shared else numbered(sheet.typed_names)
     _looks_grid(name, shown, titles, "information")
+    if not shared:
+        names_in_full(sheet.typed_names)
     skipping = "" if shared else " Leave a cell empty where a hypothesis is not analysed."
     text.fine(f"The total planned by each look: events, subjects, or fractions that end at 1.{skipping}")
     if not shared:
