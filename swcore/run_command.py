@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from swcore.analysis import Analysis, interim_of
-from swcore.common.messages import InputError
+from swcore.common.messages import InputError, printed_notes
 from swcore.common.progress import Progress
 from swcore.inference.closure import closed_test
 from swcore.inputs.estimates import Estimates
@@ -37,8 +37,8 @@ def run(
     if plan and interim and len(interim.results) < interim.looks.count:
         look = len(interim.results)
         lines.append(
-            f"Look {look} is not saved in {plan}. Before look {look + 1}, add it on the Interim looks page and save "
-            f"the analysis, or the next data cut will be tested as look {look} too."
+            f"Warning: Look {look} is not saved in {plan}. Before look {look + 1}, add it on the Interim looks page "
+            f"and save the analysis, or the next data cut will be tested as look {look} too."
         )
     if report:
         write_whole(report, analysis.report(progress=progress))
@@ -52,12 +52,13 @@ def _result(analysis: Analysis, progress: Progress | None) -> list[str]:
         record = _record(interim.results[-1]) if interim.results else []
         return [*record, printed_result(interim, progress)]
     if analysis.estimates:
-        return [*_record(analysis.estimates), str(closed_test(analysis.estimates, analysis.plan, progress=progress))]
+        result = closed_test(analysis.estimates, analysis.plan, progress=progress)
+        return [*_record(analysis.estimates), str(replace(result, notes=())), *printed_notes(result.notes)]
     assumed = analysis.assumptions
     assert assumed
     chosen = appraise(assumed, progress=progress)
-    lines = [" ".join(design_sentences(assumed, [chosen])).strip(), str(chosen.power)]
-    lines += [note for note in design_warnings(assumed, chosen) if note not in chosen.power.notes]
+    lines = [" ".join(design_sentences(assumed, [chosen])).strip(), str(replace(chosen.power, notes=()))]
+    lines += printed_notes(design_warnings(assumed, chosen))
     if has_interim_looks(assumed.plan):
         lines += ["", str(looks_tables(assumed, chosen, progress=progress))]
     return lines

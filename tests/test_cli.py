@@ -6,7 +6,9 @@ import sys
 
 import pytest
 
+from swcore import Analysis, Assumptions, Design, Estimates, Looks, Plan
 from swcore.cli import main
+from swcore.common.messages import Note
 from tests.storage.test_saved_analysis import SAVED, VERSION_1
 
 
@@ -14,6 +16,29 @@ def test_run_prints_the_result_and_writes_the_report(tmp_path, capsys):
     assert main(["run", str(VERSION_1), "--report", str(tmp_path / "out.html")]) == 0
     assert re.search(r"Qualité +2.050 +0.0202 +0.0202 +rejected", capsys.readouterr().out)
     assert "1,496 subjects (748 in each arm)" in (tmp_path / "out.html").read_text("utf-8")
+
+
+NOTED = Estimates([3.0], [[1.0]], notes=["Few events.", Note("It is a mean.", "description")])
+
+
+@pytest.mark.parametrize(
+    "analysis", [Analysis(NOTED), Analysis(None, Plan(looks=Looks([0.5, 1])), look_results=[NOTED])]
+)
+def test_a_warning_is_called_one_and_a_description_is_not(analysis, tmp_path, capsys):
+    analysis.save(tmp_path / "analysis.json")
+    assert main(["run", str(tmp_path / "analysis.json")]) == 0
+    printed = capsys.readouterr().out.splitlines()
+    assert [line for line in printed if "Few events" in line or "a mean" in line] == [
+        "Warning: Few events.",
+        "It is a mean.",
+    ]
+
+
+def test_a_designs_warning_is_called_one(tmp_path, capsys):
+    design = Design([0.3], [[4.0]], notes=["A guess."])
+    Analysis(None, assumptions=Assumptions(design)).save(tmp_path / "design.json")
+    assert main(["run", str(tmp_path / "design.json")]) == 0
+    assert [line for line in capsys.readouterr().out.splitlines() if "A guess." in line] == ["Warning: A guess."]
 
 
 @pytest.mark.parametrize(

@@ -236,7 +236,7 @@ def test_a_data_cut_is_the_next_look_of_a_plan_with_looks(files, estimates, tmp_
     printed = capsys.readouterr().out
     assert expected.conclusion() in printed
     assert f"is taken to be its {counts[2]} events" in printed
-    assert "Look 2 is not saved in" in printed
+    assert "Warning: Look 2 is not saved in" in printed
     assert "SHA-256" in (tmp_path / "report.html").read_text("utf-8").split("<h3>Look 2")[1]
 
     given = analysis_from_files(choices, files, tmp_path / "plan.json", observed=[str(count + 1) for count in counts])
@@ -264,7 +264,7 @@ def test_a_look_with_other_choices_than_the_one_before_gets_a_warning(files, tmp
     assert "other choices" not in printed(changed(pain={"adjust": ["SITEGR1", "BASE"]}))
     said = printed(changed(pain={"adjust": ["BASE"]}, population=None))
     warning = "other choices than look 1: “population” went from “EFFFL” to none"
-    assert warning in said
+    assert f"Warning: Look 2 was estimated with {warning}" in said
     assert "“adjust” went from “BASE” and “SITEGR1” to “BASE”." in said
     assert warning in (tmp_path / "report.html").read_text("utf-8")
 

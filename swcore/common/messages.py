@@ -63,6 +63,11 @@ def descriptions_among(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if as_note(note).kind == "description"]
 
 
+def printed_notes(notes: Iterable[str]) -> list[str]:
+    """The notes for a terminal, where only a word can set a warning apart."""
+    return [note if as_note(note).kind == "description" else f"Warning: {note}" for note in notes]
+
+
 def shown(value: object) -> str:
     """A received value as a message quotes it."""
     text = f"“{value}”" if isinstance(value, str) else str(value)

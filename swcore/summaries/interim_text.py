@@ -1,12 +1,13 @@
 """The tables and sentences that present a test over interim looks."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
 
 from swcore.common.formatting import format_fixed, format_number, label, mention, numbered
-from swcore.common.messages import listed, warnings_among
+from swcore.common.messages import descriptions_among, listed, printed_notes, warnings_among
 from swcore.common.progress import Progress, part
 from swcore.estimation.choices.comparing import changed_choices_warnings
 from swcore.inference.sequential.boundary_table import BoundaryTable, boundary_table
@@ -110,8 +111,9 @@ def printed_result(interim: InterimAnalysis, progress: Progress | None) -> str:
     """The decisions so far and what is needed next, for a terminal."""
     result = closed_test_over_looks(interim, progress=part(progress, 0, 0.5)) if interim.results else None
     table = boundary_table(interim, result, progress=part(progress, 0.5, 1))
-    opening = [repr(result)] if result else [opening_sentence(table), *interim.intersections().assumption_notes()]
-    return "\n".join([*opening, *changed_choices_warnings(interim.results), outlook_sentences(table)])
+    opening = repr(replace(result, notes=())) if result else opening_sentence(table)
+    notes = [*interim_warnings(interim, result), *descriptions_among(result.notes if result else ())]
+    return "\n".join([opening, *printed_notes(notes), outlook_sentences(table)])
 
 
 def decisions_table(result: SequentialResult) -> Table:
