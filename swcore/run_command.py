@@ -1,6 +1,7 @@
 """`signed-wald run`: a saved analysis or a trial's files in, and a result for the terminal and a report out."""
 
 from dataclasses import replace
+from os.path import expanduser
 from pathlib import Path
 
 from swcore.analysis import Analysis, interim_of
@@ -22,7 +23,7 @@ def run(
 ) -> str:
     """The text to print, once any `report` is written. The arguments are the command's."""
     for path in filter(None, [file, plan, *data]):
-        if report and report.exists() and path.exists() and report.samefile(path):
+        if report and _is_same_file(report, path):
             raise InputError(f"The report would overwrite “{path}”. Give it another name.")
     if data:
         from swcore.from_files import analysis_from_files  # slow to load, and a saved analysis does without it
@@ -44,6 +45,14 @@ def run(
         write_whole(report, analysis.report(progress=progress))
         lines.append(f"The report is in {report}.")
     return "\n".join(lines)
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    """Whether both are one existing file, with ~ taken as it is in reading and writing."""
+    try:
+        return Path(expanduser(first)).samefile(expanduser(second))  # noqa: PTH111 (Path's own raises on “~$name”)
+    except OSError:
+        return False
 
 
 def _result(analysis: Analysis, progress: Progress | None) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
@@ -58,10 +59,12 @@ def test_bad_input_gives_one_line_and_a_failure(arguments, capsys):
     assert (printed.out, printed.err.count("\n")) == ("", 1)
 
 
-def test_the_report_never_overwrites_the_analysis(tmp_path):
+def test_the_report_never_overwrites_the_analysis(tmp_path, monkeypatch):
     path = tmp_path / "analysis.json"
     path.write_text(SAVED)
-    assert main(["run", str(path), "--report", str(path)]) == 2
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for analysis, report in product([path, "~/analysis.json"], repeat=2):  # A shell leaves the ~ after “--report=”.
+        assert main(["run", str(analysis), f"--report={report}"]) == 2
     assert path.read_text() == SAVED
 
 
