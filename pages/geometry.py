@@ -7,8 +7,7 @@ import streamlit as st
 
 from pages.components import text
 from pages.widgets.geometry import buttons, controls
-from pages.widgets.geometry.pair_picture import pair_picture
-from pages.widgets.geometry.triple_picture import triple_picture
+from pages.widgets.geometry.scene_pictures import pair_picture, triple_picture
 from pages.widgets.geometry.view import View
 
 WIDGETS = Path(__file__).with_name("widgets") / "geometry"
@@ -18,21 +17,20 @@ controls.read_url()
 with st.container(key="fetching"):
     controls.follow_analysis()
 controls.write_url()
-view = controls.view()
+view = controls.current().view
 # On a phone, the tour's text and picture need the whole screen.
-masthead = "none" if isinstance(view, View) and view.tour else "flex"
+masthead = "none" if isinstance(view, View) and view.place else "flex"
 st.html(f"<style>@media (max-width: 760px) {{ .st-key-masthead {{ display: {masthead} !important; }} }}</style>")
 
 with st.container(key="stage"):
     with st.container():
-        # It stays until the next jump: were it to go when the user lets go, the picture would move.
-        if problem := controls.problem():
+        if problem := controls.current().problem:
             text.error(problem)
     with st.container(key="scene"):
         actions = st.container(horizontal=True, key="actions")
         if isinstance(view, View):
             with actions:
-                buttons.pair_buttons(view)
+                buttons.pair_buttons(view.place)
             pair_picture(view)
         else:
             with actions:

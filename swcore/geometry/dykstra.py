@@ -8,48 +8,44 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.common.arrays import Floats, Ints
+from swcore.common.arrays import Floats
 from swcore.numerics.matrices import regular
 
-_MOST_ROUNDS = 500
+LEAST_EIGENVALUE = 1e-10  # a singular R is drawn as this close to singular
+# The path is drawn until a round moves it by far less than a pixel, which at |ρ| = 0.99 takes hundreds.
+DRAWN_TOLERANCE, DRAWN_ROUNDS = 1e-4, 1000
 
 
 @dataclass(frozen=True)
 class DykstraPath:
-    """The steps of Dykstra's algorithm.
+    """The point after each step, and the paper's increment Δ that led to it. Steps take the half-spaces in turn."""
 
-    Step i first undoes the last projection onto `half_space[i]`, which gives `released[i]`. It then projects that point
-    onto the half-space again, which gives `points[i]`.
-    """
-
-    half_space: Ints
-    released: Floats
     points: Floats
-
-    @property
-    def increments(self) -> Floats:
-        """The paper's Δ of each step."""
-        return self.points - self.released
+    increments: Floats
 
 
 def matrix_power(corr: Floats, power: float) -> Floats:
     """The symmetric root R^power."""
-    values, vectors = np.linalg.eigh(regular(corr, 1e-10))
+    values, vectors = np.linalg.eigh(regular(corr, LEAST_EIGENVALUE))
     result: Floats = (vectors * values**power) @ vectors.T
     return result
 
 
-def dykstra_path(start: Floats, root: Floats, tolerance: float = 1e-9, max_rounds: int = _MOST_ROUNDS) -> DykstraPath:
-    """Every step from one whitened point towards its projection. `root` is R^(1/2), whose rows have length 1."""
-    point, increments = start, np.zeros_like(root)
-    steps: list[tuple[int, Floats, Floats]] = []
-    for _ in range(max_rounds):
-        before = increments.copy()
+def dykstra_path(start: Floats, root: Floats, tolerance: float = DRAWN_TOLERANCE) -> DykstraPath:
+    """Every step from one whitened point towards its projection. `root` is R^(1/2), whose rows have length 1.
+
+    A step first takes back the latest increment for its half-space, and then projects onto that half-space again.
+    """
+    point, latest = start, np.zeros_like(root)
+    points, increments = [], []
+    for _ in range(DRAWN_ROUNDS):
+        before = latest.copy()
         for j, normal in enumerate(root):
-            released = point - increments[j]
-            increments[j] = -max(normal @ released, 0) * normal
-            point = released + increments[j]
-            steps.append((j, released, point))
-        if np.abs(increments - before).max() <= tolerance:
+            released = point - latest[j]
+            latest[j] = -max(normal @ released, 0) * normal
+            point = released + latest[j]
+            points.append(point)
+            increments.append(point - released)
+        if np.abs(latest - before).max() <= tolerance:
             break
-    return DykstraPath(*(np.array(column) for column in zip(*steps, strict=True)))
+    return DykstraPath(np.array(points), np.array(increments))

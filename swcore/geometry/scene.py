@@ -1,15 +1,16 @@
-"""The signed Wald test of two hypotheses as a picture. Points are rows, in the plane of the z-scores.
+"""The signed Wald test as a picture: what any scene has, and the scene of two hypotheses. Points are rows.
 
-Weighting is scaled so that the heavier coordinate stays put and the lighter one shrinks. That keeps
-the weighted point near the estimate, and makes Q = (w·d)², for the larger weight w and the distance d.
+Weighting is scaled so that the heaviest coordinate stays put and the others shrink. That keeps
+the weighted point near the estimate, and makes Q = (w·d)², for the largest weight w and the distance d.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.common.arrays import Floats, Key
+from swcore.common.arrays import Floats
 from swcore.common.cache import cached_property
 from swcore.common.checks import checked_alpha, number
 from swcore.common.messages import InputError
@@ -19,22 +20,67 @@ from swcore.inference.closure import closed_test
 from swcore.inference.results import ClosedTestResult
 from swcore.inference.signed_wald.null_exact import pair_tail_by_region
 from swcore.inference.signed_wald.statistic import A1, A2, A3, NULL, pair_regions
-from swcore.inference.standardise import standardise_estimates
-from swcore.inference.weighting import weighting_of
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan, Test
-from swcore.numerics.subsets import mask_of
 
 MAX_RHO = 0.99  # whitening stretches one diagonal 14 times as much as the other here
 MAX_Z = 30.0  # p is about 1e-198 here, so still a number that can be shown
-# Dykstra's path is drawn until a round moves it by far less than a pixel, which at |ρ| = 0.99 takes hundreds.
-DRAWN_TOLERANCE, DRAWN_ROUNDS = 1e-4, 1000
-_SAME_DIGITS = 12  # past these, a graph's equal shares differ by rounding, and would be drawn as unequal
 REGION_NAMES = {NULL: "Null", A1: "A1", A2: "A2", A3: "A3"}
 
 
+class BaseScene(ABC):
+    """What the scenes of two and of three hypotheses share. The `weights` sum to 1."""
+
+    z: Floats
+    correlation: Floats
+    weights: Floats
+    alpha: float
+
+    def __init__(self, z: Floats, correlation: Floats, weights: Floats) -> None:
+        vars(self).update(z=z, correlation=correlation, weights=weights)  # a frozen dataclass refuses an assignment
+
+    @property
+    @abstractmethod
+    def projection(self) -> Floats:
+        """The point of the null that is nearest to the weighted estimate, in the metric of R⁻¹."""
+
+    @property
+    def weighted(self) -> Floats:
+        """The estimate after weighting."""
+        weighted: Floats = self.weights / self.weights.max() * self.z
+        return weighted
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """R^(−1/2), which takes the z-scores to the whitened space."""
+        return matrix_power(self.correlation, -0.5)
+
+    @cached_property
+    def colouring(self) -> Floats:
+        """R^(1/2), which takes the whitened space back to the z-scores."""
+        return matrix_power(self.correlation, 0.5)
+
+    @property
+    def distance(self) -> float:
+        """From the weighted estimate to its projection, in the whitened space."""
+        return float(np.linalg.norm(self.whitening @ (self.weighted - self.projection)))
+
+    @cached_property
+    def dykstra(self) -> DykstraPath:
+        """Dykstra's steps from the weighted estimate, in the whitened space."""
+        return dykstra_path(self.whitening @ self.weighted, self.colouring)
+
+    def dykstra_gap(self, step: int) -> float:
+        """How far from the projection Dykstra's path is after this step, counted from 0."""
+        return float(np.linalg.norm(self.dykstra.points[step] - self.whitening @ self.projection))
+
+    def tested(self, test: Test = "signed_wald") -> ClosedTestResult:
+        """The closed test of the scene's hypotheses."""
+        return closed_test(Estimates(self.z, self.correlation), Plan(test, self.weights, alpha=self.alpha))
+
+
 @dataclass(frozen=True)
-class Scene:
+class Scene(BaseScene):
     """Two z-scores with correlation `rho`, the `weight` of the first hypothesis, and the level."""
 
     z1: float = 2.0
@@ -48,32 +94,8 @@ class Scene:
         check_ranges({"ρ": self.rho}, -MAX_RHO, MAX_RHO)
         check_ranges({"The weight": self.weight}, 0, 1)
         checked_alpha(self.alpha)
-
-    @property
-    def z(self) -> Floats:
-        """The estimate."""
-        return np.array([self.z1, self.z2])
-
-    @property
-    def correlation(self) -> Floats:
-        """R."""
-        return pair_correlation(np.array(self.rho))
-
-    @property
-    def weights(self) -> Floats:
-        """Both weights."""
-        return np.array([self.weight, 1 - self.weight])
-
-    @property
-    def weighted(self) -> Floats:
-        """The estimate after weighting."""
-        weighted: Floats = self.weights / self.weights.max() * self.z
-        return weighted
-
-    @cached_property
-    def whitening(self) -> Floats:
-        """R^(−1/2), which takes this plane to the whitened one."""
-        return matrix_power(self.correlation, -0.5)
+        weights = np.array([self.weight, 1 - self.weight])
+        super().__init__(np.array([self.z1, self.z2]), pair_correlation(np.array(self.rho)), weights)
 
     @property
     def region(self) -> int:
@@ -82,19 +104,10 @@ class Scene:
 
     @property
     def projection(self) -> Floats:
-        """The point of the null that is nearest to the weighted estimate, in the metric of R⁻¹."""
+        """Each region has its formula."""
         x1, x2 = self.weighted
         nearest = {NULL: (x1, x2), A1: (0, x2 - self.rho * x1), A2: (0, 0), A3: (x1 - self.rho * x2, 0)}
         return np.array(nearest[self.region], dtype=float)
-
-    @property
-    def distance(self) -> float:
-        """From the weighted estimate to its projection, in the whitened plane."""
-        return float(np.linalg.norm(self.whitening @ (self.weighted - self.projection)))
-
-    def tested(self, test: Test) -> ClosedTestResult:
-        """The closed test of the pair."""
-        return closed_test(Estimates(self.z, self.correlation), Plan(test, self.weights, alpha=self.alpha))
 
     def tail_by_region(self, t: float) -> Floats:
         """For each region, P(Q ≥ t and the weighted estimate lies there), with both effects at their margins."""
@@ -107,42 +120,9 @@ class Scene:
         probabilities[NULL] = 1 - probabilities.sum()
         return probabilities
 
-    @cached_property
-    def dykstra(self) -> DykstraPath:
-        """Dykstra's steps from the weighted estimate, in the whitened plane."""
-        root = matrix_power(self.correlation, 0.5)
-        return dykstra_path(self.whitening @ self.weighted, root, DRAWN_TOLERANCE, DRAWN_ROUNDS)
-
 
 def check_ranges(values: Mapping[str, float], low: float, high: float) -> None:
     """Refuse what a picture cannot show. `values` are keyed by their names."""
     for what, value in values.items():
         if not low <= number(value, what) <= high:
             raise InputError(f"{what} is {value:.6g}, but the picture can show only {low:g} to {high:g}.")
-
-
-def drawn_inputs(estimates: Estimates, plan: Plan, members: Key) -> tuple[Floats, Floats, Floats, float]:
-    """The z-scores, correlations, weights and part of α of the signed Wald test of an intersection of an analysis.
-
-    Unknown correlations are drawn as 0, and a member that a graph keeps out of the joint test gets weight 0.
-    `summaries.scene_origin` tells the user so.
-    """
-    z, corr = standardise_estimates(estimates, plan)
-    weighting = weighting_of(plan.with_test("signed_wald"), len(z))
-    chosen = list(members)
-    row = weighting.row_of[mask_of(members)]
-    weights = weighting.weights[row, chosen]
-    level = float(f"{weighting.level[row]:.{_SAME_DIGITS}g}")
-    if not level:
-        raise InputError("The graph gives them no share of α, so their intersection has no test to draw.")
-    return z[chosen], np.nan_to_num(corr[np.ix_(chosen, chosen)]), (weights / weights.sum()).round(_SAME_DIGITS), level
-
-
-def pair_scene(estimates: Estimates, plan: Plan, first: int, second: int) -> Scene:
-    """Two hypotheses of an analysis, in its order, with the weights and the level that their intersection has."""
-    z, corr, weights, level = drawn_inputs(estimates, plan, (first, second))
-    if corr[0, 1] > 1 - 1e-9:
-        raise InputError(
-            "These two have ρ = 1: they are one test statistic, and the plane collapses to a line. Choose another pair."
-        )
-    return Scene(float(z[0]), float(z[1]), float(corr[0, 1]), float(weights[0]), level * plan.alpha)

@@ -14,21 +14,9 @@ from swcore.common.arrays import Floats, Key
 from swcore.common.cache import cached_property
 from swcore.common.checks import checked_alpha
 from swcore.common.messages import InputError
-from swcore.geometry.dykstra import DykstraPath, dykstra_path, matrix_power
-from swcore.geometry.scene import (
-    DRAWN_ROUNDS,
-    DRAWN_TOLERANCE,
-    MAX_RHO,
-    MAX_Z,
-    Scene,
-    check_ranges,
-    drawn_inputs,
-    pair_scene,
-)
-from swcore.inference.closure import closed_test
-from swcore.inference.results import ClosedTestResult
-from swcore.inference.standardise import standardise, standardise_estimates
-from swcore.inputs.estimates import Estimates
+from swcore.geometry.dykstra import LEAST_EIGENVALUE
+from swcore.geometry.scene import MAX_RHO, MAX_Z, BaseScene, check_ranges
+from swcore.inference.standardise import standardise
 from swcore.inputs.plan import Plan
 from swcore.numerics.matrices import regular
 
@@ -36,13 +24,12 @@ ALL = (0, 1, 2)
 REGIONS: tuple[Key, ...] = tuple(region for size in range(4) for region in combinations(ALL, size))
 CORRELATIONS = {"rho12": (0, 1), "rho13": (0, 2), "rho23": (1, 2)}
 
-FLAT = 0.02  # R's smallest eigenvalue below which the cone looks degenerate; FLOW's is 0.00003
-_LEAST_EIGENVALUE = 1e-10  # a singular R is drawn as this close to singular, as `matrix_power` does
+_FLAT = 0.02  # R's smallest eigenvalue below which the cone looks degenerate; FLOW's is 0.00003
 _ROUNDING = 1e-9  # a difference this small is floating-point noise
 
 
 @dataclass(frozen=True)
-class Triple:
+class Triple(BaseScene):
     """Three z-scores, their correlations, their weights on any common scale, and the level."""
 
     z1: float = 1.6
@@ -61,51 +48,22 @@ class Triple:
         check_ranges({"ρ₁₂": self.rho12, "ρ₁₃": self.rho13, "ρ₂₃": self.rho23}, -1, 1)
         check_ranges({"w₁": self.w1, "w₂": self.w2, "w₃": self.w3}, 0, 1)
         checked_alpha(self.alpha)
-        if np.linalg.eigvalsh(self.correlation)[0] < -_ROUNDING:
+        corr = np.array([[1.0, self.rho12, self.rho13], [self.rho12, 1, self.rho23], [self.rho13, self.rho23, 1]])
+        given = np.array([self.w1, self.w2, self.w3], dtype=float)
+        weights = given / given.sum() if given.any() else np.full(3, 1 / 3)  # all zero is equal, as in any intersection
+        super().__init__(np.array([self.z1, self.z2, self.z3], dtype=float), corr, weights)
+        if np.linalg.eigvalsh(corr)[0] < -_ROUNDING:
             low, high = self._possible("rho23")
             raise InputError(
                 f"No three estimates have these correlations. With ρ₁₂ = {self.rho12:g} and ρ₁₃ = {self.rho13:g}, "
                 f"ρ₂₃ lies between {low:.3f} and {high:.3f}."
             )
-        standardise(self.z, self.correlation, ["H1", "H2", "H3"], Plan())  # refuses z-scores that cancel exactly
-
-    @property
-    def z(self) -> Floats:
-        """The estimate."""
-        return np.array([self.z1, self.z2, self.z3], dtype=float)
-
-    @property
-    def correlation(self) -> Floats:
-        """R."""
-        return np.array([[1.0, self.rho12, self.rho13], [self.rho12, 1, self.rho23], [self.rho13, self.rho23, 1]])
-
-    @property
-    def weights(self) -> Floats:
-        """The weights, summing to 1. All zero means equal, as in any intersection."""
-        given = np.array([self.w1, self.w2, self.w3], dtype=float)
-        weights: Floats = given / given.sum() if given.any() else np.full(3, 1 / 3)
-        return weights
+        standardise(self.z, corr, ["H1", "H2", "H3"], Plan())  # refuses z-scores that cancel exactly
 
     @property
     def equally_weighted(self) -> bool:
         """Whether the weights are equal."""
         return bool(np.ptp(self.weights) < _ROUNDING)
-
-    @property
-    def weighted(self) -> Floats:
-        """The estimate after weighting."""
-        weighted: Floats = self.weights / self.weights.max() * self.z
-        return weighted
-
-    @cached_property
-    def whitening(self) -> Floats:
-        """R^(−1/2), which takes the z-scores to the whitened space."""
-        return matrix_power(self.correlation, -0.5)
-
-    @cached_property
-    def colouring(self) -> Floats:
-        """R^(1/2), which takes the whitened space back to the z-scores."""
-        return matrix_power(self.correlation, 0.5)
 
     def _walls(self, region: Key) -> Floats:
         """The matrix whose rows, applied to a weighted point x, say whether it lies in the region S.
@@ -113,7 +71,7 @@ class Triple:
         For j in S, row j gives the multiplier λ_j of λ = R_SS⁻¹·x_S, which must be positive. For the others
         it gives coordinate j of the projection x − R·λ, which must not be.
         """
-        corr = regular(self.correlation, _LEAST_EIGENVALUE)
+        corr = regular(self.correlation, LEAST_EIGENVALUE)
         block = np.ix_(list(region), list(region))
         multipliers = np.zeros((3, 3))
         multipliers[block] = np.linalg.inv(corr[block])
@@ -132,13 +90,8 @@ class Triple:
 
     @property
     def projection(self) -> Floats:
-        """The point of the null that is nearest to the weighted estimate, in the metric of R⁻¹."""
+        """The z-scores that count are 0 there, and the walls of the region give the others."""
         return np.where(np.isin(ALL, self.region), 0, self._walls(self.region) @ self.weighted)
-
-    @property
-    def distance(self) -> float:
-        """From the weighted estimate to its projection, in the whitened space."""
-        return float(np.linalg.norm(self.whitening @ (self.weighted - self.projection)))
 
     def region_probabilities(self) -> Floats:
         """The chance of each of REGIONS when every effect is at its margin.
@@ -161,20 +114,11 @@ class Triple:
         """The chance that 0, 1, 2 and 3 z-scores count. At equal weights, d² is then χ² with that many df."""
         return np.bincount([len(region) for region in REGIONS], self.region_probabilities()).astype(float)
 
-    def tested(self) -> ClosedTestResult:
-        """The closed signed Wald test of the three."""
-        return closed_test(Estimates(self.z, self.correlation), Plan(weights=self.weights, alpha=self.alpha))
-
-    @cached_property
-    def dykstra(self) -> DykstraPath:
-        """Dykstra's steps from the weighted estimate, in the whitened space."""
-        return dykstra_path(self.whitening @ self.weighted, self.colouring, DRAWN_TOLERANCE, DRAWN_ROUNDS)
-
     def flat_direction(self) -> tuple[Floats, float] | None:
         """The unit combination of the z-scores that hardly varies, and its standard deviation, if there is one."""
         values, vectors = np.linalg.eigh(self.correlation)
         least = vectors[:, 0] * np.sign(vectors[:, 0].sum() or 1)
-        return (least, float(np.sqrt(max(values[0], 0)))) if values[0] < FLAT else None
+        return (least, float(np.sqrt(max(values[0], 0)))) if values[0] < _FLAT else None
 
     def _possible(self, name: str) -> tuple[float, float]:
         """The range of one correlation, given the other two."""
@@ -188,21 +132,3 @@ class Triple:
         low = max(np.floor(100 * low + 1.01) / 100, -MAX_RHO)
         high = min(np.ceil(100 * high - 1.01) / 100, MAX_RHO)
         return float(min(low, getattr(self, name))), float(max(high, getattr(self, name)))
-
-
-def triple_of(estimates: Estimates, plan: Plan, members: Key) -> Triple:
-    """Three hypotheses of an analysis, in its order, with the weights and the level that their intersection has."""
-    z, corr, weights, level = drawn_inputs(estimates, plan, members)
-    correlations = [corr[pair] for pair in CORRELATIONS.values()]
-    return Triple(*map(float, [*z, *correlations, *weights / weights.max(), level * plan.alpha]))
-
-
-def members_drawn(estimates: Estimates, plan: Plan, picture: Scene | Triple) -> Key:
-    """The hypotheses of an analysis whose picture this is exactly, or none."""
-    z, _ = standardise_estimates(estimates, plan)
-    for members in combinations(np.flatnonzero(np.isin(z, picture.z)).tolist(), len(picture.z)):
-        if (z[list(members)] == picture.z).all():
-            drawn = triple_of(estimates, plan, members) if len(members) == 3 else pair_scene(estimates, plan, *members)
-            if drawn == picture:
-                return members
-    return ()

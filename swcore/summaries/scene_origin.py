@@ -5,7 +5,8 @@ import numpy as np
 from swcore.common.arrays import Key
 from swcore.common.formatting import format_number, format_p, label, mention, p_is
 from swcore.common.messages import listed
-from swcore.geometry.scene import Scene, drawn_inputs
+from swcore.geometry.from_analysis import joint_test
+from swcore.geometry.scene import Scene
 from swcore.geometry.triple import ALL, Triple
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult
@@ -28,7 +29,7 @@ def origin_sentence(result: ClosedTestResult, members: Key, *, example: bool) ->
     return f"{sentence} Playing leaves the analysis as it is."
 
 
-def departures(result: ClosedTestResult, members: Key, picture: Scene | Triple) -> str:
+def departures(result: ClosedTestResult, members: Key, scene: Scene | Triple) -> str:
     """Where the picture of these hypotheses, as it starts, is not the analysis's test of them. Nothing if it is.
 
     Whatever the reasons, the two are compared by their p-values and decisions, and those of the analysis are given.
@@ -36,13 +37,13 @@ def departures(result: ClosedTestResult, members: Key, picture: Scene | Triple) 
     alpha, state = result.plan.alpha, result.state(members)
     p = result.intersections[members].pvalue
     singles = result.rejected[list(members)]
-    reasons = _plan_reasons(result, members)
+    reasons = _plan_reasons(result, members, scene)
 
-    drawn = picture.tested() if isinstance(picture, Triple) else picture.tested("signed_wald")
+    drawn = scene.tested()
     whole = drawn.intersections[ALL[: len(members)]]
     same = format_p(whole.pvalue, alpha) == format_p(p, alpha) and whole.rejected == (state == "rejected")
     # Only the picture of two decides on single hypotheses.
-    singles_differ = isinstance(picture, Scene) and (drawn.rejected != singles).any()
+    singles_differ = isinstance(scene, Scene) and (drawn.rejected != singles).any()
     if same and not singles_differ and not reasons:
         return ""
     if len(result.names) > len(members) and (singles_differ or state == "blocked"):
@@ -54,7 +55,7 @@ def departures(result: ClosedTestResult, members: Key, picture: Scene | Triple) 
     return " ".join([verdict, *reasons])
 
 
-def _plan_reasons(result: ClosedTestResult, members: Key) -> list[str]:
+def _plan_reasons(result: ClosedTestResult, members: Key, scene: Scene | Triple) -> list[str]:
     """What the analysis has that one signed Wald test, with one set of weights and one level, cannot show."""
     reasons = []
     if np.isnan(result.correlation[np.ix_(members, members)]).any():
@@ -64,17 +65,17 @@ def _plan_reasons(result: ClosedTestResult, members: Key) -> list[str]:
     if not result.plan.graph:
         return reasons
     shares = result.intersections[members].weights
-    _, _, weights, level = drawn_inputs(result.estimates, result.plan, members)
-    if np.ptp(weights) > 0:
+    if np.ptp(scene.weights) > 0:
         given = listed(format_number(share) for share in shares)
         rival = ", and min-p here takes those too" if len(members) == 2 else ""
         reasons.append(f"Your graph’s shares of α ({given}) become signed Wald weights{rival}.")
-    for j, share, weight in zip(members, shares, weights, strict=True):
+    for j, share, weight in zip(members, shares, scene.weights, strict=True):
         if not weight:
             does = f"tests your {result.names[j]} on its own" if share else f"leaves your {result.names[j]} out"
             reasons.append(f"The graph {does}; the picture can only give it weight 0.")
-    if level < 1:
-        part = format_number(level)
+    _, joint_share = joint_test(result.plan, len(result.names), members)
+    if joint_share < 1:
+        part = format_number(joint_share)
         reasons.append(
             f"The joint test holds {part} of α: the picture lowers α, where the analysis divides p by {part}."
         )

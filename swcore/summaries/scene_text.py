@@ -129,9 +129,9 @@ def scene_readings(scene: Scene, step: int) -> dict[str, str]:
         **{f"chance_{name}": _fixed(chances[i], 3) for i, name in REGION_NAMES.items()},
         "steps": str(len(path.points)),
         "round": str(last // 2 + 1),
-        "side": str(path.half_space[last] + 1),
+        "side": str(last % 2 + 1),
         "increment": ", ".join(_fixed(value, 3) for value in path.increments[last]),
-        "gap": _fixed(float(np.linalg.norm(path.points[last] - scene.whitening @ scene.projection)), 4),
+        "gap": _fixed(scene.dykstra_gap(last), 4),
     }
 
 

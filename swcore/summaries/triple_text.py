@@ -11,7 +11,7 @@ from swcore.inference.results import IntersectionResult, decision
 Z_NAMES = ("z₁", "z₂", "z₃")
 
 
-def place_name(region: Key) -> str:
+def _place_name(region: Key) -> str:
     """The part of the null onto which a region projects."""
     equation = " = ".join([*(Z_NAMES[j] for j in region), "0"])
     return ("inside the null", f"face {equation}", f"edge {equation}", "corner")[len(region)]
@@ -45,7 +45,7 @@ def regions_table(triple: Triple) -> str:
     for region, chance in zip(REGIONS, triple.region_probabilities(), strict=True):
         marked = ' class="marked" aria-current="true"' if region == triple.region else ""
         distribution = f"<td>{('0', 'χ²₁', 'χ²₂', 'χ²₃')[len(region)]}</td>" if triple.equally_weighted else ""
-        rows.append(f'<tr{marked}><td class="text">{place_name(region)}</td>{distribution}<td>{chance:.4f}</td></tr>')
+        rows.append(f'<tr{marked}><td class="text">{_place_name(region)}</td>{distribution}<td>{chance:.4f}</td></tr>')
     return "".join(rows)
 
 
@@ -81,17 +81,16 @@ def algorithm_sentences(triple: Triple) -> str:
     )
 
 
-def step_sentence(triple: Triple, step: int) -> str:
+def dykstra_sentence(triple: Triple, step: int) -> str:
     """What Dykstra's step number `step`, from 1, did."""
     if not step:
         return "No step is drawn."
     path = triple.dykstra
     last = step - 1
-    side = Z_NAMES[path.half_space[last]]
-    gap = np.linalg.norm(path.points[last] - triple.whitening @ triple.projection)
+    side = Z_NAMES[last % 3]
     before = path.points[last - 1] if last else triple.whitening @ triple.weighted
     did = f"project onto {side} ≤ 0" if np.abs(path.points[last] - before).max() > 1e-9 else f"{side} ≤ 0 needs no move"
-    return f"Round {last // 3 + 1}: {did}. That leaves {gap:.4f} to the exact projection."
+    return f"Round {last // 3 + 1}: {did}. That leaves {triple.dykstra_gap(last):.4f} to the exact projection."
 
 
 def flatness_note(triple: Triple) -> str:

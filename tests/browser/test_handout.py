@@ -108,7 +108,7 @@ def is_solved(title, scene):
 
 @pytest.mark.parametrize("stop", CHALLENGES, ids=lambda stop: stop.title)
 def test_a_challenge_is_solved_exactly_where_swcore_decides_so(student, tmp_path, stop):
-    page = open_handout(student, tmp_path, View(stop.scene, tour=stop.number))
+    page = open_handout(student, tmp_path, View.at_stop(TOUR.index(stop) + 1))
     expect(page.locator(".check")).to_contain_text("Not yet")
     tries = [{"z1": z1, "z2": z2, "weight": 0.5} for z1, z2 in product((1, 1.8, 2.1, 2.3, 3), (-2, 0.5, 1.8, 2.3))]
     tries += [{"z1": 2.1, "z2": 0.8, "weight": weight} for weight in (0, 0.3, 0.55, 0.65, 0.8, 1)]

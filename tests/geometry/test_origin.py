@@ -9,8 +9,8 @@ from scipy import stats
 
 from swcore import Estimates, Graph, InputError, Plan, closed_test
 from swcore.common.formatting import format_p, p_is
-from swcore.geometry.scene import pair_scene
-from swcore.geometry.triple import ALL, members_drawn, triple_of
+from swcore.geometry.from_analysis import members_drawn, scene_of
+from swcore.geometry.triple import ALL
 from swcore.summaries.scene_origin import departures, origin_sentence
 from tests.oracles import ar1
 
@@ -21,8 +21,8 @@ GATED = Graph([0.5, 0.5, 0, 0], [[0, 0.999, 0.001, 0], [0.5, 0, 0, 0.5], [0, 1, 
 
 def started(estimates, plan, members):
     """The picture, its test of the intersection, and what it says about the analysis."""
-    picture = triple_of(estimates, plan, members) if len(members) == 3 else pair_scene(estimates, plan, *members)
-    drawn = picture.tested() if len(members) == 3 else picture.tested("signed_wald")
+    picture = scene_of(estimates, plan, members)
+    drawn = picture.tested()
     said = departures(closed_test(estimates, plan), members, picture)
     return picture, drawn.intersections[ALL[: len(members)]], said
 
@@ -69,7 +69,7 @@ def test_what_the_picture_cannot_show_is_said(estimates, plan, members, says):
 
 def test_an_intersection_without_alpha_is_refused():
     with pytest.raises(InputError, match="no share of α"):
-        pair_scene(FOUR, Plan(graph=Graph([1, 0, 0, 0], np.zeros((4, 4)))), 1, 2)
+        scene_of(FOUR, Plan(graph=Graph([1, 0, 0, 0], np.zeros((4, 4)))), (1, 2))
 
 
 @pytest.mark.parametrize("test", ["signed_wald", "min_p", "simes"])
@@ -87,6 +87,6 @@ def test_no_scene_contradicts_the_closed_test_in_silence(test, sharing):
 
 def test_a_scene_is_recognised_as_from_the_analysis_until_it_is_changed():
     tied, plan = Estimates([2, 2, 2, 1], ar1(4, 0.5)), Plan(graph=GATED)
-    assert members_drawn(tied, plan, pair_scene(tied, plan, 0, 2)) == (0, 2)
-    assert members_drawn(tied, plan, triple := triple_of(tied, plan, (1, 2, 3))) == (1, 2, 3)
+    assert members_drawn(tied, plan, scene_of(tied, plan, (0, 2))) == (0, 2)
+    assert members_drawn(tied, plan, triple := scene_of(tied, plan, (1, 2, 3))) == (1, 2, 3)
     assert members_drawn(tied, plan, replace(triple, rho13=0)) == ()

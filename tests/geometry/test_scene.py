@@ -11,8 +11,9 @@ from pages.widgets.geometry.tour import LESSONS, TOUR
 from pages.widgets.geometry.view import LAYERS, View
 from swcore import Estimates, InputError, Plan
 from swcore.figures.roles import DRAWN_TESTS, coloured
+from swcore.geometry.from_analysis import scene_of
 from swcore.geometry.pair import PairBoundary
-from swcore.geometry.scene import Scene, pair_scene
+from swcore.geometry.scene import Scene
 from swcore.inference.signed_wald.statistic import A1, A2, A3, NULL, pair_regions
 from swcore.paper.examples import FLOW
 from swcore.summaries.scene_text import fill, scene_readings
@@ -87,9 +88,9 @@ def test_dykstra_ends_at_the_projection(scene):
 
 
 def test_a_pair_of_the_analysis_has_that_intersections_p_value():
-    assert p(pair_scene(FLOW.estimates, Plan(weights=[1, 2, 2]), 0, 1)) == pytest.approx(3.611350011e-09, rel=1e-8)
+    assert p(scene_of(FLOW.estimates, Plan(weights=[1, 2, 2]), (0, 1))) == pytest.approx(3.611350011e-09, rel=1e-8)
     with pytest.raises(InputError, match="ρ = 1"):
-        pair_scene(Estimates([1, 1], np.ones((2, 2))), Plan(), 0, 1)
+        scene_of(Estimates([1, 1], np.ones((2, 2))), Plan(), (0, 1))
 
 
 def test_what_the_tour_says_is_true():
@@ -113,13 +114,13 @@ def test_a_stop_keeps_its_released_number():
     released = ["The null", "Distance", "Whitening", "The three regions", "Correlation", "Weights", "Against min-p"]
     by_number = [stop.title for stop in sorted(LESSONS, key=lambda stop: stop.number)]
     assert by_number == [*released, "Non-consonance", "The p-value"]
-    assert View.from_parameters({"tour": "7"}) == View(Scene(1.8, 1.7, -0.25), ("boundaries",), 7)
-    assert View.from_parameters({"tour": "7", "z1": "1"}) == View(Scene(z1=1), (), 7)
+    assert View.from_parameters({"tour": "7"}) == View(Scene(1.8, 1.7, -0.25), ("boundaries",), place=8)
+    assert View.from_parameters({"tour": "7", "z1": "1"}) == View(Scene(z1=1), (), place=8)
 
 
 @given(scenes)
 def test_a_view_survives_its_url(scene):
-    view = View(scene, LAYERS[1:], tour=3, step=5)
+    view = View(scene, LAYERS[1:], place=6, step=5)
     assert View.from_parameters(view.to_parameters()) == view
 
 

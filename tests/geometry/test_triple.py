@@ -12,12 +12,13 @@ from scipy.special import chdtrc
 
 from pages.widgets.geometry.view import SpaceView, View, view_of
 from swcore import InputError, Plan, closed_test
+from swcore.geometry.from_analysis import scene_of
 from swcore.geometry.solid import sides_in_box
-from swcore.geometry.triple import ALL, CORRELATIONS, REGIONS, Triple, triple_of
+from swcore.geometry.triple import ALL, CORRELATIONS, REGIONS, Triple
 from swcore.paper.examples import FLOW, FOUR_ENDPOINTS
 from swcore.summaries.triple_text import algorithm_sentences
 
-FLAT = triple_of(FLOW.estimates, FLOW.plan, ALL)
+FLAT = scene_of(FLOW.estimates, FLOW.plan, ALL)
 
 
 @st.composite
@@ -102,7 +103,7 @@ def test_a_slider_reaches_only_possible_correlations(triple, name):
 def test_three_of_an_analysis_have_that_intersections_p_value():
     plan = Plan(weights=[1, 2, 3, 4], direction=FOUR_ENDPOINTS.plan.direction)
     whole = closed_test(FOUR_ENDPOINTS.estimates, plan).intersections[0, 2, 3]
-    drawn = triple_of(FOUR_ENDPOINTS.estimates, plan, (0, 2, 3)).tested().intersections[ALL]
+    drawn = scene_of(FOUR_ENDPOINTS.estimates, plan, (0, 2, 3)).tested().intersections[ALL]
     assert (drawn.statistic, drawn.pvalue) == pytest.approx((whole.statistic, whole.pvalue), rel=1e-6)
 
 
@@ -123,7 +124,7 @@ def test_a_view_survives_its_url(triple):
 
 def test_links_written_by_hand():
     assert view_of({"z1": "1.6", "z2": "2.1", "z3": "0.4"}) == SpaceView()
-    assert view_of({"z3": "1", "rho": "0.3", "rho13": "0"}).triple == Triple(z3=1, rho12=0.3, rho13=0, rho23=0.3)
+    assert view_of({"z3": "1", "rho": "0.3", "rho13": "0"}).scene == Triple(z3=1, rho12=0.3, rho13=0, rho23=0.3)
     assert view_of({}) == View()
 
 

@@ -144,7 +144,7 @@ def test_dykstra_converges_on_the_exact_statistic_but_slowly_for_flow():
     result = closed_test(APPENDIX.estimates)
     root = matrix_power(result.correlation[1:, 1:], 0.5)
     start = np.linalg.solve(root, result.z[1:] / 2)
-    path = dykstra_path(start, root)
+    path = dykstra_path(start, root, tolerance=1e-9)
     assert ((start - path.points[-1]) ** 2).sum() == pytest.approx(result.intersections[1, 2].statistic, abs=1e-8)
     assert path.increments[-2:].sum(axis=0) == pytest.approx(path.points[-1] - start)
     assert simulated_test(FLOW.estimates, draws=10).statistic == pytest.approx(4.63686, abs=1e-5)

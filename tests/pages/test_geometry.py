@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from pages.widgets.geometry.controls import PageState
 from pages.widgets.geometry.view import LAYERS, SpaceView, View
 from swcore import Estimates, Plan
 from swcore.cli import main
@@ -24,7 +25,7 @@ ROUTER = Path(__file__).parents[2] / "pages" / "router.py"
 
 def run(view, estimates=None):
     app = AppTest.from_file(ROUTER, default_timeout=120)
-    app.session_state["view"] = view
+    app.session_state["scene-state"] = PageState(view)
     if estimates:
         app.session_state["workbook"] = replace(OPENING, analysis=sheet_of_estimates(estimates, Plan()))
     app.switch_page("geometry.py").run()
@@ -90,14 +91,15 @@ def test_any_three_of_five():
     app.checkbox("triple-4").check().run()
     assert next(button for button in app.button if button.label == "Tick three, not 4").disabled
     app.checkbox("triple-1").uncheck().run()
-    assert press(app, "Show these three").session_state["view"].triple == Triple(1, 3, 5, 0.25, 0.0625, 0.25)
+    press(app, "Show these three")
+    assert app.session_state["scene-state"].view.scene == Triple(1, 3, 5, 0.25, 0.0625, 0.25)
     assert "the analysis’s H1, H3 and H5, here called H1, H2 and H3" in sent(app)["origin"]
 
 
 def test_three_that_cannot_be_drawn_get_a_message():
     app = press(run(SpaceView(), Estimates([1, 2, 31], np.eye(3))), "From my analysis")
     assert "H1 ∩ H2 ∩ H3 cannot be shown, so this is another scene. z₃ is 31" in shown(app)
-    assert app.session_state["view"] == SpaceView()
+    assert app.session_state["scene-state"].view == SpaceView()
 
 
 def test_a_scene_says_when_the_analysis_has_moved_on():

@@ -10,30 +10,27 @@ from pages.components import state, text
 from pages.components.delivery import deliver
 from pages.widgets.geometry import controls
 from pages.widgets.geometry.handout import TWO_ONLY, handout
-from pages.widgets.geometry.tour import TOUR, place_of
+from pages.widgets.geometry.tour import TOUR
 from pages.widgets.geometry.view import SpaceView, View
 from swcore.common.formatting import mention
 
 _FROM_ANALYSIS = "From my analysis"
 
-session = st.session_state
 
-
-def pair_buttons(view: View) -> None:
-    """Beside two hypotheses."""
-    place = place_of(view.tour)
+def pair_buttons(place: int) -> None:
+    """Beside two hypotheses, at this place along the tour."""
 
     def go(to: int) -> None:
-        latest = controls.view()  # the user may have moved it since this button was drawn
+        latest = controls.current().view  # the user may have moved it since this button was drawn
         if 1 <= to <= len(TOUR):
             controls.show(View.at_stop(to))
         elif isinstance(latest, View):
-            controls.show(replace(latest, tour=0))
+            controls.show(replace(latest, place=0))
 
     if place:
         st.button("Back", key="tour-back", on_click=go, args=(place - 1,), disabled=place == 1)
     else:
-        _switch("Three hypotheses", SpaceView())
+        st.button("Three hypotheses", key="dimensions", on_click=controls.show, args=(SpaceView(),))
     # One button, with one key and one place in the row, leads all the way. That is what keeps the keyboard's focus.
     forward = {0: "Take the tour", len(TOUR): "Finish"}.get(place, "Next")
     icon = None if place else ":material/school:"
@@ -45,21 +42,21 @@ def pair_buttons(view: View) -> None:
             _FROM_ANALYSIS,
             list(combinations(range(len(names)), 2)),
             key="pair-menu",
-            on_click=lambda: controls.show_hypotheses(session["pair-menu"]),
+            on_click=lambda: controls.show_hypotheses(st.session_state["pair-menu"]),
             format_func=lambda pair: text.literal(" with ".join(mention(names, j) for j in pair)),
         )
 
 
 def triple_buttons() -> None:
     """Beside three hypotheses."""
-    _switch("Two hypotheses", View())
+    st.button("Two hypotheses", key="dimensions", on_click=controls.show, args=(View(),))
     if not (names := _names(at_least=3)):
         return
     if len(names) == 3:
         st.button(_FROM_ANALYSIS, on_click=controls.show_hypotheses, args=((0, 1, 2),))
         return
     # Sixteen hypotheses have 560 triples, which is too many for a menu. A new key closes it after a jump.
-    with st.popover(_FROM_ANALYSIS, key=f"triple-menu-{controls.jump()}"):
+    with st.popover(_FROM_ANALYSIS, key=f"triple-menu-{controls.current().jump}"):
         ticked = [
             j for j in range(len(names)) if st.checkbox(text.literal(mention(names, j)), j < 3, key=f"triple-{j}")
         ]
@@ -74,15 +71,11 @@ def handout_button(view: View | SpaceView) -> None:
         if not isinstance(view, View):
             text.fine(TWO_ONLY)
             return
-        origin = controls.origin()
+        origin = controls.current().origin()
         names = " It names the two hypotheses of your analysis." if origin["origin"] else ""
         text.fine(f"One file with this scene, the tour and its challenges. It needs only a browser.{names}")
         if pressed:
             deliver(handout(view, origin), "geometry.html", "text/html")
-
-
-def _switch(label: str, to: View | SpaceView) -> None:
-    st.button(label, key="dimensions", on_click=controls.show, args=(to,))
 
 
 def _names(*, at_least: int) -> Sequence[str]:

@@ -4,7 +4,7 @@ The view changes in two ways. The user moves it in the browser, or a button or a
 """
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
 import streamlit as st
@@ -18,86 +18,84 @@ from swcore.common.formatting import label
 from swcore.common.messages import InputError
 from swcore.drafts.example_cells import is_example, refuse_example_leftovers
 from swcore.drafts.worksheet import Worksheet
-from swcore.geometry.scene import Scene, pair_scene
-from swcore.geometry.triple import Triple, members_drawn, triple_of
+from swcore.geometry.from_analysis import members_drawn, scene_of
+from swcore.geometry.scene import Scene
 from swcore.inference.closure import closed_test
 from swcore.summaries.scene_origin import departures, origin_sentence
 
 session = st.session_state
 
 
-def view() -> View | SpaceView:
-    """What is shown."""
-    current: View | SpaceView = session.get("view", View())
-    return current
+@dataclass
+class PageState:
+    """The view, and all else that lasts from one jump to the next.
+
+    If it was taken from the analysis in `sheet`, `source` names the hypotheses and `departure` says how it differs.
+    """
+
+    view: View | SpaceView
+    sheet: Worksheet | None = None
+    source: str = ""
+    departure: str = ""
+    problem: str = ""
+    """Why a view that was asked for is not shown. Were this to go before the next jump, the picture would move."""
+    held: bool = False
+    """While a slider is held, its passing values stay out of the browser's history."""
+    jump: str = field(default_factory=lambda: uuid4().hex)
+    """A name by which the browser tells a new view from an answer about the one that it has."""
+
+    def origin(self) -> dict[str, str]:
+        """The two notes above the picture."""
+        if self.sheet and self.sheet != state.sheet():
+            return {"origin": "", "departure": "Your analysis has changed since this scene was taken from it."}
+        return {"origin": self.source, "departure": self.departure}
 
 
-def jump() -> str:
-    """A name for the latest jump, by which the browser tells a new view from an answer about the one it has."""
-    return str(session.get("scene-jump", ""))
+def current() -> PageState:
+    """The state of this visitor's page."""
+    page: PageState = session.setdefault("scene-state", PageState(View()))
+    return page
 
 
-def origin() -> dict[str, str]:
-    """Which hypotheses of the analysis the view started from, if it did, and how it departs from their test."""
-    sheet, source, departure = session.get("scene-origin") or (None, "", "")
-    if sheet and sheet != state.sheet():
-        source, departure = "", "Your analysis has changed since this scene was taken from it."
-    return {"origin": source, "departure": departure}
-
-
-def problem() -> str:
-    """Why the view that was last asked for is not shown, if it is not."""
-    return str(session.get("scene-problem", ""))
-
-
-def show(new: View | SpaceView, origin: tuple[Worksheet, str, str] | None = None) -> None:
+def show(view: View | SpaceView, sheet: Worksheet | None = None, source: str = "", departure: str = "") -> None:
     """Jump to another view."""
-    move(new)
-    session.update({"scene-jump": uuid4().hex, "scene-origin": origin, "scene-problem": "", "scene-wanted": ()})
+    session.update({"scene-state": PageState(view, sheet, source, departure), "scene-wanted": ()})
 
 
-def move(new: View | SpaceView, *, held: bool = False) -> None:
-    """Follow the user. While a slider is `held`, its passing values stay out of the browser's history."""
-    session.update({"view": new, "scene-held": held})
-
-
-def refuse(message: str) -> None:
-    """Keep the view, and say why until the next jump. A message that went sooner would move the picture."""
-    move(view())
-    session["scene-problem"] = message
+def refuse(problem: str) -> None:
+    """Keep the view, and say why."""
+    current().problem = problem
+    current().held = False
+    session["scene-wanted"] = ()
 
 
 def read_url() -> None:
     """On arrival, take the view from the URL. A scene of the analysis, as after a refresh, gets its notes back."""
-    if "view" in session or session.get("scene-wanted"):
+    if "scene-state" in session or session.get("scene-wanted"):
         return
     given = _given()
     try:
-        new = view_of(given)
+        view = view_of(given)
     except InputError as fault:
         show(SpaceView() if "z3" in given else View())
         refuse(f"This link’s scene cannot be shown, so here is the opening one. {fault}")
         return
-    show(new)
-    if given and not (isinstance(new, View) and new.tour):
+    show(view)
+    if given and not (isinstance(view, View) and view.place):
         with suppress(InputError):  # an analysis that is still being typed has no scenes
-            show_hypotheses(members_drawn(state.sheet().estimates(), state.sheet().plan(), _picture(new)))
+            show_hypotheses(members_drawn(state.sheet().estimates(), state.sheet().plan(), view.scene))
 
 
 def write_url() -> None:
     """Keep the URL in step with the view."""
-    wanted = view().to_parameters()
-    if _given() != wanted and not session.get("scene-held"):
+    wanted = current().view.to_parameters()
+    if _given() != wanted and not current().held:
         others = {name: value for name, value in st.query_params.items() if name not in PARAMETERS}
         st.query_params.from_dict(wanted | others)
 
 
 def _given() -> dict[str, str]:
     return {name: value for name, value in st.query_params.items() if name in PARAMETERS}
-
-
-def _picture(shown: View | SpaceView) -> Scene | Triple:
-    return shown.scene if isinstance(shown, View) else shown.triple
 
 
 def show_hypotheses(members: Key) -> None:
@@ -109,24 +107,21 @@ def follow_analysis() -> None:
     """Jump to the hypotheses that were asked for, if any were, keeping the way in which they are shown."""
     if not (members := session.get("scene-wanted")):
         return
-    sheet, current = state.sheet(), view()
+    sheet = state.sheet()
     if sheet.has_looks:
-        session["scene-wanted"] = ()
         refuse(f"This page draws the test of a single look, so the scene is not your analysis’s. {HAS_LOOKS}")
         return
-    new: View | SpaceView
     try:
         refuse_example_leftovers(sheet)
         estimates, plan = sheet.estimates(), sheet.plan()
-        if len(members) == 2:
-            like = current if isinstance(current, View) else View()
-            new = replace(like, scene=pair_scene(estimates, plan, *members), tour=0)
+        scene = scene_of(estimates, plan, members)
+        view = current().view
+        if isinstance(scene, Scene):
+            view = replace(view, scene=scene, place=0) if isinstance(view, View) else View(scene)
         else:
-            space = current if isinstance(current, SpaceView) else SpaceView()
-            new = replace(space, triple=triple_of(estimates, plan, members))
+            view = replace(view, scene=scene) if isinstance(view, SpaceView) else SpaceView(scene)
         if result := compute("Testing your analysis", closed_test, estimates, plan):
             source = origin_sentence(result, members, example=is_example(sheet))
-            show(new, (sheet, source, departures(result, members, _picture(new))))
+            show(view, sheet, source, departures(result, members, scene))
     except InputError as fault:
-        session["scene-wanted"] = ()
         refuse(f"{label(members)} cannot be shown, so this is another scene. {fault}")

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl
 from jinja2 import Environment
 
 from pages.widgets.geometry.pair_data import CONSTANTS, PAIR_HTML, view_data
-from pages.widgets.geometry.tour import TOUR, place_of
+from pages.widgets.geometry.tour import TOUR
 from pages.widgets.geometry.view import PARAMETERS, View, view_of
 from swcore import __version__
 from swcore.common.messages import InputError, shown
@@ -27,10 +27,10 @@ _IMPORT = re.compile(r'(?<=from ")\./(\w+\.js)(?=")')
 
 
 def handout(view: View, origin: Mapping[str, str] | None = None) -> str:
-    """The file, opening on `view`. `origin` says where that came from, as `controls.origin` does."""
+    """The file, opening on `view`. `origin` says where that came from, as `PageState.origin` does."""
     data = {
         "constants": CONSTANTS,
-        "opening": view_data(view) | dict(origin or {}) | {"place": place_of(view.tour)},
+        "opening": view_data(view) | dict(origin or {}),
         "freePlay": view_data(View()),
         "tour": [view_data(View.at_stop(place)) for place in range(1, len(TOUR) + 1)],
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pages.widgets.geometry.tour import TOUR, heading_of, parts_at, place_of
+from pages.widgets.geometry.tour import CHALLENGES, LESSONS, TOUR
 from pages.widgets.geometry.view import LEVELS, View
 from swcore.figures.roles import COLOURS, DRAWN_TESTS, coloured
 from swcore.figures.style import TEST_LINES
@@ -29,15 +29,19 @@ CONSTANTS = {
 
 
 def view_data(view: View) -> dict[str, Any]:
-    """A view's numbers, and what its stop of the tour says and shows."""
-    place = place_of(view.tour)
-    data = {"view": asdict(view.scene) | {"layers": view.layers, "step": view.step}, "parts": parts_at(place)}
-    if not place:
-        return data | {"heading": "", "story": "{answer}", "adds": "", "challenge": None}
-    stop = TOUR[place - 1]
+    """A view's numbers, and what its stop of the tour says. Each stop shows the `parts` that have been added so far."""
+    data = {"view": asdict(view.scene) | {"layers": view.layers, "step": view.step}, "place": view.place}
+    if not view.place:
+        parts = [*(stop.adds for stop in TOUR), "free play"]
+        return data | {"heading": "", "story": "{answer}", "parts": parts, "adds": "", "challenge": None}
+    stop = TOUR[view.place - 1]
+    heading = f"{view.place} of {len(LESSONS)}: {stop.title}"
+    if stop.challenge:
+        heading = f"Challenge {view.place - len(LESSONS)} of {len(CHALLENGES)}: {stop.title}"
     return data | {
-        "heading": heading_of(stop),
-        "story": coloured(f"<b>{heading_of(stop)}</b><small>{stop.text}</small>"),
+        "heading": heading,
+        "story": coloured(f"<b>{heading}</b><small>{stop.text}</small>"),
+        "parts": [reached.adds for reached in TOUR[: view.place]],
         "adds": stop.adds,
         "challenge": asdict(stop.challenge) if stop.challenge else None,
     }

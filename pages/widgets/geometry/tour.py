@@ -190,20 +190,3 @@ CHALLENGES = (
     ),
 )
 TOUR = (*LESSONS, *CHALLENGES)
-
-
-def heading_of(stop: Stop) -> str:
-    """A stop's title, with its place among the lessons or the challenges."""
-    if stop.challenge:
-        return f"Challenge {CHALLENGES.index(stop) + 1} of {len(CHALLENGES)}: {stop.title}"
-    return f"{LESSONS.index(stop) + 1} of {len(LESSONS)}: {stop.title}"
-
-
-def place_of(number: int) -> int:
-    """How far along the tour the stop with this number is, from 1. Number 0 is outside the tour, at place 0."""
-    return [0, *(stop.number for stop in TOUR)].index(number)
-
-
-def parts_at(place: int) -> list[str]:
-    """The parts of the picture that are shown. Outside the tour that is all, and the controls for free play."""
-    return [stop.adds for stop in TOUR[:place]] if place else [*(stop.adds for stop in TOUR), "free play"]

@@ -4,31 +4,33 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Self, get_args
 
-from pages.widgets.geometry.tour import TOUR, Layer, place_of
+from pages.widgets.geometry.tour import TOUR, Layer
 from swcore.common.checks import option, whole
 from swcore.common.messages import InputError
 from swcore.common.numerals import parse_number
-from swcore.geometry.scene import DRAWN_ROUNDS, Scene
+from swcore.geometry.dykstra import DRAWN_ROUNDS
+from swcore.geometry.scene import Scene
 from swcore.geometry.triple import CORRELATIONS, Triple
 
 LEVELS = (0.001, 0.005, 0.01, 0.0125, 0.025, 0.05, 0.1)  # of α, on its slider
 LAYERS: tuple[Layer, ...] = get_args(Layer)
 PARAMETERS = {*asdict(Scene()), *asdict(Triple()), "layers", "tour", "step", "space"}
+_STOP_NUMBERS = (0, *(stop.number for stop in TOUR))  # a link's name for each place along the tour
 
 
 @dataclass(frozen=True)
 class View:
-    """Two hypotheses. `tour` is the number of a stop of the tour, or 0. `step` counts Dykstra's steps shown."""
+    """Two hypotheses. `place` counts along the tour, and is 0 outside it. `step` counts Dykstra's steps shown."""
 
     scene: Scene = field(default_factory=Scene)
     layers: tuple[Layer, ...] = ()
-    tour: int = 0
+    place: int = 0
     step: int = 2
 
     def to_parameters(self) -> dict[str, str]:
         """The whole state, for a URL."""
         step = self.step if "dykstra" in self.layers else 0
-        extras = {"layers": ".".join(self.layers), "tour": self.tour, "step": step}
+        extras = {"layers": ".".join(self.layers), "tour": _STOP_NUMBERS[self.place], "step": step}
         return _written(asdict(self.scene)) | {name: str(value) for name, value in extras.items() if value}
 
     @classmethod
@@ -36,30 +38,30 @@ class View:
         """The view in a URL. What it leaves out keeps its opening value, but a stop on its own brings its scene."""
         read = _read(parameters, [*asdict(Scene()), "tour", "step"])
         layers = {option(layer, "A layer", LAYERS) for layer in parameters.get("layers", "").split(".") if layer}
-        tour = whole(read.pop("tour", 0), "tour", 0, len(TOUR))
+        place = _STOP_NUMBERS.index(whole(read.pop("tour", 0), "tour", 0, len(TOUR)))
         step = whole(read.pop("step", cls.step), "step", 1, 2 * DRAWN_ROUNDS)
-        if tour and not read and not layers:
-            return cls.at_stop(place_of(tour))
-        return cls(Scene(**read), tuple(layer for layer in LAYERS if layer in layers), tour, step)
+        if place and not read and not layers:
+            return cls.at_stop(place)
+        return cls(Scene(**read), tuple(layer for layer in LAYERS if layer in layers), place, step)
 
     @classmethod
     def at_stop(cls, place: int) -> Self:
         """The view at a place along the tour, counted from 1."""
         stop = TOUR[place - 1]
-        return cls(stop.scene, stop.layers, stop.number)
+        return cls(stop.scene, stop.layers, place)
 
 
 @dataclass(frozen=True)
 class SpaceView:
     """Three hypotheses, as z-scores or whitened. `step` counts Dykstra's steps shown."""
 
-    triple: Triple = field(default_factory=Triple)
+    scene: Triple = field(default_factory=Triple)
     whitened: bool = False
     step: int = 5
 
     def to_parameters(self) -> dict[str, str]:
         """The whole state, for a URL."""
-        return _written(asdict(self.triple) | {"step": self.step}) | {"space": "whitened" if self.whitened else "z"}
+        return _written(asdict(self.scene) | {"step": self.step}) | {"space": "whitened" if self.whitened else "z"}
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, str]) -> Self:

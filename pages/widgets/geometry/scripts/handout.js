@@ -19,8 +19,8 @@ export default function ({ constants, opening, freePlay, tour }) {
 
   // Leaving the tour keeps the scene as it is.
   function go(to) {
-    if (tour[to - 1]) show({ ...tour[to - 1], place: to });
-    else show({ ...freePlay, view: document.querySelector(".pair").stage.view, place: 0 });
+    if (tour[to - 1]) show(tour[to - 1]);
+    else show({ ...freePlay, view: document.querySelector(".pair").stage.view });
   }
 
   back.onclick = () => go(place - 1);
