@@ -21,7 +21,7 @@ COMPUTE = """async ([url, cases, opening, tests, outcomes, offsets, phrases]) =>
     return JSON.stringify(cases.map(([scene, step]) => {
         const distribution = inference.nullDistribution(scene);
         const readings = text.sceneReadings(scene, step, opening);
-        const nearest = scenes.project(scenes.weigh(scene), scene.rho);
+        const nearest = scenes.estimateOf(scene);
         return {
             readings,
             ...nearest,
@@ -29,8 +29,9 @@ COMPUTE = """async ([url, cases, opening, tests, outcomes, offsets, phrases]) =>
             filled: phrases.map((phrase) => text.fill(phrase, ALL_PHRASES, readings)),
             whitening: scenes.correlationPower(scene.rho, -0.5),
             path: scenes.dykstra(scene).slice(0, 20).map(({ point }) => point),
-            parts: scenes.REGIONS.map((region) => distribution.regionTail(region, distribution.critical / 2)),
-            critical: (scenes.largerWeight(scene) * distribution.critical) ** 2,
+            parts: scenes.REGIONS.map(
+                (region) => distribution.regionTail(region, Math.sqrt(distribution.criticalQ) / scenes.largerWeight(scene) / 2)),
+            critical: distribution.criticalQ,
             heights: tests.map((test) => outcomes.map(
                 (outcome) => offsets.map((d) => inference.boundary(distribution, test, d, outcome)))),
         };

@@ -2,7 +2,7 @@
 // in swcore/inference, and of swcore/geometry/pair.py. It serves while the user drags, and is tested against those.
 
 import { nodes, normalLimit, normalTail, solve, sum } from "./numerics.js";
-import { largerWeight, project, weigh } from "./scene.js";
+import { estimateOf, largerWeight, project, weigh } from "./scene.js";
 
 const FAR = 1e6; // stands in for the limit of a hypothesis without weight, which is infinite
 const TIE = 1e-10; // a p-value this close to α, relatively, is α
@@ -50,13 +50,14 @@ function newDistribution(scene) {
   const tail = (d) => regionTail("A1", d) + regionTail("A2", d) + regionTail("A3", d);
   const minPLimits = (level) => weights.map((weight) => (weight ? normalLimit(weight * level) : FAR));
   // Weighting stretches a distance by less than 15 while |ρ| ≤ 0.99, and normal tails end before 40.
-  const critical = solve(tail, alpha, 0, 15 * 40);
+  const criticalDistance = solve(tail, alpha, 0, 15 * 40);
   const limits = {
-    signed_wald: weigh(scene, [1, 1]).map((shrink) => critical / Math.max(shrink, 1e-12)),
+    signed_wald: weigh(scene, [1, 1]).map((shrink) => criticalDistance / Math.max(shrink, 1e-12)),
     min_p: minPLimits(solve((level) => -union(minPLimits(level), rho), -alpha, alpha, 2 * alpha)),
     bonferroni: minPLimits(alpha),
   };
-  return { rho, weights, regionTail, tail, minPLimits, critical, limits, zAlpha: normalLimit(alpha) };
+  const criticalQ = (largerWeight(scene) * criticalDistance) ** 2;
+  return { rho, weights, regionTail, tail, minPLimits, criticalQ, limits, zAlpha: normalLimit(alpha) };
 }
 
 let latest = {};
@@ -71,8 +72,8 @@ export function nullDistribution(scene) {
 // The statistic, and for each test the intersection's p-value and the hypotheses that the closed test rejects.
 export function tested(scene) {
   const distribution = nullDistribution(scene);
-  const { distance } = project(weigh(scene), scene.rho);
-  const raw = [scene.z1, scene.z2].map(normalTail);
+  const { z, distance } = estimateOf(scene);
+  const raw = z.map(normalTail);
   const smallest = Math.min(...raw.map((p, j) => p / distribution.weights[j]));
   const settled = (p) => (Math.abs(p - scene.alpha) <= TIE * scene.alpha ? scene.alpha : Math.min(p, 1));
   const closed = (p) => ({ p: settled(p), rejected: raw.map((single) => Math.max(settled(p), settled(single)) <= scene.alpha) });

@@ -6,17 +6,19 @@
 
 import { set, showOrigin } from "./controls.js";
 import { download } from "./download.js";
+import { nullDistribution } from "./inference.js";
 import { listen, showControls } from "./interaction.js";
 import { SAVED, fit, planeCount } from "./layout.js";
 import { playWhitening, toggleSweep } from "./motion.js";
 import { axisLimit, drawPlane } from "./planes.js";
 import { fill, sceneReadings } from "./readings.js";
+import { estimateOf } from "./scene.js";
 import { SWATCH, patch, swatch, tag } from "./svg.js";
 import { drawTail } from "./tail.js";
 
 const REST = 120; // milliseconds without a change, after which Python is told
 
-function show(element, { width, height, content }, scale) {
+function showSvg(element, { width, height, content }, scale) {
   const size = { width: scale * width, height: scale * height, viewBox: `0 0 ${width} ${height}` };
   patch(element.querySelector("svg"), tag("svg", size, content));
 }
@@ -100,7 +102,9 @@ class Stage {
     const { root, data, view } = this;
     const answered = data.readings && JSON.stringify(view) === JSON.stringify(data.view);
     const readings = answered ? data.readings : sceneReadings(view, view.step, data.opening);
-    this.frame = { ...data, view, readings, parts: new Set(data.parts), draggable: !this.isFixed("z1") };
+    // All that the planes and the tail are drawn from.
+    const computed = { readings, estimate: estimateOf(view), distribution: nullDistribution(view) };
+    this.frame = { ...data, ...computed, view, parts: new Set(data.parts), draggable: !this.isFixed("z1") };
 
     set(root, { hidden: false });
     set(root.dataset, { adds: data.adds, draggable: this.frame.draggable });
@@ -125,7 +129,7 @@ class Stage {
     const tail = this.one(".tail");
     if (!tail.hidden) {
       const picture = drawTail(frame, ...sizes.tail);
-      show(tail, picture, sizes.scale);
+      showSvg(tail, picture, sizes.scale);
       showLegend(tail.querySelector(".legend"), picture.marks, "tail");
     }
     const shown = this.planes.slice(0, planeCount(frame));
@@ -135,22 +139,22 @@ class Stage {
       const stretching = last && frame.adds === "whitening";
       const whiteness = stretching ? this.whiteness : index;
       // Axes hold still under the pointer, and those of the other plane only grow.
-      const needed = Math.max(axisLimit(frame.view, whiteness), this.dragged ? plane.limit : 0);
+      const needed = Math.max(axisLimit(frame, whiteness), this.dragged ? plane.limit : 0);
       Object.assign(plane, { side: sizes.side, whiteness, stretching, last, limit: plane === this.dragged ? plane.limit : needed });
       const picture = drawPlane(frame, plane);
-      show(plane.element, picture, sizes.scale);
+      showSvg(plane.element, picture, sizes.scale);
       plane.element.querySelector(".handle").style.translate = picture.estimate.map((at) => `${sizes.scale * at}px`).join(" ");
       if (last) showLegend(this.one(".planes .legend"), picture.marks, "planes");
     });
   }
 
   save(name, format) {
-    const planes = () =>
-      [0, 1].map((whiteness) => {
-        const limit = axisLimit(this.view, whiteness);
-        return drawPlane(this.frame, { id: `file-${whiteness}`, whiteness, limit, side: SAVED.side, last: whiteness === 1 });
-      });
-    download(name === "geometry" ? planes() : [drawTail(this.frame, ...SAVED.tail)], name, format);
+    if (name !== "geometry") return download([drawTail(this.frame, ...SAVED.tail)], name, format);
+    const planes = [0, 1].map((whiteness) => {
+      const limit = axisLimit(this.frame, whiteness);
+      return drawPlane(this.frame, { id: `file-${whiteness}`, whiteness, limit, side: SAVED.side, last: whiteness === 1 });
+    });
+    download(planes, name, format);
   }
 }
 

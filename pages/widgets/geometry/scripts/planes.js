@@ -1,8 +1,8 @@
 // One plane of the picture. `whiteness` runs from 0, the z-scores, to 1, the whitened plane u = R^(−1/2)·z.
 
-import { LAYERS } from "./layers.js";
+import { layerMarks } from "./layers.js";
 import { spaced } from "./numerics.js";
-import { REGIONS, correlationPower, plus, project, times, weigh } from "./scene.js";
+import { REGIONS, correlationPower, plus, times } from "./scene.js";
 import { drawn, plotArea, tag, text, ticks } from "./svg.js";
 
 export const MARGIN = { left: 38, right: 8, top: 22, bottom: 38 }; // pixels around the square, for axes and title
@@ -13,9 +13,8 @@ export const mappingOf = (view, whiteness) => correlationPower(view.rho, -whiten
 const towards = (angle, length = 1) => [length * Math.cos(angle), length * Math.sin(angle)];
 
 // How far the axes must reach from 0 to hold the estimate and its projection.
-export function axisLimit(view, whiteness) {
-  const points = [[view.z1, view.z2], weigh(view), project(weigh(view), view.rho).projection];
-  const coordinates = points.flatMap((point) => times(mappingOf(view, whiteness), point));
+export function axisLimit({ view, estimate: { z, x, projection } }, whiteness) {
+  const coordinates = [z, x, projection].flatMap((point) => times(mappingOf(view, whiteness), point));
   return Math.max(LEAST_LIMIT, ...coordinates.map((value) => Math.abs(value) / FILL));
 }
 
@@ -55,11 +54,11 @@ const hasContour = ({ view, parts }) => parts.has("whitening") && !view.layers.i
 // The estimate and what follows it, from the bottom up.
 function estimateMarks(frame) {
   const { view, parts, colours } = frame;
-  const [z, x] = [[view.z1, view.z2], weigh(view)];
-  const { projection, distance } = project(x, view.rho);
+  const { z, x, projection, distance } = frame.estimate;
   const colouring = correlationPower(view.rho, 0.5);
   const contour = spaced(0, 2 * Math.PI, 121).map((angle) => plus(x, times(colouring, towards(angle, distance))));
-  const [measured, weighted] = [parts.has("distance"), view.weight !== 0.5];
+  const measured = parts.has("distance");
+  const weighted = view.weight !== 0.5;
   return [
     hasContour(frame) && { line: contour, colour: colours.distance, width: 1.3, opacity: view.layers.length ? 0.35 : 0.8, name: "equally far", role: "contour" },
     measured && { line: [x, projection], colour: colours.distance, width: 3, name: "distance d" },
@@ -72,13 +71,13 @@ function estimateMarks(frame) {
 
 // Each label takes the first of its places that is clear of the points and the other labels, or else the clearest.
 // Where that leaves a choice, it also keeps off the pixels of `curve`.
-function labels({ view, parts, readings, colours }, { whiteness, limit, last }, toPixel, curve) {
+function labels({ view, estimate, parts, readings, colours }, { whiteness, limit, last }, toPixel, curve) {
   const mapping = mappingOf(view, whiteness);
-  const { projection, distance } = project(weigh(view), view.rho);
-  const taken = [[view.z1, view.z2], weigh(view), projection].map((point) => toPixel(times(mapping, point)));
+  const { z, x, projection, distance } = estimate;
+  const taken = [z, x, projection].map((point) => toPixel(times(mapping, point)));
   // From 0, on top of one of them, to 1, a label's size away from all.
-  const clear = ([x, y], others) =>
-    others.reduce((least, other) => Math.min(least, Math.max(Math.abs(x - other[0]) / 42, Math.abs(y - other[1]) / 24)), 1);
+  const clear = (place, others) =>
+    others.reduce((least, other) => Math.min(least, Math.max(Math.abs(place[0] - other[0]) / 42, Math.abs(place[1] - other[1]) / 24)), 1);
   const room = (place) => clear(place, taken) + 0.01 * clear(place, curve);
   const label = (places, content, style) => {
     const rooms = places.map(room);
@@ -103,7 +102,8 @@ function labels({ view, parts, readings, colours }, { whiteness, limit, last }, 
     written.push(label(outwards([0.5, 0.3, 0.7].map((fraction) => start + fraction * turn), [0.8, 0.6, 0.42]), name, { "font-weight": 700 }));
   }
   if (parts.has("regions")) {
-    const [{ start, turn }, along] = [regions[0], [0.9, 0.7, 0.5, 0.35]];
+    const { start, turn } = regions[0];
+    const along = [0.9, 0.7, 0.5, 0.35];
     written.push(label(outwards([start + turn + 0.09], along), "L1", { "font-style": "italic" }));
     written.push(label(outwards([start - 0.09], along), "L2", { "font-style": "italic" }));
   }
@@ -129,7 +129,7 @@ export function drawPlane(frame, plane) {
   const { toPixel, framed } = plotArea({ ...MARGIN, width: side, height: side }, axis("₁"), axis("₂"), frame.colours.Null);
   const fromZ = (point) => toPixel(times(mapping, point));
   const reach = { s: limit * (1 + view.rho) ** (whiteness / 2), d: limit * (1 - view.rho) ** (whiteness / 2) };
-  const layers = Object.entries(LAYERS).flatMap(([name, marks]) => (view.layers.includes(name) ? marks(frame, reach) : []));
+  const layers = layerMarks(frame, reach);
   const estimate = estimateMarks(frame);
   const curve = layers.find(({ role }) => role === "signed_wald")?.line ?? [];
   const content = [
@@ -145,6 +145,6 @@ export function drawPlane(frame, plane) {
       labels(frame, plane, toPixel, curve.map(fromZ)),
     ],
     marks: [...estimate.toReversed(), ...layers],
-    estimate: fromZ([view.z1, view.z2]),
+    estimate: fromZ(frame.estimate.z),
   };
 }

@@ -1,7 +1,7 @@
 // A scene's numbers as text: the browser's copy of swcore/summaries/scene_text.py and swcore/common/formatting.py.
 
 import { nullDistribution, tested } from "./inference.js";
-import { REGIONS, correlationPower, dykstra, largerWeight, plus, project, times, weigh } from "./scene.js";
+import { REGIONS, correlationPower, dykstra, estimateOf, largerWeight, plus, times } from "./scene.js";
 
 const SMALLEST_P = 1e-300;
 const PAST_TIES = 1 + 1e-9; // so that a value half way between two displayed ones rounds up, as in Python
@@ -39,9 +39,8 @@ export function sceneReadings(scene, step, opening) {
   const { rho, weight, alpha } = scene;
   const distribution = nullDistribution(scene);
   const result = tested(scene);
-  const x = weigh(scene);
   const path = dykstra(scene);
-  const { region, projection, distance } = project(x, rho);
+  const { x, region, projection, distance } = estimateOf(scene);
   const last = Math.min(step, path.length) - 1;
   const p = pValue(result.signed_wald.p, alpha);
   const heavier = ["H2", "neither", "H1"][1 + Math.sign(weight - 0.5)];
@@ -55,7 +54,7 @@ export function sceneReadings(scene, step, opening) {
     alpha: number(alpha, 6),
     d: number(distance),
     Q: number(result.Q),
-    critical: number((largerWeight(scene) * distribution.critical) ** 2),
+    critical: number(distribution.criticalQ),
     p,
     p_is: p.startsWith("<") ? `p < ${p.slice(1)}` : `p = ${p}`,
     p_min_p: pValue(result.min_p.p, alpha),

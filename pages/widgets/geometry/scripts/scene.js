@@ -6,7 +6,7 @@ export const REGIONS = ["Null", "A1", "A2", "A3"];
 const DRAWN_TOLERANCE = 1e-4;
 const DRAWN_ROUNDS = 1000;
 
-export const dot = (a, b) => a[0] * b[0] + a[1] * b[1];
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1];
 export const times = (matrix, point) => [dot(matrix[0], point), dot(matrix[1], point)];
 export const plus = (a, b, multiple = 1) => [a[0] + multiple * b[0], a[1] + multiple * b[1]];
 
@@ -36,10 +36,14 @@ export function project([x1, x2], rho) {
   return { region: "A3", projection: [x1 - rho * x2, 0], distance: x2 };
 }
 
+// The estimate z, its weighted point x, and what `project` finds for that.
+export const estimateOf = (scene) => ({ z: [scene.z1, scene.z2], x: weigh(scene), ...project(weigh(scene), scene.rho) });
+
 // Dykstra's steps in the whitened plane. Each takes back its side's last increment, and projects onto that side.
 export function dykstra(scene) {
   const normals = correlationPower(scene.rho, 0.5);
-  const [steps, pushes] = [[], [0, 0]];
+  const steps = [];
+  const pushes = [0, 0]; // the length of each side's last increment
   let point = times(correlationPower(scene.rho, -0.5), weigh(scene));
   for (let round = 0, moved = Infinity; round < DRAWN_ROUNDS && moved > DRAWN_TOLERANCE; round++) {
     moved = 0;

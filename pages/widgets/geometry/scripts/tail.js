@@ -1,6 +1,6 @@
 // P(Q ≥ t) with both effects at their margins, stacked by the region that contributes it.
 
-import { nullDistribution, tested } from "./inference.js";
+import { tested } from "./inference.js";
 import { clamp, spaced } from "./numerics.js";
 import { largerWeight } from "./scene.js";
 import { drawn, plotArea, text, ticks } from "./svg.js";
@@ -13,10 +13,9 @@ const BANDS = [
 ];
 
 // The tail as SVG, and the marks for its legend.
-export function drawTail({ view, readings, colours, parts }, width, height) {
-  const distribution = nullDistribution(view);
+export function drawTail({ view, distribution, readings, colours, parts }, width, height) {
   const { Q, signed_wald: { p } } = tested(view);
-  const critical = (largerWeight(view) * distribution.critical) ** 2;
+  const critical = distribution.criticalQ;
   const spacious = parts.has("free play"); // in the tour the tail is small, and its legend has one row
   // Close enough to read α, and wide enough for the estimate unless it is very far out.
   const end = 1.6 * clamp(Q, critical, 3 * critical);
