@@ -35,6 +35,7 @@ from swcore.summaries.walk import (
 SECONDS_A_STEP = 1.6
 SORTED_UP_TO = 1023  # intersections, of ten hypotheses; pandas is too slow at formatting more on every click
 NOTHING_LIT = -1  # in the choice of a hypothesis
+CLOSURE = "A hypothesis is rejected only if it and all intersections above it are."
 
 session = st.session_state
 
@@ -79,10 +80,9 @@ def all_intersections(result: ClosedTestResult) -> None:
         rows, details = st.columns([3, 1], gap="medium")
         selectable: dict[str, Any] = {"on_select": "rerun", "selection_mode": "single-row"}
         event: Any = rows.dataframe(shown, hide_index=True, height=height, key=f"all-{hash(result)}", **selectable)
-        picked = event.selection.rows
         with details:
-            if picked:
-                text.table(node_table(result, list(result.intersections)[shown.index[picked[0]]]))
+            if ticked := event.selection.rows:
+                text.table(node_table(result, list(result.intersections)[shown.index[ticked[0]]]))
             else:
                 text.fine("A p-value here may be rough, as its error says. Tick its row to refine it to 1%.")
     text.csv_button(table, "intersections")
@@ -103,11 +103,11 @@ if not tested:
     st.stop()
 result, rivals = tested
 count = len(result.names)
-whole = count <= WHOLE_GRAPH_UP_TO
+all_drawn = count <= WHOLE_GRAPH_UP_TO
 if session.get("walk_of") != (result.estimates, result.plan):
     session.update(walk_of=(result.estimates, result.plan), walk_table=None)
     go_to(None)
-choices = [NOTHING_LIT, *range(count)] if whole else list(range(count))
+choices = [NOTHING_LIT, *range(count)] if all_drawn else list(range(count))
 if session.get("walk_hypothesis", NOTHING_LIT) not in choices:
     session.walk_hypothesis = choices[0]
 
@@ -115,7 +115,7 @@ answer_area = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     titles = dict(enumerate(numbered(result.names)))
     picked = st.selectbox(
-        "Light up a hypothesis" if whole else "Show the decisive part for",
+        "Light up a hypothesis" if all_drawn else "Show the decisive part for",
         choices,
         format_func=lambda j: titles.get(j, "None"),
         width=280,
@@ -126,27 +126,21 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     hypothesis = None if picked == NOTHING_LIT else picked
     keys = walk_order(result, hypothesis or 0)
     step = min(session.walk_step or len(keys), len(keys))
-    session.walk_playing &= step < len(keys)
+    if step == len(keys):
+        session.walk_playing = False
     walk_buttons(step, len(keys))
 
 with answer_area:
     if session.walk_step is not None:
-        text.answer(
-            step_sentence(result, keys[step - 1], keys),
-            f"Step {step} of {len(keys)}. A hypothesis is rejected only if it and all intersections above it are.",
-        )
+        text.answer(step_sentence(result, keys[step - 1], keys), f"Step {step} of {len(keys)}. {CLOSURE}")
     elif hypothesis is not None:
         lit = "Blue arrows join all that it depends on"
-        if not whole:
+        if not all_drawn:
             lit = f"It depends on {2 ** (count - 1):,} intersections"
         text.answer(hypothesis_sentence(result, hypothesis), f"{lit}; ★ marks the largest p-value among them.")
     else:
         tested_by = f"Test: {procedure_name(result.plan)}. " if len(rivals) > 1 else ""
-        text.answer(
-            result.conclusion(),
-            f"{tested_by}A hypothesis is rejected only if it and all intersections above it are. "
-            "Press Start to walk through them.",
-        )
+        text.answer(result.conclusion(), f"{tested_by}{CLOSURE} Press Start to walk through them.")
     text.warnings(warnings_among(result.notes))
     if remark := non_consonance_sentence(result):
         text.info(remark)
@@ -159,7 +153,7 @@ else:
     node = keys[0] if hypothesis is None else result.blocking[hypothesis]
 graph_area, side = st.columns([3, 1], gap="medium")
 with graph_area:
-    if not whole:
+    if not all_drawn:
         text.fine(left_out_sentence(result, picked, keys))
     graph = closure_graph(result, keys, steps=step, hypothesis=hypothesis, selected=node)
     with st.container(key="closure-frame"):

@@ -3,14 +3,12 @@
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.current import HAS_LOOKS, link_to_looks
 from pages.components.graph_editor import graph_editor, is_previewing
 from pages.components.steady import keep_steady
 from pages.widgets.strategy.hypothesis_buttons import hypotheses_buttons, proposal_offer
 from pages.widgets.strategy.picture import show_picture
 from pages.widgets.strategy.tests_compared import current_analysis, show_comparison
 from swcore.drafts.example_cells import example_note
-from swcore.summaries.graph_text import graph_sentence
 
 answer_area = st.container(key="steady-above")
 picture_area, side = st.container(key="steady-inputs").columns(2, gap="medium")
@@ -23,19 +21,12 @@ with side:
         names = sheet.names()
 
 if graph and names:
-    analysis = current_analysis(graph)
-    with picture_area:
-        show_picture(graph, names, None if isinstance(analysis, str) else analysis)
     with side:
-        if sheet.has_looks:
-            with answer_area:
-                text.answer(graph_sentence(graph, names), HAS_LOOKS)
-            link_to_looks()
-        elif isinstance(analysis, str):
-            with answer_area:
-                text.answer(graph_sentence(graph, names), f"No tests yet. {analysis}")
-            st.page_link("estimates.py", label="Enter the results on the Estimates page", icon=":material/arrow_back:")
-        else:
+        analysis = current_analysis(graph, names, answer_area)
+    with picture_area:
+        show_picture(graph, names, analysis)
+    if analysis:
+        with side:
             show_comparison(*analysis, answer_area, in_use=bool(sheet.graph) and not is_previewing("analysis"))
     with answer_area:
         proposal_offer(graph, example_note(sheet))

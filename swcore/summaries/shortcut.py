@@ -15,10 +15,9 @@ from swcore.summaries.graph_text import of_alpha
 
 @dataclass(frozen=True)
 class Step:
-    """The hypotheses `rejected` so far, in turn, and whether the α of the last is `moving` on in this step."""
+    """The hypotheses `rejected` so far, in turn, and what happens in this step."""
 
     rejected: Key
-    moving: bool
     sentence: str
 
 
@@ -41,7 +40,7 @@ def shortcut_steps(result: ClosedTestResult) -> list[Step]:
         onward = _passed(shares[j] * edges[j])
         if (lost := 1 - edges[j].sum()) > NOISE and len(done) < len(p):
             onward += f" No edge takes {of_alpha(shares[j] * lost)}, which is lost."
-        steps.append(Step(done, True, f"{mention(result.names, j)} has {found}: rejected.{onward}"))
+        steps.append(Step(done, f"{mention(result.names, j)} has {found}: rejected.{onward}"))
         shares, edges = without(graph, done)
 
     left = [j for j in range(len(p)) if j not in done]
@@ -49,7 +48,7 @@ def shortcut_steps(result: ClosedTestResult) -> list[Step]:
     if waiting := [label([j]) for j in left if not shares[j]]:
         reasons.append(f"No α has reached {listed(waiting, 'or')}.")
     ending = " ".join(["Testing stops.", *reasons]) if left else "All hypotheses are rejected."
-    return [*steps, Step(done, False, ending)]
+    return [*steps, Step(done, ending)]
 
 
 def _passed(amounts: Floats) -> str:

@@ -121,7 +121,9 @@ def non_consonance_sentence(result: ClosedTestResult) -> str | None:
     keys = result.non_consonant()
     if not keys:
         return None
-    named = [label(key) for key in keys[:3]] + ([f"{len(keys) - 3:,} more"] if len(keys) > 3 else [])
+    named = [label(key) for key in keys[:3]]
+    if len(keys) > 3:
+        named.append(f"{len(keys) - 3:,} more")
     verb, whose = ("is", "its") if len(keys) == 1 else ("are", "their")
     return (
         f"Non-consonance: {listed(named)} {verb} rejected, yet none of {whose} members is. "

@@ -27,15 +27,12 @@ def show_picture(graph: Graph, names: Sequence[str], analysis: tuple[Estimates, 
         if is_preview:
             text.info(PREVIEW)
         result = analysis and compute("Testing", closed_test, analysis[0], analysis[1].with_test("bonferroni"))
-    steps = shortcut_steps(result) if result else []
-    step = min(session.shortcut_step, len(steps))
-
-    rejected: Sequence[int] = ()
-    moving = False
-    if step:
-        rejected, moving = steps[step - 1].rejected, steps[step - 1].moving
-        with words:
+        steps = shortcut_steps(result) if result else []
+        step = min(session.shortcut_step, len(steps))
+        if step:
             text.info(f"Bonferroni, step {step} of {len(steps)}. {steps[step - 1].sentence}")
+    rejected = steps[step - 1].rejected if step else ()
+    moving = 0 < step < len(steps)  # the last step rejects nothing, so no α moves in it
     svg = graph_picture(graph, names, rejected, key="preview" if is_preview else "strategy", moving=moving)
     with buttons:
         if steps:

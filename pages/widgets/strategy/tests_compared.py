@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.components import state, text
-from pages.components.current import HAS_LOOKS
+from pages.components.current import HAS_LOOKS, link_to_looks
 from pages.components.graph_editor import use_graph
 from pages.components.sheet.plan_editor import intersection_test_choice
 from pages.components.work import compute
@@ -30,19 +30,26 @@ _NO_CORRELATIONS = (
 _IN_ORDER = "In a fixed order all tests agree, since each intersection has all its α on one hypothesis."
 
 
-def current_analysis(graph: Graph) -> tuple[Estimates, Plan] | str:
-    """The estimates and their plan with this graph, or why they cannot be had."""
+def current_analysis(graph: Graph, names: Sequence[str], answer_area: DeltaGenerator) -> tuple[Estimates, Plan] | None:
+    """The estimates and their plan with this graph, or None after saying why they cannot be had."""
     sheet = state.sheet().with_plan(graph=GraphCells.of(graph))
     if sheet.has_looks:
-        return HAS_LOOKS
-    if not sheet.has_numbers:
-        return "With results, this page compares the intersection tests on the graph."
-    try:
-        refuse_example_leftovers(sheet)
-        sheet.check()
-        return sheet.estimates(), sheet.plan()
-    except InputError as problem:
-        return str(problem)
+        with answer_area:
+            text.answer(graph_sentence(graph, names), HAS_LOOKS)
+        link_to_looks()
+        return None
+    why = "With results, this page compares the intersection tests on the graph."
+    if sheet.has_numbers:
+        try:
+            refuse_example_leftovers(sheet)
+            sheet.check()
+            return sheet.estimates(), sheet.plan()
+        except InputError as problem:
+            why = str(problem)
+    with answer_area:
+        text.answer(graph_sentence(graph, names), f"No tests yet. {why}")
+    st.page_link("estimates.py", label="Enter the results on the Estimates page", icon=":material/arrow_back:")
+    return None
 
 
 def show_comparison(estimates: Estimates, plan: Plan, answer_area: DeltaGenerator, *, in_use: bool) -> None:
@@ -92,7 +99,7 @@ def _other_name(plan: Plan) -> str:
 def _show_warnings(
     deciding: Sequence[str], results: Iterable[ClosedTestResult], shown_elsewhere: Sequence[str]
 ) -> None:
-    """Those of a test that does not decide get small print."""
+    """The warnings of the test that decides, and in small print those that only other tests have."""
     text.warnings(note for note in warnings_among(deciding) if note not in shown_elsewhere)
     for note in dict.fromkeys(note for result in results for note in warnings_among(result.notes)):
         if note not in (*deciding, *shown_elsewhere):
