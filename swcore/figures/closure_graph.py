@@ -13,7 +13,7 @@ from swcore.numerics.subsets import mask_of
 from swcore.summaries.graph_text import of_alpha
 from swcore.summaries.walk import shares_caption
 
-_LOOKS = {
+_STYLES = {
     # state: legend, sign, colour, hatching
     "rejected": ("rejected", "✓", GREEN, ""),
     "not rejected": ("not rejected", "✗", GREY, ""),
@@ -53,7 +53,7 @@ def closure_graph(
     states = dict.fromkeys(keys, "waiting") | {key: result.state(key) for key in keys[:steps]}
 
     traces = _arrow_traces(boxes, hypothesis)
-    for state, (_, sign, _, _) in _LOOKS.items():
+    for state, (_, sign, _, _) in _STYLES.items():
         in_state = [key for key in keys if states[key] == state]
         bars = _bars(state, {key: boxes[key] for key in in_state}, hypothesis)
         bars["text"] = [_caption(result, key, sign, compact=compact, starred=key == decisive) for key in in_state]
@@ -93,7 +93,7 @@ def _boxes(keys: Sequence[Key], *, on_graph: bool) -> dict[Key, _Box]:
 
 def _bars(state: str, boxes: dict[Key, _Box], hypothesis: int | None) -> dict[str, Any]:
     """The boxes of one state. They are bars, since those take clicks and fit their text."""
-    legend, sign, colour, hatching = _LOOKS[state]
+    legend, sign, colour, hatching = _STYLES[state]
     lit = [hypothesis is None or hypothesis in key for key in boxes]
     strength = 0 if state == "waiting" else 1
     return UNDIMMED | {

@@ -5,7 +5,6 @@ Each arrow in turn takes the gentlest of some curves that keeps clear of all tha
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -78,20 +77,20 @@ def routed(shapes: Sequence[Shape], labels: Mapping[Link, str]) -> dict[Link, Ar
     """An arrow for each labelled link, but for those that find no room. Short ones choose first."""
     arrows: dict[Link, Arrow] = {}
     for link in sorted(labels, key=lambda link: round(abs(shapes[link[0]].centre - shapes[link[1]].centre))):
-        half = complex(LETTER * len(labels[link]), _LABEL_HEIGHT) / 2
-        best = partial(_best_arrow, shapes, link, half, list(arrows.values()), two_way=link[::-1] in labels)
-        arrow = best(leans=(0,))
+        arrow = _best_arrow(shapes, labels, link, list(arrows.values()), leans=(0,))
         if arrow is None and len(labels) <= _LEAN_UP_TO:
-            arrow = best(leans=_LEANS)
+            arrow = _best_arrow(shapes, labels, link, list(arrows.values()), _LEANS)
         if arrow:
             arrows[link] = arrow
     return arrows
 
 
 def _best_arrow(
-    shapes: Sequence[Shape], link: Link, half: complex, others: list[Arrow], *, two_way: bool, leans: Sequence[float]
+    shapes: Sequence[Shape], labels: Mapping[Link, str], link: Link, others: list[Arrow], leans: Sequence[float]
 ) -> Arrow | None:
-    """The curve with the least bend and the fewest crossings, for a label that reaches `half` from its centre."""
+    """The curve with the least bend and the fewest crossings that has room for its label."""
+    half = complex(LETTER * len(labels[link]), _LABEL_HEIGHT) / 2  # of the label's size
+    two_way = link[::-1] in labels
     drawn = _Drawn(others)
     obstacles = [(shape, _CLEAR_OF_SHAPES) for u, shape in enumerate(shapes) if u not in link]
     obstacles += [(other.label, _CLEAR_OF_LABELS) for other in others]

@@ -14,7 +14,7 @@ import numpy as np
 from swcore.common.arrays import Floats, Key
 from swcore.common.formatting import label, numbered
 from swcore.figures.graph_arrows import HEAD, LETTER, Arrow, Link, routed
-from swcore.figures.graph_layout import CAPTION_HEIGHT, TINY, Points, Shape, arrangements, circle_centres, units_of
+from swcore.figures.graph_layout import CAPTION_HEIGHT, EPSILON, Points, Shape, arrangements, circle_centres, units_of
 from swcore.figures.style import BLUE, GREEN, GREY
 from swcore.graphs.graph import Graph, without
 from swcore.summaries.graph_text import format_share, of_alpha
@@ -77,12 +77,12 @@ def graph_svg(
     parts = []
     for unit, shape in zip(drawing.units, drawing.shapes, strict=True):
         if len(unit) > 1:
-            parts.append(_frame(shape, _caption([j for j in unit if j not in rejected], edges)))
+            parts.append(_frame(shape, _family_caption([j for j in unit if j not in rejected], edges)))
         for j, centre in zip(unit, shape.centre + circle_centres(len(unit), radius), strict=True):
             parts.append(_circle(centre, radius, [label([j]), *shortened[j]], None if j in rejected else shares[j]))
     for (u, v), arrow in drawing.arrows.items():
         weight = edges[np.ix_(drawing.units[u], drawing.units[v])].max()
-        parts.append(_arrow(arrow, drawing.labels[u, v], dashed=weight < TINY, flowing=(u, v) in drawing.flowing))
+        parts.append(_arrow(arrow, drawing.labels[u, v], dashed=weight < EPSILON, flowing=(u, v) in drawing.flowing))
     full_names = [name for j, name in enumerate(numbered(names)) if shortened[j] != wrapped[j]]
     return _document(drawing, parts, full_names + _left_out(drawing), "The graph of " + "; ".join(numbered(names)))
 
@@ -218,7 +218,7 @@ def _radius(name: list[str]) -> float:
     return float(np.ceil(max(map(abs, [share, *corners])) + 3))
 
 
-def _caption(members: list[int], edges: Floats) -> str:
+def _family_caption(members: list[int], edges: Floats) -> str:
     """How the members of a family that are still to be tested pass α among themselves."""
     among = edges[np.ix_(members, members)][~np.eye(len(members), dtype=bool)]
     if not among.any():
@@ -238,10 +238,10 @@ def _frame(shape: Shape, caption: str) -> str:
 
 def _circle(centre: complex, radius: float, title: list[str], share: float | None) -> str:
     """A hypothesis with its share, or without one once it is rejected."""
+    rows = [*title, "✓ rejected" if share is None else of_alpha(share)]
+    colour = BLUE if share else GREY
     if share is None:
-        colour, rows = GREEN, [*title, "✓ rejected"]
-    else:
-        colour, rows = BLUE if share else GREY, [*title, of_alpha(share)]
+        colour = GREEN
     texts = (
         _text(centre + 1j * _LINE * (k - (len(rows) - 1) / 2), row, _BOLD if k in (0, len(title)) else "")
         for k, row in enumerate(rows)

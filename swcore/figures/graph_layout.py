@@ -17,7 +17,7 @@ from swcore.graphs.graph import Graph
 
 Points = NDArray[np.complex128]
 
-TINY = 0.01
+EPSILON = 0.01
 """An edge below this is a protocol's ε: it matters only once the other edges lead nowhere."""
 CAPTION_HEIGHT = 20
 """The room in a family's frame for the line that says how its members pass α among themselves."""
@@ -72,7 +72,7 @@ def units_of(graph: Graph) -> list[Key]:
 
 def circle_centres(members: int, radius: float) -> Points:
     """The centres of a unit's circles, from its own centre."""
-    rows = _wrapped(list(range(members)))
+    rows = _rows_of(list(range(members)))
     step = 2 * radius + _PADDING
     lift = CAPTION_HEIGHT / 2 if members > 1 else 0
     return np.array(
@@ -118,13 +118,13 @@ def _levels(shares: Floats, edges: Floats) -> list[list[int]]:
     waiting = np.flatnonzero(shares == 0).tolist()
     while waiting:
         inflow = edges[levels[-1]].max(axis=0)
-        reached = [u for u in waiting if inflow[u] >= TINY] or [u for u in waiting if inflow[u] > 0]
+        reached = [u for u in waiting if inflow[u] >= EPSILON] or [u for u in waiting if inflow[u] > 0]
         levels.append(reached or waiting)
         waiting = [u for u in waiting if u not in levels[-1]]
     return levels
 
 
-def _wrapped(level: list[int]) -> list[list[int]]:
+def _rows_of(level: list[int]) -> list[list[int]]:
     """A long level as several rows of about one length."""
     rows = math.ceil(len(level) / _IN_A_ROW)
     length = math.ceil(len(level) / rows)
@@ -136,7 +136,7 @@ def _in_rows(levels: list[list[int]], outlines: list[Shape], gap: complex) -> li
     centres = {}
     top = 0.0
     for level in levels:
-        rows = _wrapped(level)
+        rows = _rows_of(level)
         widths = [[2 * outlines[u].reach.real + gap.real for u in row] for row in rows]
         for k, row in enumerate(rows):
             height = 2 * max(outlines[u].reach.imag for u in row)

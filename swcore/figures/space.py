@@ -48,17 +48,20 @@ def space_figure(triple: Triple, *, whitened: bool, steps: int, eye: Floats | No
     equally_far = weighted + triple.distance * points @ from_whitened
 
     depth = max(_LEAST_DEPTH, triple.distance)
-    off = float(np.linalg.norm(projection))
-    with_corner = off < _CORNER_WITHIN * depth
-    middle, half = (np.zeros(3), max(depth, 1.3 * off)) if with_corner else (projection, depth)
+    from_corner = float(np.linalg.norm(projection))
+    with_corner = from_corner < _CORNER_WITHIN * depth
+    middle, half = (np.zeros(3), max(depth, 1.3 * from_corner)) if with_corner else (projection, depth)
     # A flat cone is cut square to its ridge, so that it looks like the roof that it is.
     frame = np.linalg.eigh(triple.correlation)[1].T if whitened and triple.flat_direction() else np.eye(3)
     normals = triple.colouring if whitened else np.eye(3)
     sides = sides_in_box(normals, middle, frame, half)
 
     traces = _cone(triple, sides, normals, half)
-    ticks = _ticks(_AXIS_LENGTH * half) if with_corner else np.empty(0)
-    traces += _axes(ticks)
+    tips = np.empty((0, 3))  # where the axes are named
+    if with_corner:
+        ticks = _ticks(_AXIS_LENGTH * half)
+        traces += _axes(ticks)
+        tips = 1.12 * ticks[-1] * np.eye(3)
     traces.append(_surface(equally_far, triangles, COLOURS["distance"], 0.05))
     rings = weighted + triple.distance * _great_circles(triple) @ from_whitened
     traces.append(_line(rings, COLOURS["distance"], 1, "equally far"))
@@ -79,15 +82,14 @@ def space_figure(triple: Triple, *, whitened: bool, steps: int, eye: Floats | No
 
     near = np.linalg.norm(estimate - weighted) < _CORNER_WITHIN * depth
     marks = np.vstack([estimate if near else weighted, np.linspace(weighted, projection, 9), path])
-    tips = 1.12 * ticks[-1] * np.eye(3) if with_corner else np.empty((0, 3))
     in_view = np.vstack([*sides, equally_far, marks, tips])
     opening = _opening_eye(triple)
     camera = framing(in_view, opening if eye is None else eye)
-    scene = {"aspectmode": "cube", "dragmode": "turntable", "hovermode": False, "camera": {"eye": _named(opening)}}
+    scene = {"aspectmode": "cube", "dragmode": "turntable", "hovermode": False, "camera": {"eye": _xyz(opening)}}
     scene["annotations"] = _labels(camera, sides, marks, tips, "u" if whitened else "z")
     # The eye keeps its place in Plotly's cube, which is the user's to change. So the cube's size sets the distance.
     reach = camera.distance / _EYE_DISTANCE / 2
-    for axis, at in _named(camera.centre).items():
+    for axis, at in _xyz(camera.centre).items():
         scene[f"{axis}axis"] = {"visible": False, "range": [at - reach, at + reach]}
     return figure(
         traces,
@@ -145,9 +147,7 @@ def _ticks(length: float) -> Floats:
 
 
 def _axes(ticks: Floats) -> list[Part]:
-    """The three axes' positive halves, with a dot at each tick. Without ticks there are none."""
-    if not ticks.size:
-        return []
+    """The three axes' positive halves, with a dot at each tick."""
     lines = [_line(np.outer([0, ticks[-1]], unit), GREY, 1.5) for unit in np.eye(3)]
     dots = np.vstack([np.outer(ticks, unit) for unit in np.eye(3)])
     return [*lines, _dots(dots, GREY, 2.5, f"axes, in steps of {ticks[0]:g}")]
@@ -160,7 +160,7 @@ def _labels(camera: Camera, sides: list[Floats], marks: Floats, tips: Floats, le
 
     def write(text: str, candidates: Floats) -> None:
         taken.append(camera.clearest(candidates, np.array(taken)))
-        labels.append({"text": text, "showarrow": False, **_named(taken[-1])})
+        labels.append({"text": text, "showarrow": False, **_xyz(taken[-1])})
 
     for tip, index in zip(tips, "₁₂₃", strict=False):
         write(f"<b>{letter}{index}</b>", np.outer([1, 1.15, 0.75, 0.55], tip))
@@ -189,12 +189,13 @@ def _great_circles(triple: Triple) -> Floats:
 def _sphere() -> tuple[Floats, Ints]:
     """Points spread evenly over the unit sphere, along a spiral that turns by the golden angle; and their triangles."""
     height = np.linspace(-1, 1, _SPHERE_POINTS)
-    turn, radius = np.pi * (3 - np.sqrt(5)) * np.arange(_SPHERE_POINTS), np.sqrt(1 - height**2)
+    turn = np.pi * (3 - np.sqrt(5)) * np.arange(_SPHERE_POINTS)
+    radius = np.sqrt(1 - height**2)
     points = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), height])
     return points, ConvexHull(points).simplices.astype(np.int64)
 
 
-def _named(point: Floats) -> dict[str, float]:
+def _xyz(point: Floats) -> dict[str, float]:
     return dict(zip("xyz", point.tolist(), strict=True))
 
 

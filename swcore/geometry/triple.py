@@ -26,6 +26,7 @@ CORRELATIONS = {"rho12": (0, 1), "rho13": (0, 2), "rho23": (1, 2)}
 
 _FLAT = 0.02  # R's smallest eigenvalue below which the cone looks degenerate; FLOW's is 0.00003
 _ROUNDING = 1e-9  # a difference this small is floating-point noise
+_ON_THE_BORDER = 1e-13  # a point this near to several regions is in them all, and the first is taken
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Triple(BaseScene):
         def violation(region: Key) -> float:
             walls = self._walls(region)
             sides = walls @ self.weighted / np.linalg.norm(walls, axis=1)
-            return max(float(np.where(np.isin(ALL, region), -sides, sides).max()), 1e-13)
+            return max(float(np.where(np.isin(ALL, region), -sides, sides).max()), _ON_THE_BORDER)
 
         return min(REGIONS, key=violation)
 

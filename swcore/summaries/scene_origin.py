@@ -11,7 +11,7 @@ from swcore.geometry.triple import ALL, Triple
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult
 
-_STATES = {
+_DECISIONS = {
     "rejected": "rejects it",
     "blocked": "does not reject it, since a larger intersection blocks it",
     "not rejected": "does not reject it",
@@ -48,7 +48,7 @@ def departures(result: ClosedTestResult, members: Key, scene: Scene | Triple) ->
         return ""
     if len(result.names) > len(members) and (singles_differ or state == "blocked"):
         reasons.append("The picture leaves out your other hypotheses.")
-    verdict = f"The Closed test page gives their intersection {p_is(p, alpha)} and {_STATES[state]}."
+    verdict = f"The Closed test page gives their intersection {p_is(p, alpha)} and {_DECISIONS[state]}."
     if singles_differ:
         which = ("neither", f"only your {result.names[members[singles.argmax()]]}", "both")[singles.sum()]
         verdict += f" Of the two, it rejects {which}."
@@ -67,8 +67,8 @@ def _plan_reasons(result: ClosedTestResult, members: Key, scene: Scene | Triple)
     shares = result.intersections[members].weights
     if np.ptp(scene.weights) > 0:
         given = listed(format_number(share) for share in shares)
-        rival = ", and min-p here takes those too" if len(members) == 2 else ""
-        reasons.append(f"Your graph’s shares of α ({given}) become signed Wald weights{rival}.")
+        also_min_p = ", and min-p here takes those too" if len(members) == 2 else ""
+        reasons.append(f"Your graph’s shares of α ({given}) become signed Wald weights{also_min_p}.")
     for j, share, weight in zip(members, shares, scene.weights, strict=True):
         if not weight:
             does = f"tests your {result.names[j]} on its own" if share else f"leaves your {result.names[j]} out"

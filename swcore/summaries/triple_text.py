@@ -21,8 +21,10 @@ def triple_answer(triple: Triple, tested: IntersectionResult) -> str:
     """Where the estimate projects, and what the test makes of it."""
     names = [Z_NAMES[j] for j in triple.region if triple.weights[j]]
     counting = "all three count"
-    if len(names) in (1, 2):
-        counting = f"only {names[0]} counts" if len(names) == 1 else f"{listed(names)} count"
+    if len(names) == 1:
+        counting = f"only {names[0]} counts"
+    elif len(names) == 2:
+        counting = f"{listed(names)} count"
     subject = "[estimate](estimate)" if triple.equally_weighted else "[weighted estimate](estimate)"
     where = f"The {subject} lies inside it: no evidence."
     if triple.region:

@@ -22,6 +22,7 @@ COMPUTE = """async ([url, cases, opening, tests, outcomes, offsets, phrases]) =>
         const distribution = inference.nullDistribution(scene);
         const readings = text.sceneReadings(scene, step, opening);
         const nearest = scenes.estimateOf(scene);
+        const criticalDistance = Math.sqrt(distribution.criticalQ) / scenes.largerWeight(scene);
         return {
             readings,
             ...nearest,
@@ -29,8 +30,7 @@ COMPUTE = """async ([url, cases, opening, tests, outcomes, offsets, phrases]) =>
             filled: phrases.map((phrase) => text.fill(phrase, ALL_PHRASES, readings)),
             whitening: scenes.correlationPower(scene.rho, -0.5),
             path: scenes.dykstra(scene).slice(0, 20).map(({ point }) => point),
-            parts: scenes.REGIONS.map(
-                (region) => distribution.regionTail(region, Math.sqrt(distribution.criticalQ) / scenes.largerWeight(scene) / 2)),
+            parts: scenes.REGIONS.map((region) => distribution.regionTail(region, criticalDistance / 2)),
             critical: distribution.criticalQ,
             heights: tests.map((test) => outcomes.map(
                 (outcome) => offsets.map((d) => inference.boundary(distribution, test, d, outcome)))),

@@ -5,7 +5,6 @@ the tour's buttons (`scripts/handout.js`) stand in for Streamlit. `signed-wald h
 what it imports use no Streamlit.
 """
 
-import re
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,7 +22,7 @@ TWO_ONLY = "A hand-out shows two hypotheses, since the picture of three needs Py
 
 _HERE = Path(__file__).parent
 _STYLES = (_HERE.parents[1] / "components" / "style.css", _HERE / "pictures.css")
-_IMPORT = re.compile(r'(?<=from ")\./(\w+\.js)(?=")')
+_SCRIPTS = [path for path in (_HERE / "scripts").glob("*.js") if path.name != "triple.js"]
 
 
 def handout(view: View, origin: Mapping[str, str] | None = None) -> str:
@@ -39,7 +38,7 @@ def handout(view: View, origin: Mapping[str, str] | None = None) -> str:
         styles="\n".join(map(_read, _STYLES)),
         picture=PAIR_HTML,
         symbols=_read(_HERE / "symbols.html"),
-        import_map={"imports": _modules("handout.js")},
+        import_map={"imports": {path.name: _address(path) for path in _SCRIPTS}},
         data=data,
         version=__version__,
     )
@@ -59,20 +58,10 @@ def linked_handout(link: str | None) -> str:
     return handout(view)
 
 
-def _modules(first: str) -> dict[str, str]:
-    """A script and all that it imports, each as a data: address under its file's name.
-
-    Such an address has no folder, so `./name.js` becomes `name.js`, which the browser looks up in the import map.
-    """
-    modules: dict[str, str] = {}
-    waiting = {first}
-    while waiting:
-        name = min(waiting)
-        source = _read(_HERE / "scripts" / name)
-        encoded = b64encode(_IMPORT.sub(r"\1", source).encode()).decode()
-        modules[name] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
-        waiting = (waiting | set(_IMPORT.findall(source))) - set(modules)
-    return modules
+def _address(script: Path) -> str:
+    """A script as a data: address. That has no folder, so `./name.js` becomes `name.js`, a key of the import map."""
+    source = _read(script).replace('from "./', 'from "')
+    return f"data:text/javascript;charset=utf-8;base64,{b64encode(source.encode()).decode()}"
 
 
 def _read(path: Path) -> str:
