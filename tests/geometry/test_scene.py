@@ -132,6 +132,12 @@ def test_a_mangled_url_is_refused(mangled):
         View.from_parameters(mangled)
 
 
+@pytest.mark.parametrize("name", ["w1", "w2", "rho12"])
+def test_a_link_of_two_hypotheses_does_not_drop_a_number_meant_for_three(name):
+    with pytest.raises(InputError, match=f"three hypotheses has {name}. Add z3, or use rho and weight"):
+        View.from_parameters({"z1": "1", "z2": "2", name: "0.7"})
+
+
 @pytest.mark.parametrize(("weight", "says"), [(1, "only z₁ counts"), (0, "only z₂ counts"), (0.99, "both count")])
 def test_a_hypothesis_without_weight_does_not_count(weight, says):
     readings = scene_readings(Scene(2, 2, -0.5, weight), 1)

@@ -6,7 +6,7 @@ from typing import Self, get_args
 
 from pages.widgets.geometry.tour import TOUR, Layer
 from swcore.common.checks import option, whole
-from swcore.common.messages import InputError
+from swcore.common.messages import InputError, listed
 from swcore.common.numerals import parse_number
 from swcore.geometry.dykstra import DRAWN_ROUNDS
 from swcore.geometry.scene import Scene
@@ -36,6 +36,10 @@ class View:
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, str]) -> Self:
         """The view in a URL. What it leaves out keeps its opening value, but a stop on its own brings its scene."""
+        if strays := [name for name in (*CORRELATIONS, "w1", "w2", "w3") if name in parameters]:
+            raise InputError(
+                f"Only a scene of three hypotheses has {listed(strays)}. Add z3, or use rho and weight for two."
+            )
         read = _read(parameters, [*asdict(Scene()), "tour", "step"])
         layers = {option(layer, "A layer", LAYERS) for layer in parameters.get("layers", "").split(".") if layer}
         place = _STOP_NUMBERS.index(whole(read.pop("tour", 0), "tour", 0, len(TOUR)))
