@@ -33,8 +33,8 @@ _SHARES_AND_EDGES = re.compile(r"Hypothesis weights\W*\n(.*)\n\W*Transition weig
 def with_pasted_graph(sheet: Worksheet, text: str) -> tuple[Worksheet, str]:
     """The sheet with the edges or the shares in `text`, or both, and what to say about how they were read.
 
-    Labels are matched with the hypotheses' names, or else with their numbers. A sheet that has neither names nor
-    numbers yet takes its hypotheses from the text. Whether the cells make a graph is for the graph to say.
+    Labels are matched with the hypotheses' names, or else with their numbers. A sheet that is still blank
+    takes its hypotheses from the text. Whether the cells make a graph is for the graph to say.
     """
     # A fraction becomes a whole number with an exponent, which suits either decimal mark.
     text = _FRACTION.sub(lambda found: f"{10**20 * int(found[1]) // int(found[2])}e-20", "\n".join(pasted_lines(text)))
@@ -134,8 +134,9 @@ def _are_unnamed(names: Sequence[str] | None) -> bool:
 
 
 def _sized_for(sheet: Worksheet, names: Names, count: int) -> Worksheet:
-    """The sheet with `count` hypotheses. Only one that has neither names nor numbers yet takes those of the text."""
-    is_blank = not sheet.has_numbers and _are_unnamed(sheet.typed_names)
+    """The sheet with `count` hypotheses. Only one with no names, numbers, looks or scenarios takes the text's."""
+    has_input = sheet.has_numbers or sheet.has_looks or sheet.look_results or sheet.scenarios
+    is_blank = not has_input and _are_unnamed(sheet.typed_names)
     if is_blank and (count != len(sheet.rows) or not _are_unnamed(names)):
         new_names = hypothesis_names(None if _are_unnamed(names) else names, count, sheet.limit)
         blank = Worksheet.blank(new_names, sheet.form)

@@ -6,6 +6,7 @@ import pytest
 from swcore import Graph, InputError
 from swcore.drafts import ready_graphs
 from swcore.drafts.graph_pasting import with_pasted_graph
+from swcore.drafts.look_sheets import BLANK_TRIAL
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Worksheet
 from swcore.graphs.graph import fixed_order
@@ -97,3 +98,13 @@ def test_a_sheet_without_names_or_numbers_takes_its_hypotheses_from_a_printed_gr
 def test_what_cannot_be_read_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         with_pasted_graph(OPENING.analysis, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("0 1 0\n0 0 1\n1 0 0", "for 3 hypotheses"), ("\ta\tb\na\t0\t1\nb\t1\t0", "No hypothesis is called")],
+)
+def test_a_pasted_graph_does_not_replace_the_hypotheses_of_a_trial_with_looks(text, message):
+    with pytest.raises(InputError, match=message):
+        with_pasted_graph(BLANK_TRIAL, text)
+    assert with_pasted_graph(BLANK_TRIAL, "0 1\n1 0")[0].has_looks
