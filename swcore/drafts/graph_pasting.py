@@ -15,6 +15,7 @@ from swcore.common.formatting import label
 from swcore.common.messages import InputError, listed, shown, some
 from swcore.drafts.cells import Cell
 from swcore.drafts.graph_cells import GraphCells
+from swcore.drafts.paste_parts import places_by_name
 from swcore.drafts.ready_graphs import shown_graph
 from swcore.drafts.worksheet import Worksheet
 from swcore.paste.bare import grid_of, grid_values, number_cells
@@ -110,10 +111,8 @@ def _places(labels: Names, sheet: Worksheet) -> list[int]:
     if labels is None:
         return list(everyone)
     for known in (sheet.typed_names, [label([j]) for j in everyone]):
-        for spelling in (str, _letters):
-            pasted, wanted = list(map(spelling, labels)), list(map(spelling, known))
-            if len(set(pasted)) == len(pasted) and set(pasted) == set(wanted):
-                return [pasted.index(name) for name in wanted]
+        if places := places_by_name(known, labels, _letters):
+            return places
     unknown = [name for name in labels if _letters(name) not in map(_letters, sheet.typed_names)]
     if not unknown:
         twice = max(labels, key=lambda name: list(map(_letters, labels)).count(_letters(name)))

@@ -9,7 +9,7 @@ from swcore.common.messages import InputError, as_note, counted, listed, shown
 from swcore.drafts.cells import read_fraction
 from swcore.drafts.example_cells import borrowed_parts
 from swcore.drafts.look_sheets import cleared, filled_rows, look_sheet, planned_rows, with_look_sheet, with_rows
-from swcore.drafts.paste_parts import Paste
+from swcore.drafts.paste_parts import Paste, places_by_name
 from swcore.drafts.pasting import with_pasted
 from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.worksheet import Row, Worksheet
@@ -106,12 +106,11 @@ def _as_planned(row: Row, sheet: Worksheet, j: int, direction: Direction | None)
 
 def _matched(sheet: Worksheet, look: int, names: Sequence[str] | None, count: int) -> tuple[Worksheet, list[int]]:
     """The hypothesis of each of `count` results. An analysis whose hypotheses have no names yet takes theirs."""
-    keys = list(map(_key, sheet.typed_names))
-    if names and set(map(_key, names)) <= set(keys):
-        return sheet, [keys.index(_key(name)) for name in names]
+    if places := places_by_name(names or (), sheet.typed_names, _without_case):
+        return sheet, places
 
     planned = planned_rows(sheet, look)
-    is_unnamed = sheet.typed_names == [label([j]) for j in range(len(keys))]
+    is_unnamed = sheet.typed_names == [label([j]) for j in range(len(sheet.rows))]
     if is_unnamed and count != len(planned) and _is_blank(sheet):
         blank = Worksheet.blank(hypothesis_names(names, count, sheet.limit), "intervals")
         return replace(blank, plan_draft=sheet.plan_draft), list(range(count))
@@ -128,10 +127,10 @@ def _matched(sheet: Worksheet, look: int, names: Sequence[str] | None, count: in
 
 
 def _other_names(sheet: Worksheet, names: Sequence[str]) -> InputError:
-    keys = set(map(_key, sheet.typed_names))
-    strangers = [shown(name) for name in names if _key(name) not in keys]
+    unmatched = [name for name in names if not places_by_name([name], sheet.typed_names, _without_case)]
+    found, planned = (listed(map(shown, each)) for each in (unmatched or names, sheet.typed_names))
     return InputError(
-        f"The results have {listed(strangers)}, but the plan’s hypotheses are {listed(map(shown, sheet.typed_names))}. "
+        f"The results have {found}, but the plan’s hypotheses are {planned}. "
         "Give each hypothesis the same name at every look, and leave out any other result."
     )
 
@@ -156,5 +155,5 @@ def _check_scales(sheet: Worksheet, places: Sequence[int], part: Worksheet) -> N
             )
 
 
-def _key(name: str) -> str:
+def _without_case(name: str) -> str:
     return " ".join(name.casefold().split())

@@ -1,6 +1,6 @@
 """The parts of a paste, which are results, a matrix and spreads: the rows to tick, and how the parts' rows match."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from swcore.common.checks import hypothesis_names
@@ -132,19 +132,19 @@ def ticked_rows(paste: Paste, remarks: list[str]) -> Paste:
     wanted = paste.ticked()
 
     def chosen_rows(part: PastedEstimates) -> PastedEstimates:
-        places = _places_by_name(part, wanted) or _places_by_position(part, paste, remarks)
+        places = places_by_name(wanted, part.names or (), _loosely) or _places_by_position(part, paste, remarks)
         return replace(rows_of(part, places), names=wanted if paste.names else None)
 
     results, matrix, spreads = (part and chosen_rows(part) for part in (paste.results, paste.matrix, paste.spreads))
     return replace(paste, results=results, matrix=matrix, spreads=spreads, chosen=None)
 
 
-def _places_by_name(part: PastedEstimates, wanted: tuple[str, ...]) -> list[int]:
-    """The rows of `part` that have the `wanted` names, if it has them all."""
-    for spelling in (str, _loosely):
-        labels = [spelling(name) for name in part.names or ()]
-        if len(set(labels)) == len(labels) and set(map(spelling, wanted)) <= set(labels):
-            return [labels.index(spelling(name)) for name in wanted]
+def places_by_name(wanted: Sequence[str], names: Sequence[str], loosely: Callable[[str], str]) -> list[int]:
+    """Where the `wanted` stand among `names`, spelt exactly or else `loosely`. Empty unless each has one place."""
+    for spelling in (str, loosely):
+        known, sought = list(map(spelling, names)), list(map(spelling, wanted))
+        if all(known.count(name) == sought.count(name) == 1 for name in sought):
+            return [known.index(name) for name in sought]
     return []
 
 

@@ -8,6 +8,8 @@ import pytest
 from swcore import InputError, Plan, read_estimates
 from swcore.drafts.example_cells import example_sheet
 from swcore.drafts.links import from_link, to_link
+from swcore.drafts.look_pasting import with_pasted_look
+from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet
 from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
 from swcore.drafts.pasting import matrix_forms, with_pasted
@@ -164,3 +166,14 @@ def test_a_percentage_that_may_be_a_reduction_needs_its_scale_before_it_is_used(
         with_ticked_results(Paste(found), publication.results, [True])
     chosen = [replace(publication.results[0], scale="reduction")]
     assert with_ticked_results(Paste(found), chosen, [True]).results.theta.tolist() == [0.88]
+
+
+def test_names_that_differ_only_in_case_never_take_each_other_s_numbers():
+    sheet, remarks = with_pasted(TYPED, paste("CGI 1\ncgi 2", "\tx\tCgi\nx\t1\t0\nCgi\t0\t4", form="vcov"))
+    assert sheet.matrix == ((1, 0), (0, 4))
+    assert "paired by position" in remarks[0]
+    trial, _ = with_pasted_look(BLANK_TRIAL.with_column("name", ["CGI", "cgi"]), 0, paste("cgi 0.7 (0.6 to 0.8)"))
+    assert [row.value for row in look_sheet(trial, 0).rows] == ["", 0.7]
+    both = paste("cgi 0.7 (0.6 to 0.8)\nCGI 0.8 (0.7 to 0.9)")
+    with pytest.raises(InputError, match="The results have “cgi” and “CGI”"):
+        with_pasted_look(BLANK_TRIAL.with_column("name", ["CGI", "OS"]), 0, both)
