@@ -105,7 +105,7 @@ def with_ticked_results(paste: Paste, results: Sequence[Result], ticks: Sequence
     is_named = any(results[j].name for j in ticked)
     if is_named:
         hypothesis_names([results[j].name for j in ticked], len(ticked))
-    rows = list(results)
+    rows = _without_lone_log_ratios(results)
     for j in set(range(len(rows))) - set(ticked):
         # These rows stay, since a matrix may have a row for each. Their names must not clash with the user's.
         rows[j] = replace(rows[j], name=f"Unticked result {j + 1}" if is_named else "")
@@ -115,6 +115,13 @@ def with_ticked_results(paste: Paste, results: Sequence[Result], ticks: Sequence
         raise InputError("The matrix has names, but the results have none. Name each result as the matrix does.")
     warnings = tuple(warnings_of(replace(rows[j], compares_arms=True), symmetry=False) for j in ticked)
     return replace(paste, chosen=tuple(paste.labels[j] for j in ticked), warnings=warnings)
+
+
+def _without_lone_log_ratios(results: Sequence[Result]) -> list[Result]:
+    """Log ratios become ratios only if all results are such. Beside others, each is a difference of logarithms."""
+    if all(result.scale == "log ratio" for result in results):
+        return list(results)
+    return [replace(result, scale="difference") if result.scale == "log ratio" else result for result in results]
 
 
 def _refuse_open_percentages(results: Sequence[Result], ticked: list[int]) -> None:

@@ -231,4 +231,6 @@ def _interval_cells(text: str) -> dict[str, Cell]:
         row["level"] = f"{100 * found.level:g}%"
     if found.ratio:
         row["kind"] = "ratio"
+    elif found.difference or found.logged:
+        row["kind"] = "difference"
     return row

@@ -12,7 +12,7 @@ from swcore.drafts.look_pasting import with_pasted_look
 from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet
 from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
-from swcore.drafts.pasting import matrix_forms, with_pasted
+from swcore.drafts.pasting import matrix_forms, with_pasted, with_typed
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.paper.examples import NON_INFERIORITY
@@ -177,3 +177,13 @@ def test_names_that_differ_only_in_case_never_take_each_other_s_numbers():
     both = paste("cgi 0.7 (0.6 to 0.8)\nCGI 0.8 (0.7 to 0.9)")
     with pytest.raises(InputError, match="The results have “cgi” and “CGI”"):
         with_pasted_look(BLANK_TRIAL.with_column("name", ["CGI", "OS"]), 0, both)
+
+
+def test_a_log_ratio_or_a_difference_is_not_taken_for_the_ratio_that_its_row_held():
+    ratios = Worksheet.blank(["Death", "Pain"], "intervals").with_column("kind", "ratio")
+    text = "Death log HR 0.3 (0.1 to 0.5)\nPain HR 0.8 (0.7 to 0.91)"
+    sheet, _ = with_pasted(ratios, with_ticked_results(paste(text), read_with_source(text)[1].results, [True, True]))
+    assert sheet.values() == pytest.approx([0.3, np.log(0.8)])
+    sheet = with_typed(ratios, {(0, "value"): "log HR 0.3 (0.1 to 0.5)", (1, "value"): "difference 0.5 (0.2 to 0.8)"})
+    assert sheet.values() == [0.3, 0.5]
+    assert [row.margin for row in sheet.rows] == [0, 0]
