@@ -38,6 +38,13 @@ def test_every_tab_says_how_it_treats_the_looks(tab, expected):
     assert "message error" not in text
 
 
+def test_the_caveat_on_a_joint_test_stands_under_the_answer_and_once_in_each_text_to_copy():
+    app = run("design.py", with_looks(TRIAL), **{"design-view-with-looks": "For the protocol"})
+    caveat = "The signed Wald test over interim looks is"
+    assert shown(app).count(caveat) == 1
+    assert [block.value.count(caveat) for block in app.code] == [1, 1]
+
+
 @pytest.mark.parametrize(
     ("looks", "test", "message"),
     [

@@ -14,6 +14,7 @@ from swcore.drafts.example_cells import is_example
 from swcore.figures.strategy_plots import needed_bars, size_curves
 from swcore.planning.strategies import Appraisal, power_curves
 from swcore.report.sample_size_paragraph import multiplicity_paragraph, sample_size_paragraph
+from swcore.summaries.design_looks import extension_notes
 from swcore.summaries.strategy_comparison import answer_sentences, comparison_sentence, design_warnings, main_strategies
 from swcore.summaries.strategy_tables import curves_table, error_sentence, power_table, proviso_sentence, successes
 
@@ -82,7 +83,8 @@ def power_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
 def protocol_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     """The paragraphs to copy, and the report of the design alone."""
     if paragraph := compute("Writing the paragraph", sample_size_paragraph, assumed, appraisals[0]):
-        text.warnings(design_warnings(assumed, appraisals[0]))
+        in_paragraphs = extension_notes(appraisals[:1])
+        text.warnings(note for note in design_warnings(assumed, appraisals[0]) if note not in in_paragraphs)
         for title, words in (("Sample size", paragraph), ("Multiplicity", multiplicity_paragraph(assumed))):
             text.plain(title)
             st.code(words, language=None, wrap_lines=True)

@@ -12,7 +12,7 @@ from swcore.design.assumptions import Assumptions
 from swcore.planning.planned_looks import stopped_under_null
 from swcore.planning.strategies import Appraisal
 from swcore.summaries.design_boundaries import all_boundaries, boundary_tables
-from swcore.summaries.design_looks import extension_notes, stopping_sentence, stopping_table
+from swcore.summaries.design_looks import stopping_sentence, stopping_table
 from swcore.summaries.strategy_tables import by_look_sentence, by_look_table
 
 _TABLE_WIDTH = 820  # pixels, so that a table of few looks is not stretched
@@ -54,7 +54,7 @@ def show_boundaries(assumed: Assumptions, chosen: Appraisal) -> None:
         for caption, table in found.tables:
             text.plain(caption)
             text.table(table)
-        for note in (*found.notes, *extension_notes([chosen])):
+        for note in found.notes:
             text.fine(note)
         if st.button("CSV", key="csv-boundaries", type="tertiary", icon=":material/download:"):
             with progress_bar("Finding all boundaries", "cancel-all-boundaries") as progress:
