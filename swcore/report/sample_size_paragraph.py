@@ -30,24 +30,16 @@ from swcore.summaries.strategy_comparison import arms_phrase, events_phrase, goa
 def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: Progress | None = None) -> str:
     """The assumptions, the strategy and the subjects needed, and a second paragraph on any looks.
 
-    It is empty if no number of subjects will do.
+    It is empty if no number of subjects will do. The looks are those of the trial that is to be run, so with looks
+    both paragraphs are for any planned n.
     """
     if not (needed := chosen.needed):
         return ""
     design, plan, names = assumed.design, assumed.plan, assumed.design.names
-    level = f"a one-sided significance level of {plan.alpha:g}"
-    if assumed.two_sided:
-        level = f"a two-sided significance level of {2 * plan.alpha:g} (one-sided {plan.alpha:g})"
-    randomised = allocation_phrase(assumed.allocation)
-    if arms := arms_of(design):
-        randomised += f" to {listed([*arms, 'control'])}"
-    total, when = f"{needed.total:,}", ""
-    if has_interim_looks(plan):
-        total, when = f"up to {total}", ", by the final look of a group sequential design"
+    has_looks = has_interim_looks(plan)
+    n = chosen.power.n if has_looks else needed.total
     sentences = [
-        f"A total of {total} subjects, randomised {randomised} ({arms_phrase(design, needed)}), gives "
-        f"{goal_phrase(assumed)} at {level}{when}.",
-        _events_sentence(assumed, needed),
+        *_size_sentences(assumed, chosen, needed, n),
         *(
             f"For {mention(names, j)} the aim is to show {aim}, and we assume {numbers}."
             for j, (aim, numbers) in enumerate(aims_and_assumptions(design, plan))
@@ -55,21 +47,48 @@ def sample_size_paragraph(assumed: Assumptions, chosen: Appraisal, *, progress: 
         _dropout_sentence(design.protocol),
     ]
     if len(names) > 1:
-        each = closed_power(design, needed.total, plan, progress=part(progress, 0, 0.5)).each
+        each = closed_power(design, n, plan, progress=part(progress, 0, 0.5)).each
         powers = listed(f"{_chance(power)} for {label([j])}" for j, power in enumerate(each))
         sentences += [
             _correlation_sentence(design),
             f"The family-wise error rate is controlled at that level by {_strategy_phrase(chosen.strategy)}.",
-            f"With this sample size{', if the trial runs to its end' if when else ''}, the power is {powers}.",
+            f"With this sample size{', if the trial runs to its end' if has_looks else ''}, the power is {powers}.",
         ]
-    if assumed.n and assumed.n != needed.total:
+    if assumed.n and assumed.n != n:
         planned = chosen.power.for_success(assumed.success)
         sentences.append(f"With the planned {assumed.n:,} subjects, the {power_phrase(assumed)} is {_chance(planned)}.")
     sentences.append(_method_sentence(design))
     paragraphs = [" ".join(filter(None, sentences))]
-    if has_interim_looks(plan):
+    if has_looks:
         paragraphs.append(" ".join(_looks_sentences(assumed, chosen, part(progress, 0.5, 1))))
     return "\n\n".join(paragraphs)
+
+
+def _size_sentences(assumed: Assumptions, chosen: Appraisal, needed: Enrolment, n: float) -> list[str]:
+    """The opening of a text that is for n subjects, who are those needed or those planned."""
+    design, plan = assumed.design, assumed.plan
+    level = f"a one-sided significance level of {plan.alpha:g}"
+    if assumed.two_sided:
+        level = f"a two-sided significance level of {2 * plan.alpha:g} (one-sided {plan.alpha:g})"
+    randomised = allocation_phrase(assumed.allocation)
+    if arms := arms_of(design):
+        randomised += f" to {listed([*arms, 'control'])}"
+    total, when = f"{n:,.0f}", ""
+    if has_interim_looks(plan):
+        total, when = f"up to {total}", ", by the final look of a group sequential design"
+    if n == needed.total:
+        return [
+            f"A total of {total} subjects, randomised {randomised} ({arms_phrase(design, needed)}), gives "
+            f"{goal_phrase(assumed)} at {level}{when}.",
+            _events_sentence(assumed, needed),
+        ]
+    power = _chance(chosen.power.for_success(assumed.success))
+    return [
+        f"A total of {total} subjects is planned, randomised {randomised}.",
+        f"The {power_phrase(assumed)} is {power} at {level}{when}.",
+        f"A power of {percent(assumed.power, 4)} would need up to {needed.total:,} subjects, but all that follows is "
+        f"for the planned {n:,.0f}.",
+    ]
 
 
 def multiplicity_paragraph(assumed: Assumptions) -> str:
@@ -103,9 +122,8 @@ def _looks_sentences(assumed: Assumptions, chosen: Appraisal, progress: Progress
         expected = design_looks.expected_phrase(assumed, chosen, power)
         return f"the probability of stopping is {chances}, and the expected size is {expected}"
 
-    opening = f"With {assumed.n:,} subjects, there" if assumed.n else "There"
     sentences = [
-        f"{opening} will be {len(stopped.stopping)} looks for efficacy, of which the last is the final analysis.",
+        f"There will be {len(stopped.stopping)} looks for efficacy, of which the last is the final analysis.",
         *design_looks.look_size_sentences(assumed, chosen),
         _spending_sentence(assumed),
         f"The trial stops at the first look by which {design_looks.stop_phrase(assumed)}.",

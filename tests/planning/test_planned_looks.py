@@ -218,7 +218,7 @@ def test_the_paragraphs_and_the_tables_of_a_joint_test():
     paragraph = sample_size_paragraph(DOSES, chosen)
     stopping = closed_power(DOSES.design, 600, DOSES.plan).when_stopped(DOSES.success).stopping[0]
     for words in (
-        "With 600 subjects, there will be 2 looks",
+        "There will be 2 looks",
         "when 360 and 600 subjects in all arms",
         "216 and 360 analysed subjects in the two arms compared",
         "Lan–DeMets spending function of O’Brien–Fleming type",
@@ -233,6 +233,19 @@ def test_the_paragraphs_and_the_tables_of_a_joint_test():
     assert intersections[0].cells == ["H1 ∩ H2", "H1 ∩ H4", "H2 ∩ H3", "H3 ∩ H4"]
     assert intersections[3].values == pytest.approx([2 * stats.norm.sf(stats.norm.isf(0.0125) / np.sqrt(0.6))] * 4)
     assert "Crossing them is not enough" in found.notes[-1]
+
+
+def test_with_looks_both_paragraphs_are_for_the_planned_n():
+    planned = replace(SURVIVAL, n=600)
+    chosen = appraise(planned)
+    power = closed_power(planned.design, 600, planned.plan)
+    size, looks = sample_size_paragraph(planned, chosen).split("\n\n")
+    assert size.startswith("A total of up to 600 subjects is planned, randomised 1:1.")
+    assert f"to reject all hypotheses is {power.for_success('all'):.1%} at" in size
+    assert f"the power is {power.each[0]:.1%} for H1 and {power.each[1]:.1%} for H2" in size
+    assert f"A power of 90% would need up to {chosen.needed.total} subjects" in size
+    assert "calculation assumes" not in size  # those events would be for the size needed
+    assert "after 180, 270 and 360 events" in looks  # 60% of 600 subjects die
 
 
 def test_many_levels_are_thinned_in_print_and_whole_in_the_spreadsheet():
