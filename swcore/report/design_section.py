@@ -24,7 +24,7 @@ from swcore.summaries.design_looks import comparison_notes
 from swcore.summaries.input_tables import matrix_table, outcomes_table
 from swcore.summaries.scenarios_text import regret_sentence, regret_table, scenarios_table
 from swcore.summaries.strategy_comparison import design_sentences, design_warnings
-from swcore.summaries.strategy_tables import error_sentence, power_table, proviso_sentence, saving_table
+from swcore.summaries.strategy_tables import power_footnote, power_table, proviso_sentence, saving_table
 from swcore.summaries.table import Column, Table
 
 
@@ -65,7 +65,7 @@ def design_part(assumed: Assumptions, progress: Progress) -> dict[str, Any]:
         "graph": plan.graph and Markup(graph_svg(plan.graph, design.names)),
         "bars": needed_bars(appraisals) if count > 1 else None,
         "powers": power_table(assumed, appraisals),
-        "error": error_sentence(appraisals),
+        "footnote": power_footnote(appraisals),
         "proviso": proviso_sentence(appraisals),
         "curves": size_curves(assumed, n, curves, assumed.success),
         "saving": saving,

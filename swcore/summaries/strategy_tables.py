@@ -25,6 +25,8 @@ from swcore.summaries.table import Column, Table, numbers
 
 show_power = partial(format_fixed, decimals=3)
 
+STAR_NOTE = "★ marks the success that the trial is sized for."
+
 _UNPROVED = "†"  # marks a strategy that is not proved to control the error rate here
 
 
@@ -80,11 +82,12 @@ def power_table(assumed: Assumptions, appraisals: Sequence[Appraisal]) -> Table:
     return Table(columns)
 
 
-def error_sentence(appraisals: Sequence[Appraisal]) -> str:
-    """How exact that table is."""
+def power_footnote(appraisals: Sequence[Appraisal]) -> str:
+    """What that table's star means, and how exact the table is."""
     error = np.ceil(10_000 * max(appraisal.power.error for appraisal in appraisals)) / 10_000
-    sentence = f"Large-sample power, with a numerical error of at most {error:g}. n counts all arms, each rounded up."
-    return f"{sentence} {RUNS_TO_ITS_END}" if has_interim_looks(appraisals[0].strategy.plan) else sentence
+    note = f"{STAR_NOTE} Large-sample power, with a numerical error of at most {error:g}."
+    note += " n counts all arms, each rounded up."
+    return f"{note} {RUNS_TO_ITS_END}" if has_interim_looks(appraisals[0].strategy.plan) else note
 
 
 def by_look_table(assumed: Assumptions, chosen: Appraisal) -> Table:

@@ -99,7 +99,7 @@ def test_two_doses_from_the_allocation_to_the_analysis(app, tmp_path):
     expect(app.errors).to_contain_text("Two arms are named")
     app.fill("Name of dose 2", "High")
     app.fill("Difference, High", "0.4")
-    app.choose("Success ★ means", "At least one dose")
+    app.choose("Success means", "At least one dose")
     expect(app.answer).to_contain_text("in each of 3 arms) give 90% power for at least one dose on Walk")
     app.fill("Doses : control", "2:1")
     expect(app.errors).to_contain_text("has 2 parts, but there is a control and 2 treated arms")

@@ -38,6 +38,14 @@ def test_every_tab_says_how_it_treats_the_looks(tab, expected):
     assert "message error" not in text
 
 
+@pytest.mark.parametrize("tab", ["Looks", "Power"])
+def test_the_star_is_explained_where_it_first_appears(tab):
+    app = run("design.py", with_looks(TRIAL, test="bonferroni"), **{"design-view-with-looks": tab})
+    assert not [box.label for box in app.selectbox if "★" in f"{box.label} {box.options} {box.help}"]
+    assert "All ★" in shown(app)
+    assert "★ marks the success" in shown(app)
+
+
 def test_the_caveat_on_a_joint_test_stands_under_the_answer_and_once_in_each_text_to_copy():
     app = run("design.py", with_looks(TRIAL), **{"design-view-with-looks": "For the protocol"})
     caveat = "The signed Wald test over interim looks is"

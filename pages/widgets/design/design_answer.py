@@ -16,7 +16,7 @@ from swcore.planning.strategies import Appraisal, power_curves
 from swcore.report.sample_size_paragraph import multiplicity_paragraph, sample_size_paragraph
 from swcore.summaries.design_looks import extension_notes
 from swcore.summaries.strategy_comparison import answer_sentences, comparison_sentence, design_warnings, main_strategies
-from swcore.summaries.strategy_tables import curves_table, error_sentence, power_table, proviso_sentence, successes
+from swcore.summaries.strategy_tables import curves_table, power_footnote, power_table, proviso_sentence, successes
 
 _TITLES_WIDTH, _STRATEGY_WIDTH = 340, 125  # pixels, so that a table of few strategies is not stretched
 
@@ -67,7 +67,7 @@ def power_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     options = successes(assumed)
     with st.container(horizontal=True, vertical_alignment="center"):
         text.csv_button(table, "power")
-        text.fine(error_sentence(appraisals))
+        text.fine(power_footnote(appraisals))
         title = "Draw one of these against n"
         row = st.selectbox(title, list(options), None, placeholder=title, width=280, label_visibility="collapsed")
     if row:

@@ -16,7 +16,7 @@ def goal_controls() -> None:
             "The sample size and the best weights aim at this. The primary endpoint is the first. "
             "Mean power is the expected fraction of hypotheses rejected."
         )
-        _success_choice("success", "Success ★ means", about)
+        _success_choice("success", "Success means", about)
     st.text_input(
         "Target power", width=85, **state.bound("target", cell_text(book.power), lambda new: state.update(power=new))
     )
@@ -32,7 +32,7 @@ def stop_choice() -> None:
     """The success at which a trial with looks stops."""
     if len(state.sheet("design").rows) > 1:
         about = (
-            "Nothing is tested after the trial has stopped. The size is for the success ★ in a trial that runs to its "
+            "Nothing is tested after the trial has stopped. The size is for the success in a trial that runs to its "
             "end. If that success is the mean power, the trial stops once all hypotheses are rejected."
         )
         _success_choice("stop_for", "To stop early", about)
@@ -43,7 +43,7 @@ def _success_choice(field: str, title: str, about: str) -> None:
     book, sheet = state.workbook(), state.sheet("design")
     success = getattr(book, field)
     members = success_members(book.success if success is None else success, len(sheet.rows))
-    options: dict[str, Success | None] = {"Reach the success ★": None} if field == "stop_for" else {}
+    options: dict[str, Success | None] = {"Reach the success": None} if field == "stop_for" else {}
     options |= {"Reject all": "all", "Reject at least one": "any"}
     if sheet.arms:
         options["At least one dose on the primary"] = any_dose(sheet.arm_count)

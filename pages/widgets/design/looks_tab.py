@@ -13,7 +13,7 @@ from swcore.planning.planned_looks import stopped_under_null
 from swcore.planning.strategies import Appraisal
 from swcore.summaries.design_boundaries import all_boundaries, boundary_tables
 from swcore.summaries.design_looks import stopping_sentence, stopping_table
-from swcore.summaries.strategy_tables import by_look_sentence, by_look_table
+from swcore.summaries.strategy_tables import STAR_NOTE, by_look_sentence, by_look_table
 
 _TABLE_WIDTH = 820  # pixels, so that a table of few looks is not stretched
 
@@ -42,6 +42,7 @@ def looks_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
     with st.container(width=_TABLE_WIDTH):
         text.plain(by_look_sentence(assumed, appraisals[0]))
         text.table(by_look_table(assumed, appraisals[0]), "power-by-look")
+        text.fine(STAR_NOTE)
     show_boundaries(assumed, appraisals[0])
 
 
