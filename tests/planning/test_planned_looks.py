@@ -109,6 +109,16 @@ def test_sizes_and_effects_against_rpact(endpoint, allocation, plan, largest, ex
     assert [design.effect_at(0, z, largest * t, plan) for z, t in looks] == pytest.approx(effects, abs=1e-5)
 
 
+def test_the_boundaries_of_a_count_against_rpact():
+    """getSampleSizeCounts with no accrual time. With one, it applies the fraction to those enrolled by the look."""
+    design = Design.from_endpoints([Count(1.2, 0.75, dispersion=0.5)], 0)
+    plan = Plan(direction="lower", looks=THREE_LOOKS)
+    assert np.ceil(unrounded_size(design, plan, power=0.9, success="all")) == 762
+    looks = zip(THREE_LOOKS.boundaries(0.025), THREE_LOOKS.information, strict=True)
+    effects = [design.effect_at(0, z, 762 * t, plan) for z, t in looks]
+    assert effects == pytest.approx([0.6875809, 0.7888095, 0.8407898], abs=1e-6)
+
+
 def test_an_effect_gives_its_z_score_back():
     lower = Plan(direction="lower")
     ratio = Design.from_endpoints([Count(1.2, 0.75, dispersion=0.5)], 0).effect_at(0, 2.9, 400, lower)
