@@ -46,7 +46,8 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
         raise
     unused: dict[str, Any] = dict.fromkeys(set(NUMBER_FIELDS) - FORMS[form].numbers, "")
     rows = tuple(replace(row, **unused) for row in new.rows)
-    return replace(new, rows=rows, typed_n=sheet.typed_n, borrowed=_still_borrowed(sheet, new))
+    # Converting is no edit, so the n, the notes and the marks of an example stay.
+    return replace(new, rows=rows, typed_n=sheet.typed_n, notes=sheet.notes, borrowed=_still_borrowed(sheet, new))
 
 
 def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:

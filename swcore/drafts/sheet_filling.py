@@ -29,11 +29,12 @@ def sheet_of_estimates(estimates: Estimates, plan: Plan) -> Worksheet:
     """The sheet that gives these estimates, in the form in which they were given."""
     names, given = estimates.names, estimates.given
     on_intervals = given.notes(names, estimates.ratio) if given else ()
+    notes = _lasting_notes(estimates.notes, names, estimates.theta, on_intervals)
     sheet = replace(
         _without_matrix(names, estimates.theta, estimates.ratio, plan, "vcov"),
         matrix=cells(estimates.vcov),
         typed_n=estimates.n or "",
-        notes=_lasting_notes(estimates.notes, names, estimates.theta, on_intervals),
+        notes=notes,
         source=estimates.source,
     )
     if estimates.df:
@@ -45,7 +46,7 @@ def sheet_of_estimates(estimates: Estimates, plan: Plan) -> Worksheet:
     sheet = replace(sheet, form=given.form, matrix=_tidy(estimates.correlation)).with_column("value", "")
     for field, column in zip(FORMS[given.form].fields, zip(*given.rows, strict=True), strict=True):
         sheet = sheet.with_column(field, [_as_cell(field, value) for value in column])
-    return sheet
+    return replace(sheet, notes=notes)  # filling the cells is no edit, which some notes would not outlast
 
 
 def sheet_of_design(design: Design, plan: Plan, allocation: Allocation = 1.0) -> Worksheet:
@@ -110,7 +111,7 @@ def shortest_form(sheet: Worksheet) -> Worksheet:
             if "spread" in FORMS[form].fields:
                 other = other.with_column("spread", [float(cell_text(row.spread, _TYPED_DIGITS)) for row in other.rows])
             if np.array_equal(covariance(other), covariance(sheet), equal_nan=True):
-                exact.append(other)
+                exact.append(replace(other, notes=sheet.notes))
     return min(exact, key=digits)
 
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from swcore import Analysis, Graph, InputError
+from swcore import Analysis, Estimates, Graph, InputError
 from swcore.common.messages import Note
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import example_note, example_sheet, is_example, unmarked, without_example
+from swcore.drafts.forms import ANALYSIS_FORMS
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.workbook import OPENING, Workbook
@@ -61,6 +62,17 @@ def test_an_analysis_started_from_a_design_says_so_until_it_has_estimates():
     assert "not results" in sheet.with_row(0, weight="2").estimates().notes[0]
     assert "began as the design’s" in sheet.with_row(0, value="2").estimates().notes[0]
     assert sheet.with_row(0, value="2").with_cells({(0, 0): "1.2"}).estimates().notes == ()
+
+
+@pytest.mark.parametrize("form", ANALYSIS_FORMS)
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("kind", ["assumed effects", "assumed covariance", "pasted"])
+def test_converting_and_reopening_are_no_edits_and_keep_the_notes(form, count, kind):
+    note = Note("Take care.", kind, ["H1"])
+    estimates = Estimates(np.full(count, 2), np.eye(count) / 4, notes=[note], n=100)
+    book = Workbook.of(Analysis(estimates))
+    book = replace(book, analysis=converted(book.analysis, form))
+    assert book.analysis.notes == reopened(book).analysis.notes == (note,)
 
 
 @pytest.mark.parametrize("assumptions", [None, THIRD_STUDY])
