@@ -73,7 +73,8 @@ def offered() -> Worksheet | None:
     if not from_files or sheet().has_looks:  # a data cut must first be given its look
         return None
     new, _ = with_estimates(without_example(sheet()), *from_files)
-    return None if (new.matrix, new.typed_names) == (sheet().matrix, sheet().typed_names) else new
+    same_estimates = [(row.name, row.value) for row in new.rows] == [(row.name, row.value) for row in sheet().rows]
+    return None if same_estimates and new.matrix == sheet().matrix else new
 
 
 def is_out_of_date(estimates: Estimates) -> bool:
