@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from swcore.common.arrays import Floats
-from swcore.common.formatting import format_fixed, format_number, label, numbered
+from swcore.common.formatting import format_fixed, format_number, label, listed_labels, numbered
 from swcore.common.messages import counted, listed, shown
 from swcore.estimation.contrasts import ArmSummary
 from swcore.estimation.effects import Stack
@@ -30,11 +30,12 @@ def effects_sentences(stack: Stack) -> tuple[str, str]:
         return f"{source}, the effect{which} is {theta[0]}.", f"Its standard error is {error}{scale}."
     if arms and len(arms.labels) > 2:  # each arm has an effect on each endpoint
         theta = [f"{value} ({label([j])})" for j, value in enumerate(theta)]
-    i, j = strongest_pair(stack)
+    pair = strongest_pair(stack)
+    correlation = format_fixed(estimates.correlation[pair])
+    remark = ", the strongest of any pair" if len(theta) > 2 else ""
     return (
         f"{source}, the effects{which} are {listed(theta)}.",
-        f"The estimates of {label([i])} and {label([j])} have a correlation of "
-        f"{format_fixed(estimates.correlation[i, j])}{', the strongest of any pair' if len(theta) > 2 else ''}.",
+        f"The estimates of {listed_labels(pair)} have a correlation of {correlation}{remark}.",
     )
 
 
@@ -73,10 +74,10 @@ def effects_table(stack: Stack) -> Table:
 
 def adjusted_means_remark(stack: Stack) -> str | None:
     """A sentence on the arms' values, if not all of them are unadjusted."""
-    adjusted = [label([j]) for j, each in enumerate(stack.contrasts) if each.method and each.method.adjusts_means]
+    adjusted = [j for j, each in enumerate(stack.contrasts) if each.method and each.method.adjusts_means]
     if len(adjusted) == len(stack.contrasts):
         return "The arms’ values are adjusted for the covariates."
-    return f"The arms’ values are unadjusted, except for those of {listed(adjusted)}." if adjusted else None
+    return f"The arms’ values are unadjusted, except for those of {listed_labels(adjusted)}." if adjusted else None
 
 
 def _arm_cell(summary: ArmSummary | None) -> str:

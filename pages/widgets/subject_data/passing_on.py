@@ -7,8 +7,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.undo import undoable
 from pages.widgets.interim.look_entry import offer_data_cut, take_data_cut
-from swcore.common.formatting import label
-from swcore.common.messages import listed
+from swcore.common.formatting import listed_labels
 from swcore.drafts.example_cells import marked, without_example
 from swcore.drafts.look_sheets import look_of_files, looks_entered
 from swcore.drafts.sheet_filling import with_estimates
@@ -48,10 +47,10 @@ def offer(result: Estimation) -> None:
         state.offer(None, has_files=not is_example)
         return
     estimates = cut.estimates
-    if unchosen := [label([j]) for j, each in enumerate(cut.directions) if each is None]:
+    if unchosen := [j for j, each in enumerate(cut.directions) if each is None]:
         note = (
-            f"No direction of benefit was chosen for {listed(unchosen)}, so higher is taken as better. If lower is "
-            "better, the test is the wrong way round: choose it on the Subject data page."
+            f"No direction of benefit was chosen for {listed_labels(unchosen)}, so higher is taken as better. If lower "
+            "is better, the test is the wrong way round: choose it on the Subject data page."
         )
         estimates = replace(estimates, notes=(note, *estimates.notes))
     state.offer(estimates, [each or "higher" for each in cut.directions], has_files=True)

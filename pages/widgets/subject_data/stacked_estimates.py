@@ -1,6 +1,7 @@
 """The stacked estimates of a trial's files, and what the page points out about them, each with its fix."""
 
 from collections.abc import Mapping
+from itertools import combinations
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ from pages.components.charts import chart
 from pages.widgets.subject_data import keeping_choices, passing_on
 from pages.widgets.subject_data.missing import offer_codes
 from pages.widgets.subject_data.question_widgets import ask_view, show_errors
-from swcore.common.formatting import label
+from swcore.common.formatting import listed_labels
 from swcore.common.messages import some, warnings_among
 from swcore.estimation.choices.estimating import Estimation, Setup
 from swcore.estimation.choices.form import Unfit
@@ -126,9 +127,8 @@ def _picture(stack: Stack) -> None:
         text.fine("Each subject’s pull on the estimate. The mean of its square is Σ̂.")
         return
     place = st.container()
-    pair = effects_text.strongest_pair(stack)
-    pairs = {f"{label([i])} and {label([j])}": (i, j) for i in range(count) for j in range(i + 1, count)}
-    strongest = next(name for name in pairs if pairs[name] == pair)
+    pairs = {listed_labels(pair): pair for pair in combinations(range(count), 2)}
+    strongest = listed_labels(effects_text.strongest_pair(stack))
     choice, caption = st.columns([2, 5])
     with choice:
         style = {"label_visibility": "collapsed", "width": "stretch"}

@@ -35,7 +35,7 @@ def changed_choices_warnings(results: Sequence[Estimates]) -> list[str]:
 
 
 def _endpoints(choices: Choices) -> list[Choices]:
-    """A record comes from a saved file, which may have been edited."""
+    """The endpoints' choices, as far as they are whole. A record comes from a saved file, which may be edited."""
     endpoints = choices.get("endpoints")
     return [each for each in endpoints if isinstance(each, dict)] if isinstance(endpoints, list) else []
 

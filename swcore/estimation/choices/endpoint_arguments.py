@@ -102,7 +102,7 @@ def ask_direction(section: Section, key: str, label: str) -> Direction | None:
 def _selected_endpoints(trial: Trial) -> list[Choices]:
     """Until the user has touched them: a difference in means, and a hazard ratio if there is an ADTTE."""
     endpoints: list[Choices] = trial.form.selections.setdefault("endpoints", [])
-    if not trial.form.selections.get("arranged") and all(len(each) == 1 for each in endpoints):
+    if not trial.form.selections.get("arranged") and all(list(each) == ["kind"] for each in endpoints):
         is_adtte = ["CNSR" in file.table.columns for file in trial.files.values() if "AVAL" in file.table.columns]
         kinds = [] if is_adtte and all(is_adtte) else ["difference"]
         if any(is_adtte):
@@ -131,7 +131,7 @@ def _ask_fields(choice: EndpointChoice) -> bool:
                 answer = _ask_value(asked, section, choice)
             choice.given[asked.argument] = answer
             complete &= asked.optional or bool(answer)
-    choice.direction = ask_direction(section, "better", choice.estimator.better)
+    choice.direction = ask_direction(section, "better", choice.estimator.better)  # beside the last arguments
     return complete
 
 

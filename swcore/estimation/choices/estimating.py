@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from swcore.common.formatting import label
-from swcore.common.messages import listed, warnings_among
+from swcore.common.formatting import listed_labels
+from swcore.common.messages import warnings_among
 from swcore.common.progress import Progress
 from swcore.estimation.choices import describing
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice, ask_direction, choose_endpoints
@@ -211,18 +211,18 @@ def _with_source(estimates: Estimates, influence: File | None, result: Estimatio
     """The estimates with their record, whose tables take the place of the notes that describe them."""
     files: list[File] = []
     tables: list[tuple[str, Facts]] = []
-    hypotheses = (label([j]) for j in range(len(estimates.names)))  # Each table takes the next few.
+    hypotheses = iter(range(len(estimates.names)))  # Each table takes the next few.
     if setup := result.setup:
         files += setup.files_used
         tables.append(("Subjects", describing.subject_facts(setup.subjects, result.form.applied["missing"])))
         for fitted in result.fitted:
             name = fitted.endpoint.name or fitted.endpoint.default_name
             facts = describing.choice_facts(fitted.choice) + fitted.facts
-            tables.append((f"{listed(islice(hypotheses, len(fitted.contrasts)))}: {name}", facts))
+            tables.append((f"{listed_labels(islice(hypotheses, len(fitted.contrasts)))}: {name}", facts))
     if influence:
         files.append(influence)
         facts = ("File", influence.name), ("Standard error", "From the influence values in that file")
-        tables.append((f"{listed(hypotheses)}: estimated elsewhere", facts))
+        tables.append((f"{listed_labels(hypotheses)}: estimated elsewhere", facts))
     source = Source(
         tuple((file.name, file.sha256) for file in files),
         json.dumps(result.form.applied, ensure_ascii=False, separators=(",", ":")),
