@@ -163,8 +163,7 @@ with graph_area:
     text.fine(f"H1 ∩ H2 says that neither effect beats its margin.{shares} Click a box for its details.")
     if result.plan.test == "signed_wald" and result.plan.graph and not fixed_order(result.plan.graph):
         text.fine(EXTENSION)
-    if note := example_note(state.sheet()):
-        text.fine(note)
+    text.fine(example_note(state.sheet()))
 with side:
     text.table(node_table(result, node))
     text.table(rivals_table(rivals, node, result.plan.test))

@@ -79,8 +79,7 @@ if assumed and chosen:
     with curve_area, text.input_errors():
         power_curve(assumed, shown)
     with st.container():
-        for note in comparison_notes(assumed, appraisals):
-            text.fine(note)
+        text.fine(*comparison_notes(assumed, appraisals))
     tabs = {"Looks": looks_tab, **TABS} if sheet.has_looks else TABS
     key = "design-view-with-looks" if sheet.has_looks else "design-view"
     for tab, show in zip(st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True):

@@ -7,15 +7,15 @@ from pages.components.current import HAS_LOOKS, link_to_looks
 from pages.components.sheet.plan_editor import plan_controls
 from pages.components.sheet.question_buttons import ask
 from pages.components.sheet.tabs import sheet_tabs
+from pages.components.state import undoable
 from pages.components.steady import keep_steady
-from pages.components.undo import undoable
 from pages.components.work import compute
 from pages.widgets.estimates.estimates_answer import show_result
 from swcore.drafts.example_cells import example_note, example_sheet, is_example
 from swcore.drafts.worksheet import Worksheet
 from swcore.inference.what_if import needed_alone
 from swcore.paper.examples import EXAMPLES
-from swcore.summaries.what_if_text import needs_sentence
+from swcore.summaries.closed_test_text import needs_sentence
 
 BLANK = Worksheet.blank(["H1", "H2"], "intervals")
 

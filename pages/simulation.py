@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.charts import chart
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from pages.components.work import compute
 from pages.widgets.design.switching import set_design
 from swcore.common.numerals import parse_number

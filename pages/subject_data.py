@@ -5,8 +5,7 @@ import streamlit as st
 from pages.components import text
 from pages.widgets.subject_data import keeping_choices, passing_on
 from pages.widgets.subject_data.boxes import fill_boxes, show_boxes
-from pages.widgets.subject_data.missing import edit_codes
-from pages.widgets.subject_data.question_widgets import show_errors, show_question, show_section
+from pages.widgets.subject_data.question_widgets import edit_codes, show_errors, show_question, show_section
 from pages.widgets.subject_data.session_files import example, file_of, influence_file, session_steps, uploaded, uploader
 from pages.widgets.subject_data.stacked_estimates import show_result
 from swcore.estimation.choices.estimating import choose, estimate

@@ -25,9 +25,8 @@ from swcore import (
 )
 from swcore.design.assumptions import Assumptions
 from swcore.planning.decisions import Decider
-from swcore.planning.enrolment import events_needed
 from swcore.planning.power_model import PowerModel
-from swcore.planning.sample_size import unrounded_size
+from swcore.planning.sample_size import events_needed, unrounded_size
 from swcore.planning.strategies import appraise
 from tests import oracles
 from tests.claims import Check, absolute, claim

@@ -11,8 +11,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.grid import Edits, grid, names_in_full
 from pages.components.sheet.plan_editor import edit_plan
-from pages.components.state import SheetName, edit, refusal
-from pages.components.undo import undoable
+from pages.components.state import SheetName, edit, refusal, undoable
 from swcore.common.formatting import label, numbered
 from swcore.drafts import ready_graphs
 from swcore.drafts.cells import fraction_text

@@ -1,6 +1,7 @@
 """The visitor's work: one workbook that all pages share, mirrored in the URL so that a refresh keeps it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -152,3 +153,19 @@ def kept(key: str, default: object) -> dict[str, Any]:
     """Keyword arguments for a widget whose value survives a page switch, and that code may set by its key."""
     st.session_state.setdefault(key, default)
     return {"key": key, "persist_state": "session"}
+
+
+@contextmanager
+def undoable(what: str) -> Iterator[None]:
+    """Changes to the workbook inside the block can be undone, until the next change."""
+    before = workbook()
+    yield
+    if workbook() != before:
+        st.session_state["undo"] = (what, before, workbook())
+
+
+def undo_button() -> None:
+    """Shown only while there is something to undo."""
+    what, before, after = st.session_state.get("undo", (None, None, None))
+    if after == workbook():
+        st.button(f"Undo {what}", icon=":material/undo:", type="tertiary", on_click=set_workbook, args=(before,))

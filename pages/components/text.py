@@ -43,9 +43,10 @@ def plain(text: str) -> None:
     st.html(f'<div class="plain">{escape(text)}</div>')
 
 
-def fine(text: str) -> None:
-    """Small print."""
-    st.html(f'<div class="fine">{escape(text)}</div>')
+def fine(*paragraphs: str | None) -> None:
+    """Small print. An empty paragraph is left out."""
+    for paragraph in filter(None, paragraphs):
+        st.html(f'<div class="fine">{escape(paragraph)}</div>')
 
 
 def table(content: Table, download: str | None = None) -> None:

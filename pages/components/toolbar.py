@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.delivery import deliver
-from pages.components.undo import undo_button, undoable
+from pages.components.state import undo_button, undoable
 from pages.components.work import progress_bar
 from swcore.analysis import Analysis
 from swcore.common.messages import InputError, shown

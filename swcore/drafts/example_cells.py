@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from swcore.common.formatting import label
+from swcore.common.formatting import label, listed_labels
 from swcore.common.messages import InputError, Note, listed
 from swcore.drafts.cells import with_edits
 from swcore.drafts.converting import converted
@@ -54,7 +54,7 @@ def borrowed_parts(sheet: Worksheet) -> list[str]:
     estimates = sorted({j for j, field in sheet.borrowed if field in _ESTIMATE_FIELDS})
     if estimates:
         plural = "s" if len(estimates) > 1 else ""
-        parts.append(f"the {sheet.word_for('value')}{plural} of {listed(label([j]) for j in estimates)}")
+        parts.append(f"the {sheet.word_for('value')}{plural} of {listed_labels(estimates)}")
     if covariance := _borrowed_covariance(sheet):
         parts.append(covariance)
     fields = {field for _, field in sheet.borrowed}

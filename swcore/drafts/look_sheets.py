@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from swcore.common.messages import InputError, counted, listed, shown
+from swcore.common.messages import InputError, counted, error_prefix, listed, shown
 from swcore.drafts.cells import is_empty, read_fraction, with_edits
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
@@ -181,11 +181,9 @@ def interim_analysis(sheet: Worksheet) -> InterimAnalysis:
     for k, look in enumerate(looks):
         if not (filled := filled_rows(look)):
             raise InputError(f"Look {len(looks)} has results, but look {k + 1} has none. Enter the looks in order.")
-        try:
+        with error_prefix(f"Look {k + 1}:"):
             results.append(look.reordered(filled).estimates())
             observed.append([_observed(row) if j in filled else None for j, row in enumerate(look.rows)])
-        except InputError as problem:
-            raise InputError(f"Look {k + 1}: {problem}") from None
     ratio = tuple(row.kind == "ratio" for row in sheet.rows)
     return InterimAnalysis(tuple(results), plan, tuple(zip(*observed, strict=True)) or None, names, ratio)
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, permutations
+from itertools import permutations
 from typing import Any, Self
 
 import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.checks import MAX_HYPOTHESES, hypothesis_names
+from swcore.common.labels import unused_name
 from swcore.common.messages import InputError, NoteKind, as_note, listed, shown
 from swcore.design.arms import Allocation
 from swcore.design.design import Design, allocation_factor
@@ -344,7 +345,7 @@ class Worksheet:
         """With one more hypothesis, whose numbers are still to be entered."""
         size = len(self.rows) + 1
         hypothesis_names(None, size, self.limit)  # refuses one too many
-        name = next(f"H{k}" for k in count(size) if f"H{k}" not in self.typed_names)
+        name = unused_name("H", size, self.typed_names)
         try:
             weight = float(np.mean(self.column("weight")))
         except InputError:

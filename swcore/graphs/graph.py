@@ -138,8 +138,10 @@ def reordered(graph: Graph, order: Sequence[int]) -> Graph:
     return Graph(np.array(graph.weights)[list(order)], np.array(graph.transitions)[np.ix_(order, order)])
 
 
-def fixed_order(graph: Graph) -> tuple[int, ...]:
+def fixed_order(graph: Graph | None) -> tuple[int, ...]:
     """The order in which a graph tests its hypotheses, each at the whole α; nothing if it does otherwise."""
+    if graph is None:
+        return ()
     order: list[int] = []
     row = graph.weights  # and then the edges from the last hypothesis in the order
     while len(order) < len(graph.weights):

@@ -7,7 +7,7 @@ from itertools import permutations
 
 from swcore.common.arrays import Floats
 from swcore.common.messages import shown
-from swcore.design.design import Design
+from swcore.design.design import Design, arms_of, comparisons_of
 from swcore.design.endpoints import Binary, Continuous, TimeToEvent
 from swcore.design.protocol import ArmComparison
 from swcore.graphs.graph import Graph, reordered
@@ -40,20 +40,17 @@ def warn_of_design(design: Design, plan: Plan, n: float) -> None:
 
 def rough_power_notes(design: Design, n: float) -> tuple[str, ...]:
     """A warning for each hypothesis whose large-sample power is rough with n subjects."""
-    comparisons = design.protocol.comparisons if design.protocol else ()
-    notes = (_too_few(comparison, n) or _uneven_events(comparison) for comparison in comparisons)
+    notes = (_too_few(comparison, n) or _uneven_events(comparison) for comparison in comparisons_of(design))
     return tuple(filter(None, notes))
 
 
 def first_look_notes(design: Design, n: float, fractions: Floats) -> list[str]:
     """A warning for each hypothesis that has enough data by its last look, but not at the fraction of its first."""
-    if not design.protocol:
-        return []
-    return [
-        note
-        for comparison, fraction in zip(design.protocol.comparisons, fractions, strict=True)
-        if not _too_few(comparison, n) and (note := _too_few(comparison, n * fraction, "At its first look"))
-    ]
+    notes = []
+    for j, comparison in enumerate(comparisons_of(design)):
+        if not _too_few(comparison, n):
+            notes.append(_too_few(comparison, n * fractions[j], "At its first look"))
+    return list(filter(None, notes))
 
 
 def _too_few(comparison: ArmComparison, n: float, when: str = "") -> str:
@@ -96,7 +93,7 @@ def _uneven_events(comparison: ArmComparison) -> str:
 
 def two_dose_notes(design: Design, plan: Plan) -> tuple[str, ...]:
     """A warning if the plan has the graph for two doses, and the design names no doses."""
-    if not plan.graph or (design.protocol and design.protocol.arms) or plan.graph.transitions not in _two_dose_edges():
+    if not plan.graph or arms_of(design) or plan.graph.transitions not in _two_dose_edges():
         return ()
     unless = "" if design.protocol else ", unless its Σ is already that of three arms with a shared control"
     return (

@@ -13,9 +13,9 @@ from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inputs.looks import Looks, information_table, one_row_if_alike
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import working_margins
-from swcore.planning.enrolment import expected_events
 from swcore.planning.outcomes import StoppedPower
 from swcore.planning.power import closed_power
+from swcore.planning.sample_size import expected_events
 from swcore.planning.strategies import Appraisal
 
 _LEVEL_DIGITS = 4  # levels that agree this far, as ε-edges make them, have the same boundaries as they are printed

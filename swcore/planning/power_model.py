@@ -16,7 +16,7 @@ from swcore.common.arrays import Floats, read_only
 from swcore.common.cache import Cache, cached_property
 from swcore.common.checks import instance
 from swcore.common.progress import Progress
-from swcore.design.design import Design
+from swcore.design.design import Design, comparisons_of
 from swcore.design.endpoints import Binary, Continuous
 from swcore.design.score_test import score_statistic
 from swcore.design.success import SUCCESS_WORDS
@@ -60,7 +60,7 @@ class PowerModel:
     def _allow_for_tests(self) -> None:
         """Set the drift and standard deviation of each score test, and the subjects that each t-test loses."""
         margins, signs = self.plan.margins_for(self.count), self.plan.signs_for(self.count)
-        for j, comparison in enumerate(self.design.protocol.comparisons if self.design.protocol else ()):
+        for j, comparison in enumerate(comparisons_of(self.design)):
             endpoint, analysed = comparison.endpoint, comparison.analysed.sum()
             if isinstance(endpoint, Continuous) and endpoint.test == "t":
                 # Guenther (1981): the two arms need z²/2 more analysed subjects than under a z-test.

@@ -8,14 +8,14 @@ import numpy as np
 
 from swcore.common.arrays import Floats
 from swcore.common.formatting import label
-from swcore.common.messages import InputError, listed, shown
+from swcore.common.messages import InputError, error_prefix, listed, shown
 from swcore.common.progress import Progress, part, parts
 from swcore.design.assumptions import Assumptions
 from swcore.design.design import Design, with_endpoints
 from swcore.design.endpoints import has_small_sample_test
 from swcore.design.scenarios import AS_ASSUMED, endpoint_correlations
 from swcore.design.success import Success, needs_only_one, success_members
-from swcore.graphs.graph import in_order
+from swcore.graphs.graph import fixed_order, in_order
 from swcore.inputs.plan import Plan, has_interim_looks, reweighted, with_weight
 from swcore.inputs.scales import natural_scale, working_margins
 from swcore.planning.best_order import best_order
@@ -48,7 +48,7 @@ def robust_strategies(
         return []
     aims: dict[Plan, list[str]] = {}  # one plan may be best in both senses
     for over, step in parts(get_args(Over), progress):
-        if weights and not Strategy(plan).order:
+        if weights and not fixed_order(plan.graph):
             best = optimal_weights(designs, n, plan.without_looks(), success=success, over=over, progress=step)
             aims.setdefault(reweighted(plan, best.weights), []).append(_BEST[over])
         order = best_order(designs, n, plan, success, over)
@@ -56,7 +56,7 @@ def robust_strategies(
     tuned = []
     limit = ", for a single look" if has_interim_looks(plan) else ""
     for best_plan, words in aims.items():
-        among = "best order" if Strategy(best_plan).order else "this test’s best"
+        among = "best order" if fixed_order(best_plan.graph) else "this test’s best"
         tuned.append(Strategy(best_plan, f"{among} {listed(words)}{limit}"))
     return sorted(tuned, key=lambda strategy: bool(strategy.order))
 
@@ -143,8 +143,6 @@ def _powers(
 ) -> dict[str, list[ClosedPower]]:
     results = {}
     for (name, design), step in parts(list(designs.items()), progress):
-        try:
+        with error_prefix(f"The scenario {shown(name)} cannot be used."):
             results[name] = [closed_power(design, n, plan, progress=report) for plan, report in parts(plans, step)]
-        except InputError as problem:
-            raise InputError(f"The scenario {shown(name)} cannot be used. {problem}") from None
     return results

@@ -1,7 +1,8 @@
-"""The smallest sample size that reaches a target power."""
+"""The smallest sample size that reaches a target power, and from it the subjects in each arm and the events."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,8 +10,10 @@ from scipy.special import ndtri
 from swcore.common.arrays import Floats
 from swcore.common.messages import InputError, listed, shown
 from swcore.common.progress import Progress, part
+from swcore.design.arms import Allocation, allocation_parts, arm_ratios
 from swcore.design.assumptions import MAX_SUBJECTS, checked_target
-from swcore.design.design import Design
+from swcore.design.design import Design, comparisons_of
+from swcore.design.endpoints import TimeToEvent
 from swcore.design.success import Success, checked_success, needs_only_one, success_members, success_phrase
 from swcore.inputs.plan import DEFAULT_PLAN, Plan
 from swcore.planning.design_warnings import warn_of_design
@@ -183,3 +186,45 @@ def _no_size(model: PowerModel, target: float, success: Success, absent: list[in
     if len(absent) > 1:
         cause = f"the effects of {who} are not better than their margins"
     return f"No sample size gives {100 * target:.4g}% {success_phrase(success, names)}: {cause}."
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    """The subjects to randomise. `unrounded` is the total at which the power crosses its target."""
+
+    treated: tuple[int, ...]
+    control: int
+    unrounded: float
+
+    @property
+    def total(self) -> int:
+        """All arms together."""
+        return sum(self.treated) + self.control
+
+
+def enrolment(unrounded: float, allocation: Allocation) -> Enrolment:
+    """The smallest arms that hold this many subjects between them, and keep to the allocation.
+
+    >>> enrolment(100, allocation=2)
+    Enrolment(treated=(68,), control=34, unrounded=100)
+    """
+    if parts := allocation_parts(allocation):
+        blocks = math.ceil(math.ceil(unrounded) / sum(parts))
+        return Enrolment(tuple(blocks * part for part in parts[:-1]), blocks * parts[-1], unrounded)
+    ratios = arm_ratios(allocation)
+    control = math.ceil(unrounded) / (1 + sum(ratios))
+    return Enrolment(tuple(math.ceil(ratio * control) for ratio in ratios), math.ceil(control), unrounded)
+
+
+def expected_events(design: Design, n: float) -> dict[int, float]:
+    """For each time-to-event hypothesis, by its number, the events in its two arms if the trial has n subjects."""
+    return {
+        j: n * each.analysed.sum() * each.endpoint.share(each.treated_share)
+        for j, each in enumerate(comparisons_of(design))
+        if isinstance(each.endpoint, TimeToEvent)
+    }
+
+
+def events_needed(design: Design, enrolled: Enrolment) -> dict[int, int]:
+    """The same where the power crosses its target, rounded up."""
+    return {j: math.ceil(events) for j, events in expected_events(design, enrolled.unrounded).items()}

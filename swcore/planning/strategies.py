@@ -20,11 +20,10 @@ from swcore.inference.standardise import unbounded
 from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.plan import TEST_NAMES, TESTS, Plan, has_interim_looks, reweighted
 from swcore.planning.best_order import best_order
-from swcore.planning.enrolment import Enrolment, enrolment
 from swcore.planning.optimal_weights import optimal_weights
 from swcore.planning.outcomes import ClosedPower
 from swcore.planning.power import closed_power, power_model
-from swcore.planning.sample_size import unrounded_size
+from swcore.planning.sample_size import Enrolment, enrolment, unrounded_size
 
 SEARCH_UNASKED_UP_TO = 4
 """With up to this many hypotheses the best weights are found unasked. With more, the search takes many seconds."""
@@ -46,7 +45,7 @@ class Strategy:
     @property
     def order(self) -> Key:
         """Its fixed order, if it is one."""
-        return fixed_order(self.plan.graph) if self.plan.graph else ()
+        return fixed_order(self.plan.graph)
 
     @property
     def name(self) -> str:
@@ -190,7 +189,7 @@ def at_best_weights(assumed: Assumptions, n: float, *, progress: Progress | None
 
     The weights are those for a single look. The sizes and powers allow for any looks.
     """
-    base = assumed.plan.with_weights(None) if Strategy(assumed.plan).order else assumed.plan
+    base = assumed.plan.with_weights(None) if fixed_order(assumed.plan.graph) else assumed.plan
     plans = _usable(assumed, [base.with_test(test) for test in _TESTS])
     appraisals = []
     for plan, step in parts(plans, progress):

@@ -6,9 +6,8 @@ import plotly.graph_objects as go
 
 from swcore.common.messages import descriptions_among, warnings_among
 from swcore.common.progress import Progress, part, parts
-from swcore.figures.bounds_plot import bounds_plot
 from swcore.figures.closure_graph import closure_graph
-from swcore.figures.forest import forest_plot
+from swcore.figures.forest import bounds_plot, forest_plot
 from swcore.inference.closure import reused_closed_test
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult, simultaneous_bounds
@@ -22,8 +21,8 @@ from swcore.report.r_code import r_check
 from swcore.summaries import closed_test_text as closed_tables
 from swcore.summaries import input_tables
 from swcore.summaries.bounds_text import bounds_sentence, bounds_table
+from swcore.summaries.closed_test_text import SENSITIVITY, sensitivity_table
 from swcore.summaries.walk import WHOLE_GRAPH_UP_TO, hypothesis_sentence, non_consonance_sentence, walk_order
-from swcore.summaries.what_if_text import SENSITIVITY, sensitivity_table
 
 _OPEN_UP_TO = 255  # intersections; a longer table is folded, and prints only if unfolded
 _SENSITIVITY_UP_TO = 10  # hypotheses; it takes a dozen closed tests

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from swcore.common.formatting import format_number, format_weights, label, mention
+from swcore.common.formatting import format_number, format_weights, label, listed_labels, mention
 from swcore.common.messages import listed
 from swcore.graphs.graph import Graph, fixed_order
 from swcore.inference.registry import INTERSECTION_TESTS
@@ -38,7 +38,7 @@ def methods_paragraph(
 
     sentences = [f"The null hypotheses are {listed(nulls)}."]
     control = f"The family-wise error rate will be controlled in the strong sense at {level}"
-    if plan.graph and (order := fixed_order(plan.graph)):
+    if order := fixed_order(plan.graph):
         sentences += [
             f"{control} by testing in the fixed order {', '.join(label([j]) for j in order)}.",
             f"Each hypothesis will be tested at the whole α with {test}, and testing stops at the "
@@ -112,7 +112,7 @@ def _schedule_sentences(looks: Looks, count: int) -> list[str]:
         alike.setdefault(schedule, []).append(j)
     sentences = [f"There will be {looks.count} looks for efficacy, of which the last is the final analysis."]
     for schedule, hypotheses in alike.items():
-        sentences.append(f"{listed(label([j]) for j in hypotheses)} will be analysed {schedule}.")
+        sentences.append(f"{listed_labels(hypotheses)} will be analysed {schedule}.")
     timing = "" if looks.times else " The spending time is the observed information over the planned final information."
     sentences.append(
         f"Boundaries will be computed from the observed information.{timing} A hypothesis’s last planned look spends "

@@ -15,10 +15,10 @@ from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inputs.looks import schedule_of
 from swcore.inputs.plan import has_interim_looks
-from swcore.planning.enrolment import Enrolment, events_needed, expected_events
 from swcore.planning.outcomes import StoppedPower
 from swcore.planning.planned_looks import information_fractions, stopped_under_null, with_information
 from swcore.planning.power import closed_power
+from swcore.planning.sample_size import Enrolment, events_needed, expected_events
 from swcore.planning.strategies import Appraisal, Strategy
 from swcore.report.methods import WALD_TEST, interim_methods_paragraph, methods_paragraph
 from swcore.summaries import design_looks

@@ -5,8 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from swcore.common.arrays import Key
-from swcore.common.formatting import format_fixed, format_number, format_p, format_weights, label, numbered, p_is
+from swcore.common.arrays import Floats, Key
+from swcore.common.formatting import (
+    format_fixed,
+    format_number,
+    format_p,
+    format_weights,
+    label,
+    listed_labels,
+    numbered,
+    p_is,
+)
 from swcore.common.messages import listed
 from swcore.graphs.graph import fixed_order
 from swcore.inference.base import EXACT_UP_TO, Wording
@@ -22,10 +31,15 @@ from swcore.summaries.table import Column, Table, numbers, pvalues
 
 _PAPERS_TESTS = ("signed_wald", "min_p", "bonferroni")  # the paper's comparison, which the first screen shows
 
+SENSITIVITY = (
+    "A sensitivity analysis, never the decision: the adjusted p-values if every pair of z-scores, each signed so that "
+    "larger is better, had the correlation ρ. Choosing a column after seeing it gives up error control."
+)
+
 
 def compared_tests(estimates: Estimates, plan: Plan) -> list[Test]:
     """The tests whose adjusted p-values stand side by side: the plan's, and those others that can be run."""
-    if plan.graph and fixed_order(plan.graph):
+    if fixed_order(plan.graph):
         return [plan.test]  # all agree
     usual = _PAPERS_TESTS if has_correlations(estimates) else TESTS
     return [
@@ -48,7 +62,7 @@ def decisions_table(chosen: ClosedTestResult, rivals: Mapping[Test, ClosedTestRe
     columns.append(pvalues("Raw p", chosen.raw_pvalues, plan.alpha, minor=True))
     for test, result in rivals.items():
         title, group = procedure_name(result.plan), "Adjusted p"
-        if plan.graph and fixed_order(plan.graph):  # all tests agree, so none is named
+        if fixed_order(plan.graph):  # all tests agree, so none is named
             title, group = "Adjusted p", ""
         columns.append(pvalues(title, result.adjusted_pvalues, plan.alpha, group=group, marked=test == plan.test))
     return Table([*columns, decision_column(chosen)])
@@ -95,7 +109,7 @@ def overall_sentence(result: ClosedTestResult) -> str:
     plan, count = result.plan, len(result.names)
     if count == 1 and not plan.graph:
         return "With one hypothesis, this is the ordinary one-sided Wald test."
-    if plan.graph and (order := fixed_order(plan.graph)):
+    if order := fixed_order(plan.graph):
         stops = [label([j]) for j in order if not result.rejected[j]]
         end = f"Testing stops at {stops[0]}." if stops else "Testing reaches the end."
         return f"Fixed order: {' → '.join(label([j]) for j in order)}, each at the whole α. {end}"
@@ -125,7 +139,7 @@ def node_table(result: ClosedTestResult, key: Key) -> Table:
     if result.plan.graph and not test.weights_are_shares and weighting.members[row].sum() > 1:
         facts["Weights of z"] = format_weights(weighting.weights[row, list(key)])
     if weighting.apart[row].any():
-        facts["Tested on their own"] = listed(label([j]) for j in np.flatnonzero(weighting.apart[row]).tolist())
+        facts["Tested on their own"] = listed_labels(np.flatnonzero(weighting.apart[row]).tolist())
     critical = result.critical_value(key)
     if not np.isnan(critical):
         symbol, rejects_when = test.wording.symbol, test.wording.rejects_when
@@ -147,3 +161,28 @@ def rivals_table(rivals: Mapping[Test, ClosedTestResult], key: Key, chosen: Test
         name, p = procedure_name(result.plan), result.intersections[key].pvalue
         columns.append(pvalues(name, [p], result.plan.alpha, group="Its p-value by test", marked=test == chosen))
     return Table(columns)
+
+
+def needs_sentence(plan: Plan, needed: Floats) -> str:
+    """What each hypothesis needs on its own under a plan's weights, and what weights are not."""
+    shown = [f"z ≥ {format_fixed(z)}" if np.isfinite(z) else "the others’ help" for z in needed]
+    needs = listed(f"{label([j])} needs {need}" for j, need in enumerate(shown))
+    if len(set(shown)) == 1:
+        needs = f"each needs {shown[0]}"
+    sentence = f"On its own, {needs}. Zero weights do not make an order: for that, change the strategy."
+    if INTERSECTION_TESTS[plan.test].weights_are_shares:
+        return sentence
+    return f"Weights multiply z-scores, and are not shares of α. {sentence}"
+
+
+def sensitivity_table(names: tuple[str, ...], adjusted: Mapping[tuple[Test, float], Floats], alpha: float) -> Table:
+    """A row for each test and hypothesis, and a column for each common correlation."""
+    tests = list(dict.fromkeys(test for test, _ in adjusted))
+    columns = []
+    for rho in dict.fromkeys(rho for _, rho in adjusted):
+        column = np.concatenate([adjusted[test, rho] for test in tests])
+        columns.append(
+            pvalues(f"ρ = {format_number(rho)}", column, alpha, group="Adjusted p, if the correlations were all")
+        )
+    test_column = Column("Test", [TEST_NAMES[test] for test in tests for _ in names])
+    return Table([test_column, Column("Hypothesis", numbered(names) * len(tests)), *columns])

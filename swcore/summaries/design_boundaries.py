@@ -12,8 +12,8 @@ from swcore.design.assumptions import Assumptions
 from swcore.design.design import Design, arms_of, comparisons_of
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
 from swcore.inputs.scales import natural_margins
-from swcore.planning.enrolment import expected_events
 from swcore.planning.planned_looks import Boundaries, boundaries_by_level, stopped_under_null
+from swcore.planning.sample_size import expected_events
 from swcore.planning.sequential_power import SequentialPowerModel
 from swcore.planning.strategies import Appraisal
 from swcore.summaries.design_looks import stopping_sentence, stopping_table

@@ -3,7 +3,7 @@
 import numpy as np
 
 from swcore.common.arrays import Key
-from swcore.common.formatting import format_number, format_p, label, mention, p_is
+from swcore.common.formatting import format_number, format_p, listed_labels, mention, p_is
 from swcore.common.messages import listed
 from swcore.geometry.from_analysis import joint_test
 from swcore.geometry.scene import Scene
@@ -20,7 +20,7 @@ _DECISIONS = {
 
 def origin_sentence(result: ClosedTestResult, members: Key, *, example: bool) -> str:
     """Which hypotheses the picture's are. `example` says that their numbers are an example's."""
-    here = listed(label([j]) for j in range(len(members)))
+    here = listed_labels(range(len(members)))
     there = listed(mention(result.names, j) for j in members)
     renamed = "" if members == ALL[: len(members)] else f", here called {here}"
     sentence = f"Started from the {'example' if example else 'analysis'}’s {there}{renamed}."

@@ -10,7 +10,7 @@ from swcore.design.design import Design, arms_of
 from swcore.design.success import any_dose, success_phrase
 from swcore.inputs.plan import Plan, has_interim_looks
 from swcore.planning.design_warnings import rough_power_notes
-from swcore.planning.enrolment import Enrolment, events_needed
+from swcore.planning.sample_size import Enrolment, events_needed
 from swcore.planning.strategies import Appraisal, Strategy, with_other_risk_test
 from swcore.summaries.design_looks import expected_sentence, looks_warnings
 

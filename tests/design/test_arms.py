@@ -22,8 +22,8 @@ from swcore import (
     sample_size,
 )
 from swcore.planning.best_order import best_order
-from swcore.planning.enrolment import enrolment
 from swcore.planning.robustness import ruled_out, sensitivity
+from swcore.planning.sample_size import enrolment
 from swcore.planning.strategies import appraise
 from swcore.report.python_code import design_code
 from swcore.report.sample_size_paragraph import sample_size_paragraph

@@ -29,10 +29,9 @@ from swcore.cli import main
 from swcore.drafts.doses import with_new_arm
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.workbook import Workbook
-from swcore.planning.enrolment import expected_events
 from swcore.planning.planned_looks import boundaries_by_level, sizes, stopped_under_null
 from swcore.planning.robustness import robust_strategies, sensitivity
-from swcore.planning.sample_size import unrounded_size
+from swcore.planning.sample_size import expected_events, unrounded_size
 from swcore.planning.strategies import appraise, compare
 from swcore.report.sample_size_paragraph import multiplicity_paragraph, sample_size_paragraph
 from swcore.summaries.design_boundaries import all_boundaries, boundary_tables

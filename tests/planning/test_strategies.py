@@ -25,10 +25,10 @@ from swcore.paper.examples import THIRD_STUDY
 from swcore.planning.best_order import best_order
 from swcore.planning.decisions import Decider, layout_of
 from swcore.planning.design_warnings import rough_power_notes
-from swcore.planning.enrolment import enrolment
 from swcore.planning.outcomes import closed_rejections, paired_gain
 from swcore.planning.power_model import PowerModel
 from swcore.planning.robustness import fair_measure, sensitivity
+from swcore.planning.sample_size import enrolment
 from swcore.planning.strategies import appraise, at_best_weights, compare
 from swcore.summaries.strategy_comparison import design_sentences, verdict
 from swcore.summaries.strategy_tables import saving_table

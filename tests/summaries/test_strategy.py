@@ -7,8 +7,7 @@ import pytest
 
 from swcore import Estimates, Graph, Plan, closed_test
 from swcore.inputs.plan import TESTS
-from swcore.summaries.graph_text import comparison_sentence, comparison_table
-from swcore.summaries.shortcut import shortcut_steps
+from swcore.summaries.graph_text import comparison_sentence, comparison_table, shortcut_steps
 from swcore.summaries.walk import hypothesis_sentence, left_out_sentence, shares_caption, step_sentence, walk_order
 from tests.figures.test_graph_drawing import THREE_DOSES, random_graph
 

@@ -9,8 +9,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.grid import Edits, grid, names_in_full
-from pages.components.state import SheetName, edit, refusal
-from pages.components.undo import undoable
+from pages.components.state import SheetName, edit, refusal, undoable
 from swcore.common.formatting import label, numbered
 from swcore.drafts.cells import cell_text, is_empty
 from swcore.drafts.converting import converted, relabelled

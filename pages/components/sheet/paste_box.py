@@ -8,8 +8,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.sheet.hypothesis_grid import SCALED_FORMS, scale_label
 from pages.components.sheet.published import published_results
-from pages.components.state import SheetName
-from pages.components.undo import undoable
+from pages.components.state import SheetName, undoable
 from swcore.common.messages import InputError
 from swcore.drafts.forms import FORMS, Form
 from swcore.drafts.look_pasting import with_pasted_look

@@ -8,8 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.components import state, text
-from pages.components.state import SheetName, edit
-from pages.components.undo import undoable
+from pages.components.state import SheetName, edit, undoable
 from swcore.common.formatting import label
 from swcore.common.messages import InputError
 from swcore.drafts.cells import cell_text

@@ -6,10 +6,9 @@ from functools import partial
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.state import SheetName
-from pages.components.undo import undoable
-from swcore.common.formatting import label, mention
-from swcore.common.messages import InputError, listed
+from pages.components.state import SheetName, undoable
+from swcore.common.formatting import label, listed_labels, mention
+from swcore.common.messages import InputError
 from swcore.drafts.cells import cell_text, is_empty
 from swcore.drafts.example_cells import refuse_example_leftovers, unmarked
 from swcore.drafts.open_questions import choice_fields, likely_ratios, unchosen
@@ -82,7 +81,7 @@ def _choice(name: SheetName, field: str, j: int | None) -> None:
 def offer_ratios(name: SheetName) -> None:
     """A button that marks as ratios the differences that look like them."""
     if rows := likely_ratios(state.sheet(name)):
-        title = f"Test {listed(label([j]) for j in rows)} as {'a ratio' if len(rows) == 1 else 'ratios'}"
+        title = f"Test {listed_labels(rows)} as {'a ratio' if len(rows) == 1 else 'ratios'}"
         as_ratios = partial(_with_choice, rows=rows, field="kind", choice="ratio")
         st.button(title, type="primary", on_click=_change, args=(name, as_ratios))
 

@@ -11,8 +11,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.grid import Edits, grid, names_in_full
 from pages.components.sheet.plan_editor import edit_plan
-from pages.components.state import SheetName
-from pages.components.undo import undoable
+from pages.components.state import SheetName, undoable
 from swcore.boundaries.spending import PARAMETERS, SPENDING_NAMES, SpendingName
 from swcore.common.formatting import numbered
 from swcore.drafts.cells import Matrix, cell_text, fraction_text, with_edits

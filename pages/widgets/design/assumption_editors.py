@@ -9,8 +9,7 @@ from pages.components import state, text
 from pages.components.graph_editor import PREVIEW, graph_editor, graph_picture, is_previewing
 from pages.components.sheet.hypothesis_grid import form_menu
 from pages.components.sheet.tabs import sheet_tabs
-from pages.components.state import edit, refusal
-from pages.components.undo import undoable
+from pages.components.state import edit, refusal, undoable
 from pages.widgets.design.endpoint_table import endpoints_editor
 from pages.widgets.design.switching import set_design
 from swcore.common.formatting import numbered

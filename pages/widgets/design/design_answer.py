@@ -48,8 +48,7 @@ def comparison(appraisals: tuple[Appraisal, ...]) -> tuple[Appraisal, ...]:
     with figure_area:
         chart(needed_bars(shown), "subjects-needed")
         text.plain(comparison_sentence(appraisals))
-        if proviso := proviso_sentence(shown):
-            text.fine(proviso)
+        text.fine(proviso_sentence(shown))
     return shown
 
 

@@ -10,8 +10,7 @@ import streamlit as st
 
 from pages.components import state, text
 from pages.components.sheet.matrix import common_correlation, matrix_cells
-from pages.components.state import edit, refusal
-from pages.components.undo import undoable
+from pages.components.state import edit, refusal, undoable
 from swcore.common.formatting import label
 from swcore.common.messages import listed
 from swcore.design.endpoints import KINDS, has_yearly_dropout

@@ -55,8 +55,7 @@ def show_boundaries(assumed: Assumptions, chosen: Appraisal) -> None:
         for caption, table in found.tables:
             text.plain(caption)
             text.table(table)
-        for note in found.notes:
-            text.fine(note)
+        text.fine(*found.notes)
         if st.button("CSV", key="csv-boundaries", type="tertiary", icon=":material/download:"):
             with progress_bar("Finding all boundaries", "cancel-all-boundaries") as progress:
                 table = all_boundaries(assumed.design, chosen, progress=progress)

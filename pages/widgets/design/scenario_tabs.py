@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from pages.components.work import compute
 from pages.widgets.design.switching import switch_button
 from swcore.common.formatting import label
@@ -48,8 +48,7 @@ def scenarios_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> No
             text.csv_button(table, "scenarios")
             if count > 1:
                 switch_button("Switch to one of these", rivals[1:])
-        for note in filter(None, [first_proviso(appraisals), *extension_notes(appraisals)]):
-            text.fine(note)
+        text.fine(first_proviso(appraisals), *extension_notes(appraisals))
 
 
 def sensitivity_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> None:
@@ -66,8 +65,7 @@ def sensitivity_tab(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> 
         )
         if state.sheet("design").has_looks:
             text.fine(f"{RUNS_TO_ITS_END} A change that the information fractions do not allow is left out too.")
-            for note in extension_notes(appraisals):
-                text.fine(note)
+            text.fine(*extension_notes(appraisals))
 
 
 def _editor(assumed: Assumptions) -> None:

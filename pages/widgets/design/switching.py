@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from swcore.design.assumptions import Assumptions
 from swcore.design.design import Design
 from swcore.drafts.designing import with_strategy

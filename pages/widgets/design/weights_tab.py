@@ -52,8 +52,7 @@ def weight_explorer(assumed: Assumptions, appraisals: tuple[Appraisal, ...]) -> 
                 text.csv_button(table, "tests-and-weights")
                 switch_button("Switch to a test at its best", [replace(one.strategy, tuned="best") for one in at_best])
             text.fine(f"Each test’s weights are tuned at n = {n:,.0f}, for the assumed effects: see also Scenarios.")
-            for note in extension_notes(at_best):
-                text.fine(note)
+            text.fine(*extension_notes(at_best))
 
 
 def _explore(assumed: Assumptions, n: float, *, search: bool) -> None:

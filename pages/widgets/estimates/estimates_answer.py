@@ -10,8 +10,7 @@ from pages.components.sheet.question_buttons import offer_ratios
 from pages.components.work import compute
 from swcore.common.messages import descriptions_among, warnings_among
 from swcore.drafts.example_cells import example_note, is_example
-from swcore.figures.bounds_plot import bounds_plot
-from swcore.figures.forest import forest_plot
+from swcore.figures.forest import bounds_plot, forest_plot
 from swcore.inference.closure import closed_test
 from swcore.inference.registry import procedure_name
 from swcore.inference.results import ClosedTestResult, simultaneous_bounds
@@ -20,9 +19,14 @@ from swcore.inference.what_if import over_correlations
 from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only
 from swcore.inputs.plan import TESTS, Plan, Test
 from swcore.summaries.bounds_text import bounds_sentence, bounds_table
-from swcore.summaries.closed_test_text import decisions_table, overall_sentence, undecided_table
+from swcore.summaries.closed_test_text import (
+    SENSITIVITY,
+    decisions_table,
+    overall_sentence,
+    sensitivity_table,
+    undecided_table,
+)
 from swcore.summaries.walk import non_consonance_sentence
-from swcore.summaries.what_if_text import SENSITIVITY, sensitivity_table
 
 _UNASKED_UP_TO = 6  # hypotheses, whose bounds and sensitivity analysis take well under a second
 
@@ -86,8 +90,7 @@ def _descriptions(estimates: Estimates) -> None:
             for title, facts in estimates.source.all_tables if estimates.source else ():
                 text.plain(title)
                 text.facts(facts)
-            for note in described:
-                text.fine(note)
+            text.fine(*described)
     if state.sheet().source and not estimates.source:
         text.fine(
             "The numbers have been changed since they were estimated from files, so a report will not name those."

@@ -61,8 +61,7 @@ def show_result(name: AnalysisName, interim: InterimAnalysis) -> None:
 def _decisions(result: SequentialResult) -> None:
     text.table(summaries.decisions_table(result))
     overstates = OVERSTATES if OVERSTATES in result.notes else ""
-    if remark := f"{summaries.intervals_sentence(result)} {overstates}".strip():
-        text.fine(remark)
+    text.fine(f"{summaries.intervals_sentence(result)} {overstates}".strip())
 
 
 def _boundaries(table: BoundaryTable) -> None:
@@ -86,5 +85,4 @@ def _details(wanted: list[str], table: BoundaryTable, result: SequentialResult) 
         text.table(summaries.results_table(result))
         text.csv_button(summaries.results_table(result, ends_apart=True), "results-by-look")
         text.fine(summaries.REPEATED_P)
-        for note in descriptions_among(result.notes):
-            text.fine(note)
+        text.fine(*descriptions_among(result.notes))

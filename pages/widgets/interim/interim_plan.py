@@ -7,7 +7,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.sheet.plan_editor import intersection_test_choice, plan_controls, weight_sliders
 from pages.components.sheet.schedule_editor import schedule_editor
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from pages.widgets.interim.look_entry import show_look
 from swcore.drafts.look_sheets import BLANK_TRIAL, check_test, with_looks, without_looks
 from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING, AnalysisName

@@ -11,7 +11,7 @@ from pages.components.sheet.matrix import common_correlation, matrix_cells, matr
 from pages.components.sheet.paste_box import paste_box, reset_after_paste
 from pages.components.sheet.question_buttons import ask
 from pages.components.sheet.tabs import TABS
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from swcore.drafts import look_pasting, look_sheets
 from swcore.drafts.forms import FORMS
 from swcore.drafts.workbook import AnalysisName, LookName

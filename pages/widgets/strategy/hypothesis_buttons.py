@@ -5,8 +5,7 @@ import streamlit as st
 from pages.components import state, text
 from pages.components.graph_editor import is_previewing, use_graph
 from pages.components.sheet.hypothesis_grid import add_and_remove_buttons
-from pages.components.state import edit, refusal
-from pages.components.undo import undoable
+from pages.components.state import edit, refusal, undoable
 from swcore.drafts.ready_graphs import is_example_graph, sheet_in_order, with_shown_graph
 from swcore.graphs.graph import Graph
 
@@ -34,8 +33,7 @@ def proposal_offer(graph: Graph, example: str | None) -> None:
     """Say what is an example, and that a graph which is only proposed decides nothing."""
     sheet = state.sheet()
     if is_previewing("analysis") or sheet.graph:
-        if example:
-            text.fine(example)
+        text.fine(example)
         return
     what = "The graph is an example too" if is_example_graph(sheet) else "This graph, Holm’s, is only a proposal"
     with st.container(horizontal=True, vertical_alignment="center", wrap=True):

@@ -12,7 +12,7 @@ from swcore.graphs.graph import Graph
 from swcore.inference.closure import closed_test
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Plan
-from swcore.summaries.shortcut import shortcut_steps
+from swcore.summaries.graph_text import shortcut_steps
 
 session = st.session_state
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.undo import undoable
+from pages.components.state import undoable
 from pages.widgets.interim.look_entry import offer_data_cut, take_data_cut
 from swcore.common.formatting import listed_labels
 from swcore.drafts.example_cells import marked, without_example

@@ -1,11 +1,14 @@
 """A widget for each question about the files. A change goes into the form's selections, and the next run asks anew."""
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from pages.components import state, text
 from pages.widgets.subject_data.uploads import CancelledError
+from swcore.common.messages import listed, shown
 from swcore.estimation.choices.form import Form, Question, Section
 
 # Three normal widgets fit beside each other on a laptop, and a wide one is two of them with the gap between.
@@ -70,3 +73,41 @@ def ask_view(key: str, label: str, options: list[str], proposal: str | None, **a
     answer: str | None = section.one(key, label, options, proposal)
     show_question(section.questions[0], form, **arguments)
     return answer
+
+
+def _declare(form: Form, name: str, codes: Iterable[str]) -> None:
+    known = form.selections.setdefault("missing", {})
+    known[name] = list(dict.fromkeys(filter(None, map(str.strip, codes))))
+    if not known[name]:
+        del known[name]
+
+
+def offer_codes(form: Form, suspects: Mapping[str, Sequence[str]]) -> None:
+    """A button for each column that seems to hold codes."""
+    for name, codes in suspects.items():
+        if codes:
+            st.button(
+                text.literal(f"Treat {listed(codes)} in {shown(name)} as missing"),
+                key=f"{form.name}-declare-{name}",
+                on_click=_declare,
+                args=(form, name, [*form.missing_codes([name]).get(name, ()), *codes]),
+            )
+
+
+def edit_codes(form: Form, names: list[str]) -> None:
+    """A box in which to declare any code for one of these columns, or to take one back."""
+    known = form.missing_codes(names)
+    with st.expander("Codes for missing values"):
+        with st.container(horizontal=True):
+            if name := ask_view("column with codes", "Column with codes", names, next(iter(known), None)):
+                st.text_input(
+                    "Codes, with semicolons between them",
+                    placeholder="98; 99; not done",
+                    **state.bound(
+                        f"{form.name}-missing-{name}",
+                        "; ".join(known.get(name, ())),
+                        lambda typed: _declare(form, name, re.split(";|, ", typed)),
+                    ),
+                )
+        for each, codes in known.items():
+            text.fine(f"Missing in {shown(each)}: {listed(codes or ['nothing'])}.")

@@ -15,7 +15,7 @@ from swcore.estimation.choices.form import Form
 from swcore.estimation.choices.reading_options import File, Role, option_key, read_file
 from swcore.paper.examples import EXAMPLE_TRIAL
 from swcore.reading.limits import MAX_BYTES, MAX_MEGABYTES
-from swcore.summaries.file_preview import accented_words, preview_table
+from swcore.summaries.file_tables import accented_words, preview_table
 
 # Streamlit's server would otherwise pass every upload above 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MAX_BYTES

@@ -8,8 +8,7 @@ import streamlit as st
 from pages.components import text
 from pages.components.charts import chart
 from pages.widgets.subject_data import keeping_choices, passing_on
-from pages.widgets.subject_data.missing import offer_codes
-from pages.widgets.subject_data.question_widgets import ask_view, show_errors
+from pages.widgets.subject_data.question_widgets import ask_view, offer_codes, show_errors
 from swcore.common.formatting import listed_labels
 from swcore.common.messages import some, warnings_among
 from swcore.estimation.choices.estimating import Estimation, Setup
@@ -21,7 +20,7 @@ from swcore.figures import influence
 from swcore.reading.file_format import MISFITS
 from swcore.reading.joining import MOST_IDS
 from swcore.summaries import effects_text
-from swcore.summaries.accounts import accounts_table
+from swcore.summaries.file_tables import accounts_table
 from swcore.summaries.table import Table
 
 _EXAMPLE_NOTE = "Example: the simulated trial in the paper’s appendix."
@@ -51,8 +50,7 @@ def show_result(result: Estimation) -> None:
     with numbers:
         table = effects_text.effects_table(stack)
         text.table(table)
-        if remark := effects_text.adjusted_means_remark(stack):
-            text.fine(remark)
+        text.fine(effects_text.adjusted_means_remark(stack))
         _warnings(stack, result, misfits)
         with st.container(horizontal=True, vertical_alignment="center"):
             passing_on.buttons(DataCut.of(stack, result.directions), result, table, is_finished=is_finished)

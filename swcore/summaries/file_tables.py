@@ -1,6 +1,7 @@
-"""Every subject accounted for: in each file, in the population, and used by each endpoint."""
+"""A trial's files in tables by which the user can check them: their first rows, and every subject accounted for."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,34 @@ from swcore.estimation.effects import Stack
 from swcore.reading.columns import Column as Cells
 from swcore.reading.joining import id_texts, matched
 from swcore.summaries.table import Column, Table, numbers
+
+_ROWS = 10
+_COLUMNS = 40
+_LABEL_ROWS = 2000  # enough to meet the labels that show an encoding
+
+
+def preview_table(table: pd.DataFrame) -> Table:
+    """The first rows of a file as they were read, under each column's kind and its count of missing values."""
+    columns = [Column(str(table.index.name), ["Read as", "Missing", *map(str, table.index[:_ROWS])])]
+    for name in table.columns[:_COLUMNS]:
+        cells = table[name]
+        kind = "categories" if cells.dtype == "category" else "text"
+        if cells.dtype.kind in "iuf":
+            kind = "numbers"
+        columns.append(Column(name, [kind, f"{cells.isna().sum():,}", *map(_cell, cells.iloc[:_ROWS])]))
+    return Table(columns)
+
+
+def accented_words(table: pd.DataFrame) -> list[str]:
+    """The column names and labels that are not plain ASCII, and so show whether the encoding is right."""
+    labels = table.head(_LABEL_ROWS).select_dtypes(exclude="number").to_numpy().ravel()
+    return [word for word in dict.fromkeys(map(str, [*table.columns, *labels])) if not word.isascii()]
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.10g}" if isinstance(value, float) else str(value)[:60]
 
 
 def accounts_table(
