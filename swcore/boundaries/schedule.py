@@ -56,8 +56,7 @@ class Schedule:
 
     def nominal_levels(self, alpha: float) -> Floats:
         """The one-sided p-value that rejects at each look."""
-        levels: Floats = ndtr(-self.boundaries(alpha))
-        return levels
+        return ndtr(-self.boundaries(alpha))
 
     def repeated_pvalue(self, z: float) -> float:
         """The smallest α at which z reaches the boundary of the last look."""

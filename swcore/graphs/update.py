@@ -30,8 +30,7 @@ def after_rejecting(rows: Floats, edges_of_k: Floats, k: int, sources: Sequence[
     passed[..., range(len(sources)), sources] = 0
     totals = passed.sum(axis=-1)
     passed[..., -1] += totals == 0  # α that only circles between rejected hypotheses is lost
-    updated: Floats = passed / np.where(totals > 0, totals, 1)[..., None]
-    return updated
+    return passed / np.where(totals > 0, totals, 1)[..., None]
 
 
 def all_shares(shares: Sequence[float], transitions: Sequence[Sequence[float]]) -> Floats:

@@ -221,8 +221,7 @@ def refuse_nan(values: Floats) -> Floats:
 
 def upper_tail(z: Floats) -> Floats:
     """One-sided p-values that can be divided by."""
-    tails: Floats = ndtr(-np.minimum(z, _LARGEST_Z))
-    return tails
+    return ndtr(-np.minimum(z, _LARGEST_Z))
 
 
 def critical_z(weights: Floats, critical: Floats) -> Floats:

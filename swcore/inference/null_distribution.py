@@ -42,8 +42,7 @@ class NullDistribution:
     @cached_property
     def _order(self) -> Ints:
         keys = [*self._tie_breakers[:1], self.corr.sum(axis=1), *self._tie_breakers[1:]]
-        order: Ints = np.lexsort(np.round(keys, 9))
-        return order
+        return np.lexsort(np.round(keys, 9))
 
     @cached_property
     def _sampler(self) -> Sampler:

@@ -103,8 +103,7 @@ class Weighting:
     def together(self) -> Flags:
         """At [i, j], whether two different hypotheses are ever tested jointly."""
         members = self.members.astype(np.float32)
-        pairs: Flags = (members.T @ members > 0) & ~np.eye(members.shape[1], dtype=bool)
-        return pairs
+        return (members.T @ members > 0) & ~np.eye(members.shape[1], dtype=bool)
 
 
 @lru_cache(maxsize=4)  # as below; this spares the many look-ups of one computation from checking the plan

@@ -14,8 +14,7 @@ _LEAST_SLOPE = 1e-3  # where a tail is flat, as in underflow, this asks for the 
 
 def excess(p: Floats, alpha: Floats) -> Floats:
     """How far p is above α, on a scale where it is nearly linear in the log of the statistic."""
-    gap: Floats = np.log(np.log(alpha) / np.log(np.clip(p, 1e-300, 0.999)))
-    return gap
+    return np.log(np.log(alpha) / np.log(np.clip(p, 1e-300, 0.999)))
 
 
 def solve(

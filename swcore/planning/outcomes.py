@@ -96,8 +96,7 @@ class Course(Value):
     def masks(self) -> Ints:
         """The bit mask of what has been rejected at [look, way]."""
         looks = np.arange(len(self.information))[:, None, None]
-        masks: Ints = (self.rejected_at <= looks) @ (1 << np.arange(self.rejected_at.shape[1]))
-        return masks
+        return (self.rejected_at <= looks) @ (1 << np.arange(self.rejected_at.shape[1]))
 
     def by_look(self) -> list[Floats]:
         """For each look, the probability of having rejected exactly the hypotheses in each bit mask."""

@@ -39,8 +39,7 @@ def needed_mean(boundary: PairBoundary, shape: Floats, power: float, outcome: Ou
         pairs = rows.astype(np.int64)
         reached = pair_power(boundary.rows(pairs), np.exp(log_multiple)[:, None] * shape[pairs], outcome)
         # On the scale of normal quantiles the curve is nearly straight, and the root takes fewer steps.
-        gap: Floats = ndtri(np.clip(reached, 1e-300, 1 - 1e-16)) - ndtri(power)
-        return gap
+        return ndtri(np.clip(reached, 1e-300, 1 - 1e-16)) - ndtri(power)
 
     rows = np.arange(len(shape), dtype=float)
     # Nearly all roots lie close to that of one hypothesis alone, so try a narrow bracket first.

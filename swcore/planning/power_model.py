@@ -89,8 +89,7 @@ class PowerModel:
 
     def means(self, n: float) -> Floats:
         """The z-scores' means with n subjects."""
-        means: Floats = self.sd * np.sqrt(np.maximum(n - self._subjects_lost, 0)) * self.drift
-        return means
+        return self.sd * np.sqrt(np.maximum(n - self._subjects_lost, 0)) * self.drift
 
     def rejections(self, noise: Points, means: Floats, progress: Progress | None = None) -> Masks:
         """What the plan's closed test rejects at each of the points `noise` + `means`."""

@@ -77,8 +77,7 @@ class SequentialPowerModel(PowerModel):
 
     def means(self, n: float) -> Floats:
         reached = np.take_along_axis(self.fractions, np.maximum(self._latest, 0), axis=0)
-        means: Floats = (np.sqrt(reached) * super().means(n)).ravel()
-        return means
+        return (np.sqrt(reached) * super().means(n)).ravel()
 
     def noise(self, points: int | None = None, stream: int = 0) -> Points:
         def draw() -> Points:

@@ -44,9 +44,7 @@ class KaplanMeier:
 
     def _dfbeta(self, derivative: Floats, event: Flags) -> Floats:
         weight = derivative / self.at_risk
-        values: Floats = event * weight[self._place] - np.cumsum(weight * self._hazard(event))[self._place]
-        return values
+        return event * weight[self._place] - np.cumsum(weight * self._hazard(event))[self._place]
 
     def _hazard(self, event: Flags) -> Floats:
-        hazard: Floats = np.bincount(self._place, event) / self.at_risk
-        return hazard
+        return np.bincount(self._place, event) / self.at_risk

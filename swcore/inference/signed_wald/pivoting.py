@@ -74,8 +74,7 @@ class Pivoting:
             todo, allowed, face = todo[unsettled], allowed[unsettled], (face ^ wrong)[unsettled]
             part = part.take(unsettled, axis=0)
             result[todo] = mapped = self._mapped(face, part)
-        dual: Floats = at_least(result, 0).reshape(x.shape)
-        return dual
+        return at_least(result, 0).reshape(x.shape)
 
     def _guess(self, x: NDArray[Any]) -> NDArray[Any]:
         """A step uphill from the best multiple of x₊. Its signs give the best face for some 85% of points."""
