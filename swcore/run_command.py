@@ -7,6 +7,7 @@ from pathlib import Path
 from swcore.analysis import Analysis, interim_of
 from swcore.common.messages import InputError, printed_notes
 from swcore.common.progress import Progress
+from swcore.common.value import for_console
 from swcore.inference.closure import closed_test
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import has_interim_looks
@@ -62,12 +63,13 @@ def _result(analysis: Analysis, progress: Progress | None) -> list[str]:
         return [*record, printed_result(interim, progress)]
     if analysis.estimates:
         result = closed_test(analysis.estimates, analysis.plan, progress=progress)
-        return [*_record(analysis.estimates), str(replace(result, notes=())), *printed_notes(result.notes)]
+        notes = [for_console(note, result.names) for note in printed_notes(result.notes)]
+        return [*_record(analysis.estimates), str(replace(result, notes=())), *notes]
     assumed = analysis.assumptions
     assert assumed
     chosen = appraise(assumed, progress=progress)
     lines = [" ".join(design_sentences(assumed, [chosen])).strip(), str(replace(chosen.power, notes=()))]
-    lines += printed_notes(design_warnings(assumed, chosen))
+    lines += [for_console(note, assumed.design.names) for note in printed_notes(design_warnings(assumed, chosen))]
     if has_interim_looks(assumed.plan):
         lines += ["", str(looks_tables(assumed, chosen, progress=progress))]
     return lines

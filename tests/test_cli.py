@@ -77,3 +77,9 @@ def test_help_and_version_load_no_heavy_library(flag):
         "signed-wald"
         in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     )
+
+
+def test_our_symbols_are_spelt_out_in_warnings_too(tmp_path, capsys):
+    Analysis(Estimates([3.0], [[1.0]], ["TNF-α"], notes=["TNF-α has ρ ≤ −1."])).save(tmp_path / "analysis.json")
+    assert main(["run", str(tmp_path / "analysis.json")]) == 0
+    assert "Warning: TNF-α has rho <= -1." in capsys.readouterr().out

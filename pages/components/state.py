@@ -62,7 +62,7 @@ def refusal(name: SheetName, place: str, opening: str = "") -> None:
         text.error(opening + problem)
 
 
-def offer(estimates: Estimates | None, directions: Sequence[Direction] = (), *, has_files: bool = False) -> None:
+def offer(estimates: Estimates | None, directions: Sequence[Direction | None] = (), *, has_files: bool = False) -> None:
     """Let the other pages know the estimates of the visitor's files, or that there are none."""
     st.session_state["has-files"] = has_files
     st.session_state["offered"] = estimates and (estimates, tuple(directions))
@@ -73,9 +73,11 @@ def offered() -> Worksheet | None:
     from_files = st.session_state.get("offered")
     if not from_files or sheet().has_looks:  # a data cut must first be given its look
         return None
-    new, _ = with_estimates(without_example(sheet()), *from_files)
+    estimates, directions = from_files
+    new, _ = with_estimates(without_example(sheet()), estimates, [each or "higher" for each in directions])
     same_estimates = [(row.name, row.value) for row in new.rows] == [(row.name, row.value) for row in sheet().rows]
-    return None if same_estimates and new.matrix == sheet().matrix else new
+    same_directions = all(each in (None, row.direction) for each, row in zip(directions, sheet().rows, strict=False))
+    return None if same_estimates and same_directions and new.matrix == sheet().matrix else new
 
 
 def is_out_of_date(estimates: Estimates) -> bool:

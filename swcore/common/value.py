@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -11,15 +12,19 @@ _SPELLED = {"α": "alpha", "ρ": "rho", "θ": "theta", "φ": "phi", "Σ": "Sigma
 _SPELLED |= {"∩": "&", "−": "-", "≤": "<=", "≥": ">=", "∞": "inf", "→": "->"}
 
 
+def for_console(text: str, names: Iterable[str]) -> str:
+    """`text` with our symbols spelt out except in `names`, and whatever standard output cannot encode escaped."""
+    pattern = "|".join(map(re.escape, [*sorted(names, key=len, reverse=True), *_SPELLED]))  # a name matches first
+    spelt = re.sub(pattern, lambda found: _SPELLED.get(found[0], found[0]), text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return spelt.encode(encoding, "backslashreplace").decode(encoding)
+
+
 class Printable:
-    """`print` spells out our symbols, and escapes whatever else standard output cannot encode. `repr` keeps them."""
+    """`print` gives its summary in a form that any console can show. `repr` keeps our symbols."""
 
     def __str__(self) -> str:
-        names = sorted(getattr(self, "names", None) or (), key=len, reverse=True)
-        pattern = "|".join(map(re.escape, [*names, *_SPELLED]))  # a name matches first, and stays as it is
-        text = re.sub(pattern, lambda found: _SPELLED.get(found[0], found[0]), repr(self))
-        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-        return text.encode(encoding, "backslashreplace").decode(encoding)
+        return for_console(repr(self), getattr(self, "names", None) or ())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -133,9 +133,9 @@ def _are_unnamed(names: Sequence[str] | None) -> bool:
 
 
 def _sized_for(sheet: Worksheet, names: Names, count: int) -> Worksheet:
-    """The sheet with `count` hypotheses. Only one with no names, numbers, looks or scenarios takes the text's."""
+    """The sheet with `count` hypotheses. Only one that has nothing to lose takes the text's."""
     has_input = sheet.has_numbers or sheet.has_looks or sheet.look_results or sheet.scenarios
-    is_blank = not has_input and _are_unnamed(sheet.typed_names)
+    is_blank = not (has_input or sheet.has_margins_or_weights) and _are_unnamed(sheet.typed_names)
     if is_blank and (count != len(sheet.rows) or not _are_unnamed(names)):
         new_names = hypothesis_names(None if _are_unnamed(names) else names, count, sheet.limit)
         blank = Worksheet.blank(new_names, sheet.form)

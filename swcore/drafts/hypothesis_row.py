@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from swcore.drafts.cells import Cell
+from swcore.common.messages import InputError
+from swcore.drafts.cells import Cell, is_empty, read_cell
 from swcore.inputs.plan import DIRECTIONS, Direction
 
 Kind = Literal["difference", "ratio"]
@@ -53,13 +54,19 @@ class Row:
         """The hypothesis's name, which holds that of its arm if there are several."""
         return f"{self.name}, {self.arm}" if self.arm else self.name
 
+    @property
+    def has_margin(self) -> bool:
+        """Whether its margin is anything but that of no effect, which is 0, or for a ratio 1."""
+        try:
+            return read_cell(self.margin, "The margin") not in (0, float(self.kind == "ratio"))
+        except InputError:
+            return not is_empty(self.margin)
+
     def changes_for_kind(self, kind: str) -> dict[str, Cell]:
-        """What else changes when the effect becomes this kind. A margin of “no effect” moves between 0 and 1."""
-        if kind == self.kind:
-            return {}
-        if kind != "ratio":
-            return {"margin": 0.0} if self.margin == 1.0 else {}
-        changes: dict[str, Cell] = {"margin": 1.0} if self.margin in (0.0, "0") else {}
-        if self.kind == "difference":  # what was better for a difference says nothing about a ratio
+        """What else changes when its numbers are said to be of this kind. No effect moves between 0 and 1."""
+        changes: dict[str, Cell] = {}
+        if kind != self.kind and not self.has_margin and not is_empty(self.margin):
+            changes["margin"] = float(kind == "ratio")
+        if (self.kind, kind) == ("difference", "ratio"):  # what was better for a difference says nothing about a ratio
             changes["direction"] = ""
         return changes

@@ -10,7 +10,7 @@ from swcore.drafts.cells import read_fraction
 from swcore.drafts.example_cells import borrowed_parts
 from swcore.drafts.look_sheets import cleared, filled_rows, look_sheet, planned_rows, with_look_sheet, with_rows
 from swcore.drafts.paste_parts import Paste, places_by_name
-from swcore.drafts.pasting import with_pasted
+from swcore.drafts.pasting import check_same_scale, with_pasted
 from swcore.drafts.sheet_filling import sheet_of_estimates
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.estimation.information import DataCut
@@ -38,7 +38,8 @@ def with_pasted_look(
         part = part.with_column("name", names)
     part, remarks = with_pasted(part, paste)
     part = part.with_column("name", [sheet.typed_names[j] for j in places])
-    _check_scales(sheet, places, part)
+    for j, row in zip(places, part.rows, strict=True):
+        check_same_scale(sheet.rows[j], row.kind)
     return with_look_sheet(sheet, look, with_rows(edited, places, part)), remarks
 
 
@@ -71,7 +72,8 @@ def with_look_from_files(
     if sheet.typed_names != old_names:
         remarks.append(f"The plan’s unnamed hypotheses are taken to be {listed(map(shown, names))}, in order.")
     part = sheet_of_estimates(cut.estimates, Plan())
-    _check_scales(sheet, places, part)
+    for j, row in zip(places, part.rows, strict=True):
+        check_same_scale(sheet.rows[j], row.kind)
     hypotheses = zip(part.rows, places, cut.directions, strict=True)
     part = replace(part, rows=tuple(_as_planned(row, sheet, j, direction) for row, j, direction in hypotheses))
 
@@ -139,20 +141,7 @@ def _is_blank(sheet: Worksheet) -> bool:
     """Whether nothing would be lost with the hypotheses: no result, and no part of the plan that is theirs alone."""
     cells = sheet.plan_draft.looks
     has_results = sheet.has_numbers or any(look.has_numbers for look in sheet.look_results)
-    has_weights = len({row.weight for row in sheet.rows}) > 1
-    has_margins = any(row.margin != float(row.kind == "ratio") for row in sheet.rows)
-    return not (has_results or has_weights or has_margins or sheet.graph) and bool(cells and cells.is_shared)
-
-
-def _check_scales(sheet: Worksheet, places: Sequence[int], part: Worksheet) -> None:
-    """Refuse to turn a difference into a ratio, or the reverse, which would misread its margin and its other looks."""
-    for j, row in zip(places, part.rows, strict=True):
-        planned = sheet.rows[j]
-        if planned.kind and row.kind not in ("", planned.kind):
-            raise InputError(
-                f"{shown(planned.name)} is a {row.kind} here, but a {planned.kind} in the plan. Give it on one scale "
-                "at all looks, or correct the plan’s scale and margin."
-            )
+    return not (has_results or sheet.has_margins_or_weights or sheet.graph) and bool(cells and cells.is_shared)
 
 
 def _without_case(name: str) -> str:

@@ -14,9 +14,11 @@ from swcore.drafts.cells import Cell, cells, is_empty
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
+from swcore.drafts.hypothesis_row import Row
 from swcore.drafts.paste_parts import Paste, pairing_remark, ticked_rows
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
+from swcore.inputs.scales import natural_scale
 from swcore.paste.found import PastedEstimates
 from swcore.paste.published.consistency import USUAL_LEVEL
 from swcore.paste.read_estimates import read_estimates
@@ -67,7 +69,7 @@ def _with_hypotheses(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Work
     names, current = paste.names, sheet.typed_names
     size = len(paste.labels)
     if size != len(current) or (names and paste.results and sheet.has_numbers):
-        if sheet.has_numbers:
+        if sheet.has_numbers or sheet.has_margins_or_weights or sheet.graph:
             remarks.append(f"This replaces the current hypotheses with {size} new ones, and starts their plan afresh.")
         if sheet.has_looks and not sheet.is_design:
             remarks.append("The interim looks go too, with their results. Paste a look’s results on their own page.")
@@ -157,7 +159,7 @@ def _with_effects(
         for j, row in enumerate(sheet.rows):
             if (row.kind, row.direction) == ("difference", "higher"):  # as a blank row starts
                 sheet = sheet.with_row(j, kind="", direction="")
-    sheet = _with_scales(sheet, results, theta)
+    sheet = _with_scales(sheet, results, theta, remarks)
     if results.logged:
         remarks.append("The coefficients are logarithms of ratios, and are shown as those ratios.")
     sheet = sheet.with_column("value", np.exp(theta) if results.logged else theta)
@@ -169,16 +171,42 @@ def _with_effects(
     return sheet
 
 
-def _with_scales(sheet: Worksheet, results: PastedEstimates, theta: Floats) -> Worksheet:
+def _with_scales(sheet: Worksheet, results: PastedEstimates, theta: Floats, remarks: list[str]) -> Worksheet:
     """The sheet with each effect on the scale that the text states, or else a difference if it can be no ratio."""
     least = theta if results.lower is None else np.minimum(theta, results.lower)
     for j, row in enumerate(sheet.rows):
         no_ratio = least[j] <= 0 or not FORMS[sheet.form].correlations
         if results.logged or (results.ratio and results.ratio[j]):
-            sheet = sheet.with_row(j, kind="ratio")
+            sheet = _on_scale(sheet, j, "ratio")
         elif (results.difference and results.difference[j]) or (no_ratio and not row.kind):
-            sheet = sheet.with_row(j, kind="difference")
+            sheet = _on_scale(sheet, j, "difference")
+        elif row.kind == "ratio" and results.lower is None:  # an interval would show a wrong scale by being lopsided
+            remarks.append(
+                f"{shown(row.name)} is a ratio, so {theta[j]:g} is taken for the ratio itself. If that is its "
+                "logarithm, as a model’s coefficient is, head its column “log ratio”."
+            )
+        if row.has_margin and is_empty(sheet.rows[j].margin):
+            remarks.append(f"The scale of {shown(row.name)} changes, so enter its margin again afterwards.")
     return sheet
+
+
+def _on_scale(sheet: Worksheet, j: int, kind: str) -> Worksheet:
+    """The sheet for a new result of this kind in row j. A margin that was meant for the other scale is emptied."""
+    row = sheet.rows[j]
+    if sheet.has_looks and not sheet.is_design:
+        check_same_scale(row, kind)
+    if row.has_margin and row.kind not in ("", kind):
+        return sheet.with_row(j, kind=kind, margin="")
+    return sheet.with_row(j, kind=kind)
+
+
+def check_same_scale(planned: Row, kind: str) -> None:
+    """Refuse to turn a difference into a ratio, or the reverse, which would misread its results at other looks."""
+    if planned.kind and kind not in ("", planned.kind):
+        raise InputError(
+            f"{shown(planned.name)} is a {kind} here, but a {planned.kind} in the plan. Give it on one scale "
+            "at all looks, or correct the plan’s scale and margin."
+        )
 
 
 def _with_intervals(sheet: Worksheet, results: PastedEstimates, remarks: list[str]) -> Worksheet:
@@ -214,6 +242,8 @@ def with_typed(sheet: Worksheet, edits: dict[tuple[int, str], str]) -> Worksheet
         if field in CHOICES and typed not in CHOICES[field]:
             continue
         whole_result = _interval_cells(typed) if field == "value" and sheet.form == "intervals" else {}
+        if "kind" in whole_result:
+            sheet = _on_scale(sheet, j, str(whole_result["kind"]))
         sheet = sheet.with_row(j, **(whole_result or {field: typed}))
     return sheet
 
@@ -226,11 +256,12 @@ def _interval_cells(text: str) -> dict[str, Cell]:
         return {}
     if found.count != 1 or found.theta is None or found.lower is None or found.upper is None:
         return {}
-    row: dict[str, Cell] = {"value": found.theta.item(), "lower": found.lower.item(), "upper": found.upper.item()}
+    numbers = natural_scale(np.concatenate([found.theta, found.lower, found.upper]), [found.logged]).tolist()
+    row: dict[str, Cell] = dict(zip(("value", "lower", "upper"), numbers, strict=True))
     if isinstance(found.level, float):
         row["level"] = f"{100 * found.level:g}%"
-    if found.ratio:
+    if found.ratio or found.logged:
         row["kind"] = "ratio"
-    elif found.difference or found.logged:
+    elif found.difference:
         row["kind"] = "difference"
     return row

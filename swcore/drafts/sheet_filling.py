@@ -86,8 +86,8 @@ def with_estimates(sheet: Worksheet, estimates: Estimates, directions: Sequence[
     old = sheet.reordered([sheet.typed_names.index(name) for name in estimates.names])
     for j, row in enumerate(old.rows):
         new = new.with_row(j, weight=row.weight)
-        if row.kind == new.rows[j].kind:  # a difference's margin is no margin for a ratio
-            new = new.with_row(j, margin=row.margin)
+        if row.has_margin:  # a difference's margin is no margin for a ratio, and is asked for again
+            new = new.with_row(j, margin=row.margin if row.kind in ("", new.rows[j].kind) else "")
     return replace(new, plan_draft=old.plan_draft, look_results=old.look_results), True
 
 

@@ -17,14 +17,14 @@ ASSUMED_COVARIANCE = Note(
 )
 """This goes when the matrix is changed, or the only standard error."""
 
-_RESULT_FIELDS = {"value", "lower", "upper", "level", "spread"}
+_RESULT_FIELDS = {"value", "lower", "upper", "level", "spread", "pvalue"}
 
 
 def notes_after_edit(notes: Sequence[str], name: str, changes: Mapping[str, Any]) -> tuple[str, ...]:
     """After `changes` to the row with this name. A warning on its pasted result lasts as long as those numbers."""
     kept = []
     for note in map(as_note, notes):
-        if note.kind == "assumed effects" and "value" in changes:
+        if note.kind == "assumed effects" and changes.keys() & {"value", "pvalue"}:
             kept.append(ASSUMED_COVARIANCE)
         elif (note.kind, note.hypotheses) != ("pasted", (name,)):
             kept.append(note)

@@ -128,6 +128,11 @@ class Worksheet:
         return not all(is_empty(getattr(row, field)) for row in self.rows for field in NUMBER_FIELDS)
 
     @property
+    def has_margins_or_weights(self) -> bool:
+        """Whether the rows hold a part of a plan that would be lost with them."""
+        return any(row.has_margin for row in self.rows) or len({row.weight for row in self.rows}) > 1
+
+    @property
     def lacks_correlations(self) -> bool:
         """Whether all cells off the diagonal are empty, which in an analysis says that they are unknown."""
         pairs = [self.matrix[i][j] for i, j in permutations(self.endpoint_rows, 2)]

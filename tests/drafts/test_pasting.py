@@ -4,15 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
-from swcore import InputError, Plan, read_estimates
+from swcore import Estimates, InputError, Plan, closed_test, read_estimates
+from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import example_sheet
+from swcore.drafts.graph_pasting import with_pasted_graph
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.look_pasting import with_pasted_look
 from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet
 from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
 from swcore.drafts.pasting import matrix_forms, with_pasted, with_typed
+from swcore.drafts.sheet_filling import with_estimates
+from swcore.drafts.sheet_notes import ASSUMED_EFFECTS
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.paper.examples import NON_INFERIORITY
@@ -185,5 +190,74 @@ def test_a_log_ratio_or_a_difference_is_not_taken_for_the_ratio_that_its_row_hel
     sheet, _ = with_pasted(ratios, with_ticked_results(paste(text), read_with_source(text)[1].results, [True, True]))
     assert sheet.values() == pytest.approx([0.3, np.log(0.8)])
     sheet = with_typed(ratios, {(0, "value"): "log HR 0.3 (0.1 to 0.5)", (1, "value"): "difference 0.5 (0.2 to 0.8)"})
-    assert sheet.values() == [0.3, 0.5]
-    assert [row.margin for row in sheet.rows] == [0, 0]
+    assert sheet.values() == pytest.approx([0.3, 0.5])
+    assert [(row.kind, row.margin) for row in sheet.rows] == [("ratio", 1), ("difference", 0)]
+
+
+def death(kind, margin, sheet=None):
+    sheet = sheet or Worksheet.blank(["Death"], "intervals")
+    cells = {"value": "0.9 (0.7 to 1.16)", "kind": kind, "direction": "lower", "margin": margin}
+    return with_typed(sheet, {(0, field): typed for field, typed in cells.items()})
+
+
+def typed_in(sheet, result):
+    return with_typed(sheet, {(0, "value"): result})
+
+
+def pasted_in(sheet, result):
+    return with_pasted(sheet, paste(f"Death: {result}"))[0]
+
+
+@pytest.mark.parametrize("enter", [typed_in, pasted_in])
+def test_a_log_ratio_meets_the_margin_of_its_ratio(enter):
+    sheet = enter(death("ratio", "1.3"), "log HR 0.3 (95% CI 0.1 to 0.5)")
+    z = (np.log(1.3) - 0.3) / (0.2 / norm.ppf(0.975))
+    assert closed_test(sheet.estimates(), sheet.plan()).adjusted_pvalues == pytest.approx([norm.sf(z)])
+
+
+@pytest.mark.parametrize("enter", [typed_in, pasted_in])
+@pytest.mark.parametrize(
+    ("kind", "margin", "result", "new_margin"),
+    [
+        ("ratio", "1.3", "mean difference 0.3 (95% CI 0.1 to 0.5)", ""),
+        ("difference", "2", "HR 1.2 (95% CI 0.96 to 1.5)", ""),
+        ("ratio", "1", "mean difference 0.3 (95% CI 0.1 to 0.5)", 0),
+        ("difference", "0,0", "HR 1.2 (95% CI 0.96 to 1.5)", 1),
+        ("ratio", "1.3", "HR 1.2 (95% CI 0.96 to 1.5)", "1.3"),
+    ],
+)
+def test_a_margin_does_not_pass_to_a_result_on_the_other_scale(enter, kind, margin, result, new_margin):
+    assert enter(death(kind, margin), result).rows[0].margin == new_margin
+
+
+def test_correcting_the_scale_of_the_same_numbers_keeps_their_margin():
+    assert with_typed(death("difference", "1.3"), {(0, "kind"): "ratio"}).rows[0].margin == "1.3"
+    assert with_typed(death("ratio", "1.0"), {(0, "kind"): "difference"}).rows[0].margin == 0
+
+
+@pytest.mark.parametrize("enter", [typed_in, pasted_in])
+def test_a_result_on_the_other_scale_never_changes_the_meaning_of_earlier_looks(enter):
+    with pytest.raises(InputError, match="“Death” is a difference here, but a ratio in the plan"):
+        enter(death("ratio", "1.3", BLANK_TRIAL.reordered([0]).with_row(0, name="Death")), "MD 0.3 (0.1 to 0.5)")
+
+
+def test_a_paste_says_what_it_takes_for_a_ratio_and_its_advice_works():
+    _, remarks = with_pasted(death("ratio", "1.3"), paste("       Estimate Std. Error\nDeath  0.3  0.1"))
+    assert any("0.3 is taken for the ratio itself" in remark for remark in remarks)
+    sheet, _ = with_pasted(death("ratio", "1.3"), paste("\tlog ratio\tStd. Error\nDeath\t0.3\t0.1"))
+    assert sheet.values() == pytest.approx([0.3])
+
+
+def test_no_paste_drops_a_margin_in_silence():
+    planned = Worksheet.blank(["H1", "H2"], "intervals").with_row(0, kind="ratio", margin="1.3")
+    with pytest.raises(InputError, match="No hypothesis is called “OS”"):
+        with_pasted_graph(planned, "    OS PFS\nOS 0 1\nPFS 1 0")
+    assert "starts their plan afresh" in with_pasted(planned, paste("1 2 3"))[1][0]
+    other_scale, _ = with_estimates(planned, Estimates([1, 2], np.eye(2)), ["lower", "lower"])
+    assert [row.margin for row in other_scale.rows] == ["", 0]
+
+
+def test_new_p_values_end_the_warning_that_the_results_are_assumed():
+    sheet = converted(OPENING.with_designed_analysis().analysis, "pvalues")
+    assert ASSUMED_EFFECTS in sheet.notes
+    assert ASSUMED_EFFECTS not in with_typed(sheet, {(0, "pvalue"): "0.01"}).notes

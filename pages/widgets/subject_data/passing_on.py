@@ -53,7 +53,7 @@ def offer(result: Estimation) -> None:
             "is better, the test is the wrong way round: choose it on the Subject data page."
         )
         estimates = replace(estimates, notes=(note, *estimates.notes))
-    state.offer(estimates, [each or "higher" for each in cut.directions], has_files=True)
+    state.offer(estimates, cut.directions, has_files=True)
 
 
 def _adopt(estimates: Estimates, result: Estimation) -> None:
