@@ -8,6 +8,7 @@ from swcore.analysis import Analysis, interim_of
 from swcore.common.messages import InputError, printed_notes
 from swcore.common.progress import Progress
 from swcore.common.value import for_console
+from swcore.design.assumptions import Assumptions
 from swcore.inference.closure import closed_test
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import has_interim_looks
@@ -34,8 +35,17 @@ def run(
         raise InputError("Saved choices, --plan and --observed need the trial’s files. Give them with --data.")
     else:
         analysis = Analysis.load(file)
-    lines = _result(analysis, progress)
     interim = interim_of(analysis)
+    if interim:
+        record = _record(interim.results[-1]) if interim.results else []
+        lines = [*record, printed_result(interim, progress)]
+    elif analysis.estimates:
+        result = closed_test(analysis.estimates, analysis.plan, progress=progress)  # while held, the report reuses it
+        lines = [*_record(analysis.estimates), str(replace(result, notes=()))]
+        lines += [for_console(note, result.names) for note in printed_notes(result.notes)]
+    else:
+        assert analysis.assumptions
+        lines = _design_lines(analysis.assumptions, progress)
     if plan and interim and len(interim.results) < interim.looks.count:
         look = len(interim.results)
         lines.append(
@@ -56,17 +66,8 @@ def _is_same_file(first: Path, second: Path) -> bool:
         return False
 
 
-def _result(analysis: Analysis, progress: Progress | None) -> list[str]:
-    """The decisions over the looks so far, or those of a single look, or else a design's power."""
-    if interim := interim_of(analysis):
-        record = _record(interim.results[-1]) if interim.results else []
-        return [*record, printed_result(interim, progress)]
-    if analysis.estimates:
-        result = closed_test(analysis.estimates, analysis.plan, progress=progress)
-        notes = [for_console(note, result.names) for note in printed_notes(result.notes)]
-        return [*_record(analysis.estimates), str(replace(result, notes=())), *notes]
-    assumed = analysis.assumptions
-    assert assumed
+def _design_lines(assumed: Assumptions, progress: Progress | None) -> list[str]:
+    """A design's size and power, and any looks."""
     chosen = appraise(assumed, progress=progress)
     lines = [" ".join(design_sentences(assumed, [chosen])).strip(), str(replace(chosen.power, notes=()))]
     lines += [for_console(note, assumed.design.names) for note in printed_notes(design_warnings(assumed, chosen))]
