@@ -42,5 +42,6 @@ def test_added_tests_work_everywhere(tmp_path):
         (tmp_path / "swcore" / "inference" / f"{test}.py").write_text(source, encoding="utf-8")
 
     command = [sys.executable, "-m", "pytest", "-q", "--tb=short", "--show-capture=no", "tests/with_added_tests.py"]
+    command.append("tests/inference/test_registered_tests.py")
     finished = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stdout[-5000:]

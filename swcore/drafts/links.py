@@ -31,7 +31,8 @@ def _paired(keys: Iterable[str], fields: str) -> dict[str, str]:
     return dict(zip(fields.split(), keys, strict=True))
 
 
-# The link's key for each field of the drafts. The fields are listed in the order of the keys.
+# The link's key for each field of the drafts. The fields are listed in the order of the keys, and have the same names
+# but for `typed_n` and `plan_draft`. They are listed all the same, so that renaming a field changes no link.
 _KEYS: dict[type, dict[str, str]] = {
     Workbook: _paired(link.WORK, "analysis design n power success notes has_design title interim_example stop_for"),
     Worksheet: _paired(
@@ -67,9 +68,6 @@ def from_link(text: str) -> Workbook:
             design=partial(_sheet, forms=DESIGN_FORMS),
             success=_success,
             stop_for=lambda value: None if value is None else _success(value),
-            notes=str,
-            has_design=bool,
-            title=str,
             interim_example=lambda part: part and _sheet(part, ANALYSIS_FORMS),
         )
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
@@ -104,7 +102,8 @@ def _written_place(place: Place) -> list[Any]:
 
 
 def _read(draft: type[_Draft], part: link.Part, /, **readers: Callable[[Any], object]) -> _Draft:
-    """A draft from its part of a link. A field that has no reader is a cell."""
+    """A draft from its part of a link. A field that has no reader is a flag or a text if so typed, and else a cell."""
+    readers = {field: kind for field, kind in draft.__annotations__.items() if kind in (bool, str)} | readers
     return draft(**{field: readers.get(field, _cell)(part[key]) for field, key in _KEYS[draft].items()})
 
 
@@ -140,25 +139,24 @@ def _looks(part: link.Part | None) -> LookCells | None:
 
     if not part:
         return None
-    return _read(LookCells, part, information=_matrix, spending=names, parameter=_cells, times=_matrix, look_back=bool)
+    return _read(LookCells, part, information=_matrix, spending=names, parameter=_cells, times=_matrix)
 
 
 def _sheet(part: link.Part, forms: tuple[Form, ...]) -> Worksheet:
     choices = {field: _one_of(("", *options)) for field, options in CHOICES.items()}
-    choices |= {"test": _one_of(("", "t", "score")), "arm": str}
+    choices |= {"test": _one_of(("", "t", "score"))}
     sheet = _read(
         Worksheet,
         part,
-        rows=lambda rows: tuple(_read(Row, row, name=str, endpoint=_one_of(KINDS), **choices) for row in rows),
+        rows=lambda rows: tuple(_read(Row, row, endpoint=_one_of(KINDS), **choices) for row in rows),
         matrix=_matrix,
         form=_one_of(forms),
-        plan_draft=lambda plan: _read(PlanDraft, plan, test=_one_of(TESTS), two_sided=bool, graph=_graph, looks=_looks),
+        plan_draft=lambda plan: _read(PlanDraft, plan, test=_one_of(TESTS), graph=_graph, looks=_looks),
         notes=tuple,
-        example=str,
         look_results=lambda parts: tuple(_sheet(look, ANALYSIS_FORMS) for look in parts),
         source=lambda record: None if record is None else read_source(record),
         borrowed=lambda places: frozenset(map(tuple, places)),
-        scenarios=lambda parts: tuple(_read(ScenarioCells, each, name=str, effects=_cells) for each in parts),
+        scenarios=lambda parts: tuple(_read(ScenarioCells, each, effects=_cells) for each in parts),
     )
     if sheet.is_design:
         sheet = replace(sheet, typed_n="", typed_allocation=sheet.typed_n)

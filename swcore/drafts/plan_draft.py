@@ -1,10 +1,12 @@
 """A plan as the user typed it, which may be wrong. The analysis and the design have one each.
 
-A new field of `Plan` takes these steps, and `tests/drafts/test_plan_fields.py` fails until they are done:
+A new field of `Plan` takes these steps. `tests/drafts/test_plan_fields.py` needs a value for it, and then fails until
+the first two are done.
 
 1. Add it to `PlanDraft` under the same name. If it is typed as text, convert it in `of` and `plan`, as the graph is.
    If it has an entry for each hypothesis, follow the graph in the editing methods too.
-2. Add it to the link (`storage/link.py`, `drafts/links.py`) and to the saved file (`storage/saved_analysis.py`).
+2. Add it to the link (`storage/link.py`, `drafts/links.py`) and to the saved file (`storage/saved_analysis.py`),
+   whose example in `docs/formats.md` gains the key too.
 3. Give it a widget in `pages/components/sheet/plan_editor.py`.
 
 The report's Python code takes it up unaided.

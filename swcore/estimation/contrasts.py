@@ -19,7 +19,10 @@ FEW_EVENTS = 10
 SUBJECTS_PER_TERM = 10
 
 Fit = tuple[Floats, Floats]
-"""Estimates, and their dfbeta with a row a subject and a column an estimate."""
+"""Estimates, and their dfbeta with a row a subject and a column an estimate.
+
+A dfbeta is a subject's influence value over the number of subjects in the fit. For a mean, it is (y − ȳ)/n.
+"""
 
 
 class SmallSampleWarning(str):

@@ -21,7 +21,7 @@ def joint_test(plan: Plan, count: int, members: Key) -> tuple[Floats, float]:
     """The weights and the part of α that the signed Wald test has in an intersection, of a family of `count`."""
     weighting = weighting_of(plan.with_test("signed_wald"), count)
     row = weighting.row_of[mask_of(members)]
-    return weighting.weights[row, members], float(f"{weighting.level[row]:.{_SAME_DIGITS}g}")
+    return weighting.weights[row, members], float(f"{weighting.joint_share[row]:.{_SAME_DIGITS}g}")
 
 
 def scene_of(estimates: Estimates, plan: Plan, members: Key) -> Scene | Triple:

@@ -7,9 +7,10 @@ The closed test, its bounds and its power rely on three properties of every test
 
 1. A larger z-score never raises the p-value.
 2. The order of the members does not matter.
-3. A member that holds all the weight is tested by its raw p-value.
+3. A member that holds all the weight is tested by its raw p-value, however many members of weight 0 stand beside it.
 
-Whatever else saves time holds only for a test that declares it.
+`tests/inference/test_registered_tests.py` checks these for every registered test. Whatever else saves time holds only
+for a test that declares it.
 
 Tests get intersections in stacks of one size. `members` has a row of hypotheses for each intersection, and `weights` a
 row of their weights, which need not sum to 1. `z[:, i]` holds the z-scores of the whole family at point i: the observed
@@ -139,12 +140,16 @@ class IntersectionTest(ABC):
 
 
 class ClosedFormTest(IntersectionTest):
-    """A test with a formula for its p-value. Its statistic is Σw/p, so the critical value is Σw/α."""
+    """A test with a formula for its p-value. A plan with interim looks refuses any but Bonferroni's.
+
+    Internally its statistic is Σw/p, so that a large one rejects, at Σw/α. What is reported is p itself.
+    """
 
     @abstractmethod
     def pvalue(self, z: Floats, corr: Floats, weights: Floats) -> Floats:
         """The p-value, which may exceed 1, from the members' z-scores and their weights, which sum to 1.
 
+        Some weights may be 0, so a formula that counts the members must count `weights > 0`.
         The members are the last axis of `z` and `weights`, and the last two of `corr`. Any axes before those hold
         other intersections and points, and broadcast.
         """

@@ -38,9 +38,10 @@ def needed_scores(z: Floats, corr: Floats, plan: Plan, significant: Flags, progr
     holds = membership(len(z))[retained]
     weightless = (holds & (weighting.shares[weighting.row_of[retained]] == 0)).any(axis=0)
     rows = np.unique(weighting.row_of[retained])
-    apart = np.where(weighting.apart[rows] > 0, weighting.apart_critical_z(plan.alpha)[rows], -np.inf).max(axis=0)
+    alone = weighting.separate_critical_z(plan.alpha)[rows]
+    separate = np.where(weighting.separate_shares[rows] > 0, alone, -np.inf).max(axis=0)
     joint = _largest_needed_z(z, corr, weighting, plan.alpha, rows, ~weightless, part(progress))
-    needed = np.where(weightless, np.inf, np.maximum(apart, joint))
+    needed = np.where(weightless, np.inf, np.maximum(separate, joint))
     return np.where(holds.any(axis=0), np.maximum(needed, z + _SHORTFALL), z)
 
 
@@ -54,10 +55,10 @@ def _largest_needed_z(
 
     def needed_in(rows: Ints, points: int, progress: Progress) -> Floats:
         """The z-scores at [row, wanted hypothesis]."""
-        table = np.full((len(weighting.level), len(z)), -np.inf)
+        table = np.full((weighting.row_count, len(z)), -np.inf)
         stacks = list(weighting.stacks(rows))
         for (stack, members, weights), step in parts(stacks, progress, [len(stack) for stack, _, _ in stacks]):
-            critical = null.critical(members, weights, alpha * weighting.level[stack], points, step)
+            critical = null.critical(members, weights, alpha * weighting.joint_share[stack], points, step)
             table[stack[:, None], members] = weighting.test.needed_z(z, corr, members, weights, critical)
         return table[rows][:, wanted]
 

@@ -127,7 +127,7 @@ def _result(estimates: Estimates, plan: Plan, numbers: OnDemand) -> ClosedTestRe
     borderline = is_borderline(table.p, table.error, plan.alpha)
     if borderline.any():
         certain = table.adjusted(np.where(borderline, 0, table.p)) > plan.alpha
-        uncertain = np.flatnonzero(table.weighting.bears[borderline].any(axis=0) & ~certain)
+        uncertain = np.flatnonzero(table.weighting.affects[borderline].any(axis=0) & ~certain)
         if uncertain.size:
             notes.append(
                 "α lies within the numerical error of an intersection’s p-value. "

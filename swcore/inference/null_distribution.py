@@ -141,11 +141,11 @@ class NullDistribution:
         tolerance: float = EXACT_TOLERANCE,
     ) -> list[Floats]:
         """For each weighting, the critical value of each row; infinity for a row without any share of α."""
-        tables = [np.full(len(weighting.level), np.inf) for weighting in weightings]
+        tables = [np.full(weighting.row_count, np.inf) for weighting in weightings]
         by_size = defaultdict(list)
         for weighting, table in zip(weightings, tables, strict=True):
             for rows, members, weights in weighting.stacks():
-                by_size[members.shape[1]].append((table, rows, members, weights, alpha * weighting.level[rows]))
+                by_size[members.shape[1]].append((table, rows, members, weights, alpha * weighting.joint_share[rows]))
 
         for size, step in parts(sorted(by_size), progress):
             targets, row_numbers, *columns = zip(*by_size[size], strict=True)

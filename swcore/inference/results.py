@@ -168,7 +168,7 @@ class ClosedTestResult(Value):
             return np.nan
         ((_, members, weights),) = weighting.stacks(row)
         null = NullDistribution(weighting.test, blocks(self.correlation, members)[0])
-        level = self.plan.alpha * weighting.level[row]
+        level = self.plan.alpha * weighting.joint_share[row]
         critical = null.critical(np.arange(members.size)[None], weights, level, _CRITICAL_POINTS)
         return float(weighting.reported_statistics(critical, row)[0])
 

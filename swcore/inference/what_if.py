@@ -26,10 +26,10 @@ def needed_alone(result: ClosedTestResult, *, progress: Progress | None = None) 
     """The z-score at which each hypothesis rejects the intersection of all, with no help from the others."""
     weighting, count = weighting_of(result.plan, len(result.z)), len(result.z)
     ((row, members, weights),) = weighting.stacks(weighting.row_of[-1:])
-    level = result.plan.alpha * weighting.level[row]
+    level = result.plan.alpha * weighting.joint_share[row]
     null = NullDistribution(weighting.test, result.correlation)
     critical = null.critical(members, weights, level, _POINTS, progress)
-    needed: Floats = weighting.apart_critical_z(result.plan.alpha)[row[0]]
+    needed: Floats = weighting.separate_critical_z(result.plan.alpha)[row[0]]
     needed[members] = weighting.test.needed_z(np.full(count, NO_HELP), result.correlation, members, weights, critical)
     return needed
 

@@ -52,7 +52,7 @@ def _significant_intersections(z: Floats, corr: Floats, plan: Plan) -> Flags:
     joint = np.zeros(statistic.shape, dtype=bool)
     for stack in weighting.stacks():
         for row, members, weights in zip(*stack, strict=True):
-            level = plan.alpha * weighting.level[row]
+            level = plan.alpha * weighting.joint_share[row]
             member_corr = blocks(corr, members[None])[:, 0]
             if len(members) > 1 and isinstance(test, JointNormalTest):
                 joint[row] = _by_interpolation(test, member_corr, weights[None], statistic[row], level)

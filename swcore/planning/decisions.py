@@ -22,7 +22,7 @@ _WORTH_SIFTING = 10  # rows, from which it pays to set aside the points that non
 
 def layout_of(weighting: Weighting) -> bytes:
     """Weightings with the same layout test the same hypotheses together, and can use one `Decider`."""
-    return b"".join(table.tobytes() for table in (weighting.row_of, weighting.members, weighting.level == 0))
+    return b"".join(table.tobytes() for table in (weighting.row_of, weighting.members, weighting.joint_share == 0))
 
 
 class Decider:
@@ -36,14 +36,14 @@ class Decider:
     def __init__(self, weightings: Sequence[Weighting], corr: Floats, critical: Floats, alpha: float) -> None:
         first, count = weightings[0], len(corr)
         # What a row blocks if it is not significant: the hypotheses of all intersections that it stands for.
-        blocks = np.zeros(len(first.level), dtype=np.uint8)
+        blocks = np.zeros(first.row_count, dtype=np.uint8)
         np.bitwise_or.at(blocks, first.row_of, np.arange(1 << count, dtype=np.uint8))
-        never_rejected = np.bitwise_or.reduce(blocks[first.level == 0])
+        never_rejected = np.bitwise_or.reduce(blocks[first.joint_share == 0])
         self._testable: Masks = np.full((len(weightings), 1), np.uint8((1 << count) - 1) & ~never_rejected)
 
         # Both at [weighting, row, hypothesis].
         all_weights = np.array([weighting.weights for weighting in weightings])
-        needed = np.array([weighting.apart_critical_z(alpha) for weighting in weightings])
+        needed = np.array([weighting.separate_critical_z(alpha) for weighting in weightings])
         no_help = np.full(count, -FARTHEST)
         self._stacks = []
         for rows, members, _ in first.stacks():

@@ -128,12 +128,12 @@ class PowerModel:
         weighting, rows = self.weighting, self.weighting.row_of[-1:]
         critical = self.critical(progress)[rows]
         ((_, members, weights),) = weighting.stacks(rows)
-        apart_z = weighting.apart_critical_z(self.plan.alpha)[rows].T
+        separate_z = weighting.separate_critical_z(self.plan.alpha)[rows].T
         powers = []
         for block in normal_blocks(max(self.points // 2, _PAIR_POINTS), self.count):
             z = self.means(n)[:, None] + self.sd[:, None] * (principal_axes(self.corr) @ block.T)
             joint = weighting.test.statistic(z, self.corr, members, weights)[0] >= critical
-            powers.append(np.mean(joint | (z >= apart_z).any(axis=0)))
+            powers.append(np.mean(joint | (z >= separate_z).any(axis=0)))
         return float(np.mean(powers))
 
 

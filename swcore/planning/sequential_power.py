@@ -129,7 +129,7 @@ class SequentialPowerModel(PowerModel):
     def _blocks(self) -> Masks:
         """At [row, mask of what was rejected before], the hypotheses that the row blocks if it is not significant."""
         masks = np.arange(1 << self.count, dtype=np.uint8)
-        blocks = np.zeros((len(self.weighting.level), len(masks)), dtype=np.uint8)
+        blocks = np.zeros((self.weighting.row_count, len(masks)), dtype=np.uint8)
         for mask in masks:
             blocks[self.weighting.row_of[mask], masks & mask == 0] |= mask
         return blocks

@@ -138,8 +138,8 @@ def node_table(result: ClosedTestResult, key: Key) -> Table:
     facts = {"State": result.state(key), word[0].upper() + word[1:]: format_weights(intersection.weights)}
     if result.plan.graph and not test.weights_are_shares and weighting.members[row].sum() > 1:
         facts["Weights of z"] = format_weights(weighting.weights[row, list(key)])
-    if weighting.apart[row].any():
-        facts["Tested on their own"] = listed_labels(np.flatnonzero(weighting.apart[row]).tolist())
+    if weighting.separate_shares[row].any():
+        facts["Tested on their own"] = listed_labels(np.flatnonzero(weighting.separate_shares[row]).tolist())
     critical = result.critical_value(key)
     if not np.isnan(critical):
         symbol, rejects_when = test.wording.symbol, test.wording.rejects_when

@@ -132,7 +132,7 @@ def _intersections_table(model: SequentialPowerModel, progress: Progress) -> Tab
     columns = [
         Column("Intersection", [label(members[row]) for row in rows]),
         Column("Shares" if model.plan.graph else "Weights", shares),
-        numbers("One-sided α", model.plan.alpha * weighting.level[rows], format_number),
+        numbers("One-sided α", model.plan.alpha * weighting.joint_share[rows], format_number),
     ]
     for k, look in enumerate(model.boundaries(progress)):
         columns.append(numbers(f"Look {k + 1}", look.nominal_level[rows], _three_digits, group="Nominal level"))

@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import sys
 import zlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
 
 import swcore
 from swcore import InputError
+from swcore.drafts import links
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.workbook import OPENING
 
@@ -61,6 +62,7 @@ def test_a_changed_package_reads_and_writes_the_same_links(tmp_path):
     examples = copy / "paper" / "examples.py"
     examples.write_text(examples.read_text("utf-8").replace("0.04515064", "0.07").replace("n=1000", "n=900"), "utf-8")
     script = f"""
+from swcore.drafts import links
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.workbook import OPENING
 row = OPENING.analysis.rows[0]
@@ -74,6 +76,16 @@ assert (book.analysis.rows[0].value, book.analysis.rows[0].level, book.n) == (0.
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stderr
     assert run.stdout.split() == [to_link(from_link(link)) for link in (ONLY_A_TITLE, VERSION_2, VERSION_3)]
+
+
+def test_a_new_flag_or_text_needs_no_reader(monkeypatch):
+    @dataclass
+    class Later:
+        locked: bool
+        reference: str
+
+    monkeypatch.setitem(links._KEYS, Later, {"locked": "locked", "reference": "reference"})
+    assert links._read(Later, links._written(Later(True, "Section 9.4"))) == Later(True, "Section 9.4")
 
 
 def test_a_link_leaves_out_what_is_at_its_default():

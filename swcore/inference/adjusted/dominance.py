@@ -35,10 +35,10 @@ class Dominated:
 
 def by_larger(weighting: Weighting, statistic: Floats) -> list[Dominated]:
     """For each hypothesis, the intersections whose statistic would stay as it is with that hypothesis added."""
-    if weighting.common is None or not weighting.test.grows_with_members:
+    if weighting.plan_weights is None or not weighting.test.grows_with_members:
         return []
     # An intersection of weightless hypotheses gets equal weights, so it compares only with others like it.
-    has_weight = weighting.members @ (weighting.common > 0)
+    has_weight = weighting.members @ (weighting.plan_weights > 0)
     cases = []
     for j, holds in enumerate(weighting.members.T):
         masks = np.flatnonzero(~holds)
@@ -50,10 +50,10 @@ def by_larger(weighting: Weighting, statistic: Floats) -> list[Dominated]:
 
 def by_exchange(weighting: Weighting, z: Floats, corr: Floats) -> list[Dominated]:
     """The intersections that hold a hypothesis, and not the exchangeable one with the next smaller z-score."""
-    if weighting.common is None:
+    if weighting.plan_weights is None:
         return []
     cases = []
-    for group in _exchangeable(weighting.common, corr):
+    for group in _exchangeable(weighting.plan_weights, corr):
         for strong, weak in pairwise(sorted(group, key=lambda j: -z[j])):
             masks = np.flatnonzero(weighting.members[:, strong] & ~weighting.members[:, weak])
             cases.append(Dominated(masks, masks - mask_of((strong,)) + mask_of((weak,)), lost=strong))

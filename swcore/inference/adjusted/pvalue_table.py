@@ -87,7 +87,7 @@ class PValueTable:
             self.screen(~self.known, progress)
             return
         dominated = self.dominated()
-        candidates = undominated(self.weighting.bears, dominated)
+        candidates = undominated(self.weighting.affects, dominated)
         self.screen(candidates & ~self.sampled)
         sizes = self.weighting.sizes
         sampled_sizes, counts = np.unique(sizes[candidates & self.sampled], return_counts=True)
@@ -116,13 +116,13 @@ class PValueTable:
         return by_larger(self.weighting, self.statistic) + by_exchange(self.weighting, self.z, self.corr)
 
     def adjusted(self, values: Floats) -> Floats:
-        """For each hypothesis, the largest of `values` among the rows that bear on it."""
-        largest: Floats = np.where(self.weighting.bears[self.known], values[self.known, None], 0).max(axis=0)
+        """For each hypothesis, the largest of `values` among the rows that affect it."""
+        largest: Floats = np.where(self.weighting.affects[self.known], values[self.known, None], 0).max(axis=0)
         return largest
 
     def lowest(self, per_hypothesis: Floats, rows: Ints | slice = slice(None)) -> Floats:
-        """For each row, the lowest value among the hypotheses that it bears on."""
-        lowest: Floats = np.where(self.weighting.bears[rows], per_hypothesis, np.inf).min(axis=1)
+        """For each row, the lowest value among the hypotheses that it affects."""
+        lowest: Floats = np.where(self.weighting.affects[rows], per_hypothesis, np.inf).min(axis=1)
         return lowest
 
     def screen(self, wanted: Flags, progress: Progress | None = None, *, large: Flags | None = None) -> None:
@@ -196,12 +196,12 @@ class PValueTable:
         """Turn the p-values of the joint tests into the intersections', as the weighting prescribes."""
         weighting = self.weighting
         p, error = joint, joint_error
-        if weighting.common is None:  # on a graph, the joint test has a part of α, and some members are tested apart
-            level, apart = weighting.level[rows], weighting.apart[rows]
-            separate = np.divide(ndtr(-self.z), apart, out=np.ones(apart.shape), where=apart > 0)
-            joint = np.divide(joint, level, out=np.ones(len(rows)), where=level > 0)
-            joint_error = np.divide(joint_error, level, out=np.zeros(len(rows)), where=level > 0)
-            p = np.minimum(joint, separate.min(axis=1, initial=1))
+        if weighting.plan_weights is None:  # on a graph, each p-value is divided by its test's share of α
+            share, others = weighting.joint_share[rows], weighting.separate_shares[rows]
+            alone = np.divide(ndtr(-self.z), others, out=np.ones(others.shape), where=others > 0)
+            joint = np.divide(joint, share, out=np.ones(len(rows)), where=share > 0)
+            joint_error = np.divide(joint_error, share, out=np.zeros(len(rows)), where=share > 0)
+            p = np.minimum(joint, alone.min(axis=1, initial=1))
             error = np.clip(joint_error - (joint - p), 0, 1)
         self.p[rows] = untied(refuse_nan(p), self.plan.alpha)
         self.error[rows] = error + _ROUNDING * p + np.where(p < SMALLEST_P, SMALLEST_P, 0)

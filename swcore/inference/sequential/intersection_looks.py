@@ -55,7 +55,7 @@ class IntersectionLooks:
 
         weighted = weighting.weights > 0
         self.joint: Flags = (weighted.sum(axis=1) > 1) & (not isinstance(weighting.test, Bonferroni))
-        self.separate: Floats = np.where(self.joint[:, None], weighting.apart, weighting.shares)
+        self.separate: Floats = np.where(self.joint[:, None], weighting.separate_shares, weighting.shares)
         if self.joint.any():
             self._check_joint(count)
 
@@ -133,7 +133,7 @@ class IntersectionLooks:
                     separate_z[np.array(analysed)[:, None], rows, j] = schedule.boundaries(alpha * share)[:, None]
 
         def solve(row: int) -> tuple[Floats, Floats]:
-            joint, level = self.joint_schedule(row, corr, looks), alpha * self.weighting.level[row]
+            joint, level = self.joint_schedule(row, corr, looks), alpha * self.weighting.joint_share[row]
             key = (self.plan.test, joint.corr.tobytes(), joint.weights.tobytes(), joint.schedule, level)
             return _LEVELS.get(key, lambda: _levels_and_critical(joint, level))
 

@@ -78,7 +78,7 @@ class RepeatedPValues:
         # The joint tests with the largest p-values go first, since the others then need little or no work.
         def single_look_p(mask: int) -> float:
             row = weighting.row_of[mask]
-            return float(min(self._joint[look][row].single_look_p / weighting.level[row], ceilings[mask]))
+            return float(min(self._joint[look][row].single_look_p / weighting.joint_share[row], ceilings[mask]))
 
         for mask, step in parts(sorted(np.flatnonzero(is_joint).tolist(), key=single_look_p, reverse=True), progress):
             floor = adjusted[holds[mask]].min()  # a p-value below this changes no member's adjusted one
@@ -115,7 +115,7 @@ class RepeatedPValues:
         It is precise only between `floor` and `ceiling`. Outside them it is some value on the right side.
         """
         intersections, repeated = self._intersections, self._joint[look][row]
-        alpha, share = intersections.plan.alpha, intersections.weighting.level[row]
+        alpha, share = intersections.plan.alpha, intersections.weighting.joint_share[row]
         if ceiling <= floor or repeated.single_look_p - repeated.single_look_error >= ceiling * share:
             return 1.0, 0.0
         joint = intersections.joint_schedule(row, self._correlations[look], look + 1)

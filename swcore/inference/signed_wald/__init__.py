@@ -62,17 +62,17 @@ class SignedWald(JointNormalTest):
         if members.shape[1] == 1:
             return np.maximum(x[:, 0], 0) ** 2
         member_corr = blocks(corr, members)
-        if corr.ndim == 3:
+        if corr.ndim == 3:  # simulated trials, each with its own estimated correlations
             return np.array([q_table(x[i], member_corr[:, i])[-1] for i in range(len(x))])
-        if z.shape[1] > 1:
+        if z.shape[1] > 1:  # many points with known correlations, as in a power
             return np.array([q_table_of_draws(x[i], member_corr[i])[-1] for i in range(len(x))])
-        return q_and_dual(x[..., 0], member_corr)[0][:, None]
+        return q_and_dual(x[..., 0], member_corr)[0][:, None]  # observed data, on a graph
 
     def statistic_table(self, z: Floats, corr: Floats, weights: Floats) -> Floats:
         x = weights[:, None] * z
-        if corr.ndim == 2 and z.shape[1] > 1:
+        if corr.ndim == 2 and z.shape[1] > 1:  # many points with known correlations
             return q_table_of_draws(x, corr)
-        return q_table(x, corr.reshape(-1, *corr.shape[-2:]))
+        return q_table(x, corr.reshape(-1, *corr.shape[-2:]))  # observed data with weights, or simulated trials
 
     def needed_z(self, z: Floats, corr: Floats, members: Ints, weights: Floats, critical: Floats) -> Floats:
         needed = np.full(members.shape, np.inf)

@@ -24,23 +24,28 @@ def pair_tail_by_region(rho: Floats, weights: Floats, t: Floats) -> tuple[Floats
     """P(Q ≥ t and the point lies in region r) at [problem, r], and each problem's error."""
     w1, w2 = weights.T
     root = np.sqrt((1 - rho) * (1 + rho))
-
-    # At an angle, z1 = cos and z2 = ρ·cos + root·sin. Cut where the line a·z1 + b·z2 = 0 parts two regions, and at
-    # right angles to z1 and z2, where Q peaks.
     one, zero = np.ones(len(t)), np.zeros(len(t))
-    a, b = np.array([[one, zero, w1, -rho * w1], [zero, one, -rho * w2, w2]])
+
+    # In the direction of an angle, z1 = cos and z2 = ρ·cos + root·sin. The regions are parted by four lines of the form
+    # a·z1 + b·z2 = 0. With x = w∘z, they are x1 = 0, x2 = 0, x1 = ρ·x2 and x2 = ρ·x1.
+    a = np.array([one, zero, w1, -rho * w1])
+    b = np.array([zero, one, -rho * w2, w2])
     normals = np.arctan2(b * root, a + b * rho)
+    # Cut the circle along those lines, and at right angles to the first two, where Q peaks.
     low, high, row = arcs(np.concatenate([normals + np.pi / 2, normals[:2]]).T)
     cos, sin = np.cos((low + high) / 2), np.sin((low + high) / 2)
     region = pair_regions(w1[row] * cos, (w2 * rho)[row] * cos + (w2 * root)[row] * sin, rho[row])[0]
     low, high, row, region = (part[region != NULL] for part in (low, high, row, region))
 
-    # In each region Q = (c1·cos)² + (c2·cos + c3·sin)². At ρ = ±1 there is no corner.
-    skew = rho * (w2 - w1) / np.where(root > 0, root, 1)
-    forms = np.array([(zero, zero, zero), (w1, zero, zero), (w1, skew, w2), (zero, w2 * rho, w2 * root)])
-    c1, c2, c3 = forms[region, :, row].T
+    # In each region Q = (c1·cos)² + (c2·cos + c3·sin)².
+    in_null = zero, zero, zero
+    in_a1 = w1, zero, zero  # x1²
+    in_a2 = w1, rho * (w2 - w1) / np.where(root > 0, root, 1), w2  # x1² + (x2 − ρ·x1)²/(1 − ρ²); it is empty at ρ = ±1
+    in_a3 = zero, w2 * rho, w2 * root  # x2²
+    c1, c2, c3 = np.array([in_null, in_a1, in_a2, in_a3])[region, :, row].T
 
     def integrand(angle: Floats, piece: Ints) -> Floats:
+        """Along a direction, Q reaches t at the squared radius t/q, which a χ² on two degrees of freedom exceeds."""
         cos = np.cos(angle)
         q = (c1[piece] * cos) ** 2 + (c2[piece] * cos + c3[piece] * np.sin(angle)) ** 2
         return np.exp(-_ratio(t[row[piece]], q) / 2) / (2 * np.pi)

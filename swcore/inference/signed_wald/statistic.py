@@ -29,7 +29,8 @@ def q_table(x: Floats, corr: Floats) -> Floats:
     if x.shape[1] > step:
         return np.hstack([q_table(x[:, i : i + step], corr[i : i + step]) for i in range(0, x.shape[1], step)])
     x, corr = np.ascontiguousarray(x), np.ascontiguousarray(corr.transpose(1, 2, 0))
-    # Gauss–Jordan elimination on [R | x], branching at each hypothesis into the faces without and with it.
+    # Solve R_SS·λ = x_S for all faces at once: Gauss–Jordan elimination on [R | x], which branches at each hypothesis
+    # into the faces without and with it.
     system = np.concatenate([corr, x[:, None]], axis=1)[None]
     for j in range(count):
         pivot = system[:, j, :1]
@@ -38,7 +39,7 @@ def q_table(x: Floats, corr: Floats) -> Floats:
         swept[:, j] = row
         system = np.concatenate([system[:, :, 1:], swept])
     dual = system[:, :, 0] * membership(count)[..., None]
-    # The objective itself is right to second order in any error of the elimination.
+    # 2λᵀx − λᵀRλ on each face. This form is right to second order in any error of the elimination.
     value = (dual * (2 * x - np.einsum("ijn,mjn->min", corr, dual))).sum(axis=1)
     return max_over_subsets(np.where(dual.min(axis=1) >= 0, value, 0))
 
