@@ -30,9 +30,10 @@ def study_sentences(runs: Sequence[StrategyRun]) -> tuple[str, str]:
         verdict = "is below"
     rates = sum(len(run.error_rates()) for run in runs)
     above = sum(len(run.excessive()) for run in runs)
+    have = "has its" if above == 1 else "have their"
     return (
         f"At n = {null.n:,} the signed Wald test’s family-wise error {verdict} α = {alpha:g}: it is {figures}.",
-        f"Of the {rates} error rates below, {above} have their whole interval above α. The power to reject at least "
+        f"Of the {rates} error rates below, {above} {have} whole interval above α. The power to reject at least "
         f"one hypothesis is {chosen.as_given.any:.3f}, against {chosen.large_sample.any:.3f} in large-sample theory. "
         f"From {null.trials:,} trials, with the chosen weights.",
     )
