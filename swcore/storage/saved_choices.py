@@ -1,6 +1,7 @@
 """The choices on the Subject data page as a file. They name columns and values, and hold no subject's row."""
 
 import os
+from typing import TypeGuard
 
 from swcore.common.checks import MAX_HYPOTHESES
 from swcore.common.messages import InputError
@@ -50,15 +51,19 @@ def checked_choices(choices: object) -> Choices:
             and isinstance(endpoints, list)
             and len(endpoints) <= MAX_HYPOTHESES
             and all(_are_answers(endpoint) and endpoint.get("kind") in list(ESTIMATORS) for endpoint in endpoints)
-            and isinstance(missing, dict)
+            and _has_text_keys(missing)
             and all(map(_are_texts, missing.values()))
         ):
             return choices
     raise InputError(f"This is not {_FORMAT.noun}, or it is damaged. {_FORMAT.fix}")
 
 
+def _has_text_keys(value: object) -> TypeGuard[Choices]:
+    return isinstance(value, dict) and _are_texts(list(value))
+
+
 def _are_answers(answers: object) -> bool:
-    return isinstance(answers, dict) and all(
+    return _has_text_keys(answers) and all(
         isinstance(answer, str | bool | None) or _are_texts(answer) for answer in answers.values()
     )
 

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from swcore import InputError
+from swcore import InputError, estimate_from_files
+from swcore.paper.examples import EXAMPLE_TRIAL
 from swcore.storage.saved_choices import choices_from_json, choices_to_json
 
 CHOICES = {
@@ -34,3 +35,9 @@ def test_choices_come_back_whole():
 def test_other_files_are_refused(text):
     with pytest.raises(InputError, match="not a file of saved choices"):
         choices_from_json(text)
+
+
+@pytest.mark.parametrize("part", [{1: "y"}, {"missing": {1: ["9"]}}, {"endpoints": [{"kind": "risk", None: "y"}]}])
+def test_a_mapping_with_a_key_that_is_no_text_is_refused(part):
+    with pytest.raises(InputError, match="not a file of saved choices"):
+        estimate_from_files(CHOICES | part, EXAMPLE_TRIAL)
