@@ -11,6 +11,7 @@ from swcore.estimation.contrasts import FEW_SUBJECTS, Contrast
 from swcore.estimation.diagnostics.stray_rows import summaries_warning, summary_rows
 from swcore.inputs.estimates import Estimates
 from swcore.reading.columns import Column, column, numbers, row_name
+from swcore.reading.joining import matched
 from swcore.reading.recognising import subject_column
 
 _IMPLAUSIBLE_Z = 20  # No trial has such a z, but influence values that are too small by a factor of n give one.
@@ -79,17 +80,16 @@ def _places(ids: Column, arms: Arms) -> Ints:
     """Where each supplied subject is among the trial's. Rows are never matched by their order."""
     if arms.subject is None:
         raise InputError("Influence values are matched to the trial's subjects by id. Choose its subject column.")
-    trial_ids = subject_ids(arms.column(arms.subject))
-    wanted = subject_ids(ids)
-    if trial_ids.dtype.kind in "iuf":
-        wanted = pd.to_numeric(wanted, errors="coerce")
-    known = np.flatnonzero(trial_ids.notna())
-    found = pd.Index(trial_ids.iloc[known]).get_indexer(pd.Index(wanted))
+    trial_ids = arms.column(arms.subject)
+    as_written = matched(ids, trial_ids)
+    # The row “estimate” makes text of ids that would otherwise be read as numbers.
+    as_numbers = matched(pd.to_numeric(subject_ids(ids), errors="coerce"), trial_ids)
+    found = np.where(as_written >= 0, as_written, as_numbers)
     if (found < 0).any():
         place = int((found < 0).argmax())
         raise InputError(
             f"Subject {shown(ids.iloc[place])} in {row_name(ids, place)} of influence values is not in the arms "
             f"compared (column {shown(arms.subject)}). Supply influence values for these subjects only."
         )
-    refuse_repeats(wanted)
-    return known[found]
+    refuse_repeats(trial_ids.iloc[found].set_axis(ids.index).rename(str(ids.name)))
+    return found

@@ -276,3 +276,11 @@ def test_each_note_has_its_kind_and_its_hypotheses():
     assert about("“y” has only 8 subjects") == ("warning", ("y, b", "y, c"))
     assert about("“z” estimates the difference") == ("description", ("z, b", "z, c"))
     assert about("“z, c” estimates its variance") == ("description", ("z, c",))
+
+
+@pytest.mark.parametrize(("in_trial", "in_file"), [("{:03}", "{}"), (None, "{:03}"), (None, "{}.0"), ("{}", "{}.0")])
+def test_influence_values_join_however_a_program_wrote_the_ids(trial, in_trial, in_file):
+    text = influence_file(trial.assign(id=trial.id.map(in_file.format)))
+    table = trial.assign(id=trial.id.map(in_trial.format)) if in_trial else trial
+    arms = compared_arms(table, "arm", "Placebo", None, None)
+    assert_same(stacked(supplied(text, arms), arms).estimates, effects(trial, Difference("age")))
