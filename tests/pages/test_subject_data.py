@@ -387,3 +387,12 @@ def test_the_file_of_an_endpoint_whose_visit_is_missing_is_not_called_unused(pag
     assert "Not used so far" not in shown(page)
     with_choices(page, tables, failure)
     assert "Not used so far: “adqs.csv”" in shown(page)
+
+
+def test_a_named_event_is_kept_when_the_next_cut_has_other_values(page):
+    box = {"kind": "difference", "column": "alive", "event in alive": "1"}
+    with_choices(page, {"cut": TRIAL.assign(alive=1 + TRIAL.terminal_event)}, box)
+    assert offered(page).theta == pytest.approx([0.04515064])
+    upload_tables(page, {"cut": TRIAL.assign(alive=(1 + TRIAL.terminal_event).mask(TRIAL.index == 0, 3))})
+    assert not page.session_state["offered"]
+    assert "“3”" in shown(page)

@@ -213,4 +213,6 @@ def _ask_value(asked: EstimatorField, section: Section, choice: EndpointChoice) 
         values = sorted(status_categories(cells).labels)
         return tuple(section.several(key, label, values, likely_events(cells), help=asked.help))
     values = event_choices(cells) or (["0", "1"] if is_censoring(cells) else [])
+    if not values and (named := choice.form.selections.get(key)):
+        values = [str(named)]  # The estimator says if it no longer fits. Without it, means would be compared.
     return section.one(key, label, values, none="Not chosen") if values else None
