@@ -396,3 +396,12 @@ def test_a_named_event_is_kept_when_the_next_cut_has_other_values(page):
     upload_tables(page, {"cut": TRIAL.assign(alive=(1 + TRIAL.terminal_event).mask(TRIAL.index == 0, 3))})
     assert not page.session_state["offered"]
     assert "“3”" in shown(page)
+
+
+def test_a_cut_with_one_visit_does_not_stand_in_for_the_chosen_visit(page):
+    box = {"kind": "difference", "column": "score", "rows by": ["visit"], "visit is": "Week 24"}
+    with_choices(page, {"cut": TRIAL.assign(visit="Week 12")}, box)
+    assert "are not applied. visit is: “Week 24”" in shown(page)
+    assert not page.session_state["offered"]
+    upload_tables(page, {"cut": TRIAL.assign(visit="Week 24")})
+    assert offered(page).theta == pytest.approx([2.99913441])

@@ -104,7 +104,9 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> d
     subjects = trial.subjects
     section = form.section()
     file = _ask_file(section, suffix, fields, trial)
-    if file is subjects.file and not subjects.is_long:
+    # A data cut may have one row a subject because it has one visit so far, which need not be the selected one.
+    selects_rows = any(form.selections.get(f"{name} is{suffix}") for name in file.table.columns)
+    if file is subjects.file and not subjects.is_long and not selects_rows:
         return variables_of(file.table)
     if subjects.subject is None:
         raise InputError("Files are joined by subject. Choose the subject id column above.")
@@ -116,7 +118,7 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> d
         if ids is None:
             return None
     is_long = trial.steps.run("Counting rows", (file, ids), lambda: _is_long(table, ids), file.name)
-    if not is_long and "PARAMCD" not in table.columns:
+    if not is_long and "PARAMCD" not in table.columns and not selects_rows:
         return variables_of(table, Part(file, ids))
     every_visit = any(each.kind == "columns" for each in fields)
     part = _narrowed(Part(file, ids), section, suffix, trial.steps, every_visit=every_visit)
