@@ -405,3 +405,21 @@ def test_a_cut_with_one_visit_does_not_stand_in_for_the_chosen_visit(page):
     assert not page.session_state["offered"]
     upload_tables(page, {"cut": TRIAL.assign(visit="Week 24")})
     assert offered(page).theta == pytest.approx([2.99913441])
+
+
+SCORES = TRIAL[["subject", "score"]]
+
+
+def test_an_endpoint_whose_file_is_removed_waits_for_it(page):
+    tables = {"arms": TRIAL[["subject", "treatment"]], "pain": SCORES, "sleep": SCORES.assign(score=-2 * SCORES.score)}
+    boxes = [
+        {"kind": "difference", "name": name, "file": f"{name}.csv", "column": "score"} for name in ("pain", "sleep")
+    ]
+    with_choices(page, tables, *boxes)
+    both = offered(page).theta
+    page.button(key="data-trial-remove-pain.csv").click().run()
+    assert offered(page).names == ("sleep",)
+    assert "are not applied. File: “pain.csv”" in shown(page)
+    page.session_state["data-choices"] = page.session_state["data-answers"]  # as an upload does
+    upload_tables(page, tables)
+    assert offered(page).theta == pytest.approx(both)

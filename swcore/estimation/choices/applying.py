@@ -8,8 +8,8 @@ from dataclasses import replace
 from swcore.common.messages import InputError, Note, shown, some
 from swcore.common.progress import Progress, part, parts
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice
-from swcore.estimation.choices.estimating import INFLUENCE_KEY, choose, estimate
-from swcore.estimation.choices.form import Choices, Form, Steps
+from swcore.estimation.choices.estimating import choose, estimate
+from swcore.estimation.choices.form import INFLUENCE_KEY, Choices, Form, Steps, named_files
 from swcore.estimation.choices.reading_options import READING_OPTIONS, File, Role, option_key, read_file
 from swcore.estimation.information import DataCut
 
@@ -64,7 +64,7 @@ def _for_these_files(choices: Choices, names: list[str]) -> tuple[Choices, list[
     options = _file_options(choices)
     in_keys = next((option["file"] for option in options if option["role"] == "influence"), "")
     choices = choices | {INFLUENCE_KEY: str(choices.get(INFLUENCE_KEY) or in_keys)}
-    known = {option["file"] for option in options} | _named_files(choices)
+    known = {option["file"] for option in options} | named_files(choices)
     absent = [name for name in known if name not in names]
     unknown = [name for name in names if name not in known]
     if len(absent) != 1 or len(unknown) != 1:
@@ -106,14 +106,6 @@ def _file_options(choices: Choices) -> list[re.Match[str]]:
     return list(filter(None, map(_OPTION_KEY.fullmatch, choices)))
 
 
-def _named_files(choices: Choices) -> set[str]:
-    """The files that the choices take data from."""
-    names = [choices.get("subjects"), choices[INFLUENCE_KEY]]
-    for endpoint in choices.get("endpoints", ()):
-        names += [name for key, name in endpoint.items() if key == "file" or key.startswith("file of ")]
-    return {str(name) for name in names if name}
-
-
 def _role(name: str, choices: Choices) -> Role:
     return "influence" if name == choices[INFLUENCE_KEY] else "trial"
 
@@ -126,9 +118,8 @@ def _replacement_notes(form: Form, choices: Choices) -> list[str]:
     """A note for each file that has another name. It must be plain which file that is, and how to read it."""
     pairs = dict.fromkeys((each.absent, each.present) for each in form.replacements)
     for each in form.replacements:
-        rivals = [pair for pair in pairs if each.absent == pair[0] or each.present == pair[1]]
         has_options = any(choices.get(option_key(option, "trial", each.absent)) for option in READING_OPTIONS)
-        if each.tied or len(rivals) > 1 or each.present in _named_files(choices) or has_options:
+        if not each.is_plain or has_options:
             raise InputError(
                 f"The choices need {shown(each.absent)}, which is not among the files, and no other file plainly takes "
                 "its place. Give that file, under that name."

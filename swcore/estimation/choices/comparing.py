@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from swcore.common.messages import shown, some
-from swcore.estimation.choices.estimating import INFLUENCE_KEY
-from swcore.estimation.choices.form import Choices
+from swcore.estimation.choices.form import INFLUENCE_KEY, Choices
 from swcore.estimation.choices.reading_options import READING_OPTIONS
 from swcore.inputs.estimates import Estimates
 

@@ -87,7 +87,7 @@ def choose_endpoints(trial: Trial) -> list[EndpointChoice]:
         chosen.append(choice)
     # An unfinished endpoint has not been asked all its questions, so its selections are saved as well.
     form.answers["endpoints"] = [
-        each.form.answers if each.endpoint else each.form.selections | each.form.answers for each in chosen
+        each.form.answers if each.endpoint else each.form.answers | each.form.selections for each in chosen
     ]
     form.applied["endpoints"] = [each.form.applied for each in chosen if each.endpoint]
     form.settle("arranged", True)

@@ -9,7 +9,7 @@ from swcore.common.messages import warnings_among
 from swcore.common.progress import Progress
 from swcore.estimation.choices import describing
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice, ask_direction, choose_endpoints
-from swcore.estimation.choices.form import Form, Section, Steps, Unfit
+from swcore.estimation.choices.form import INFLUENCE_KEY, Form, Section, Steps, Unfit
 from swcore.estimation.choices.reading_options import File
 from swcore.estimation.choices.rows import Trial
 from swcore.estimation.choices.subjects import choose_subjects
@@ -23,8 +23,6 @@ from swcore.estimation.supplied import supplied_contrasts
 from swcore.inputs.estimates import Estimates
 from swcore.inputs.plan import Direction
 from swcore.inputs.source import Facts, Source, fingerprint
-
-INFLUENCE_KEY = "influence file"
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,19 @@ Choices = dict[str, Any]
 """For each question's key its answer: text, texts, a truth value or None. Under "endpoints" is a list of the same, each
 with its "kind", and under "missing" the codes of each column. The keys are in saved files, so none may change."""
 
+INFLUENCE_KEY = "influence file"
+
 _MOST_OPTIONS = 10  # in a message: enough for a trial's arms or visits, where all its columns would bury the cause
 
 _Result = TypeVar("_Result")
+
+
+def named_files(choices: Choices) -> set[str]:
+    """The files that the choices take data from."""
+    names = [choices.get("subjects"), choices.get(INFLUENCE_KEY)]
+    for endpoint in choices.get("endpoints", ()):
+        names += [name for key, name in endpoint.items() if key == "file" or key.startswith("file of ")]
+    return {str(name) for name in names if name}
 
 
 class Steps:
@@ -86,11 +96,14 @@ class Unfit:
 
 @dataclass(frozen=True)
 class Replacement:
-    """A file that was selected and is absent, and the present one that fits best. It is `tied` if another does too."""
+    """A file that was selected and is absent, and the present one that fits best.
+
+    It `is_plain` if no other fits as well, and it has no other use in the choices.
+    """
 
     absent: str
     present: str
-    tied: bool
+    is_plain: bool
 
 
 @dataclass
@@ -181,18 +194,30 @@ class Section:
         self._record(Question("tick", key, label, ticked, **details), ticked)
         return ticked
 
-    def file(self, key: str, label: str, names: list[str], fitness: list[tuple[int, ...]], **details: Any) -> str:
-        """The selected file or else, since the next data cut may have other `names`, the one of highest `fitness`."""
-        name = self.form.selections.get(key)
-        if name not in names:
-            best = names[fitness.index(max(fitness))]
+    def file(
+        self, key: str, label: str, fitness: Mapping[str, tuple[int, ...]], taken: set[str], **details: Any
+    ) -> str | None:
+        """The selected file, or else the one of highest `fitness`.
+
+        The next data cut may have other names, so that one also takes the place of a selected file that is absent,
+        unless it is in doubt or among those `taken` by the choices. Then there is none.
+        """
+        form = self.form
+        name = form.selections.get(key)
+        if name not in list(fitness):
+            best, *tied = (each for each, fit in fitness.items() if fit == max(fitness.values()))
             if name:
-                self.form.replacements.append(Replacement(str(name), best, tied=fitness.count(max(fitness)) > 1))
+                has_rival = any((each.absent == name) != (each.present == best) for each in form.replacements)
+                is_plain = not (tied or has_rival or best in taken)
+                form.replacements.append(Replacement(str(name), best, is_plain))
+                if not is_plain:
+                    self.one(key, label, list(fitness), **details)  # reports the selection, and keeps it
+                    return None
             name = best
-        if len(names) > 1:
-            self._record(Question("one", key, label, name, names, **details), name)
-        elif key in self.form.selections:
-            self.form.settle(key, name)
+        if len(fitness) > 1:
+            self._record(Question("one", key, label, name, list(fitness), **details), name)
+        elif key in form.selections:
+            form.settle(key, name)
         return str(name)
 
     def _record(self, question: Question, selected: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from swcore.common.messages import InputError, shown
-from swcore.estimation.choices.form import Form, Section, Steps
+from swcore.estimation.choices.form import Form, Section, Steps, named_files
 from swcore.estimation.choices.reading_options import File
 from swcore.estimation.choices.subjects import Subjects
 from swcore.estimation.estimators.estimator import EstimatorField
@@ -104,6 +104,8 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> d
     subjects = trial.subjects
     section = form.section()
     file = _ask_file(section, suffix, fields, trial)
+    if file is None:
+        return None
     # A data cut may have one row a subject because it has one visit so far, which need not be the selected one.
     selects_rows = any(form.selections.get(f"{name} is{suffix}") for name in file.table.columns)
     if file is subjects.file and not subjects.is_long and not selects_rows:
@@ -162,7 +164,7 @@ def _narrowed(part: Part, section: Section, suffix: str, steps: Steps, *, every_
     return part
 
 
-def _ask_file(section: Section, suffix: str, fields: Sequence[EstimatorField], trial: Trial) -> File:
+def _ask_file(section: Section, suffix: str, fields: Sequence[EstimatorField], trial: Trial) -> File | None:
     """Unless one is selected, the file that has most of the selected rows and columns, or else of the usual ones."""
     selections = section.form.selections
     usual = {name for each in fields if each.kind != "covariates" for name in each.adam} or {"AVISIT"}
@@ -180,7 +182,9 @@ def _ask_file(section: Section, suffix: str, fields: Sequence[EstimatorField], t
     inputs = (*files.values(), trial.subjects.file, named, where, usual)
     slot = section.form.name + suffix
     fits = trial.steps.run("Looking at the files", inputs, lambda: list(map(fitness, files.values())), slot)
-    return files[section.file(f"file{suffix}", f"File{suffix}", list(files), fits)]
+    taken = named_files(trial.form.selections)
+    name = section.file(f"file{suffix}", f"File{suffix}", dict(zip(files, fits, strict=True)), taken)
+    return files[name] if name else None
 
 
 def _ask_condition(section: Section, suffix: str, part: Part, name: str, steps: Steps) -> str | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from swcore.estimation.choices.form import Section, Steps
+from swcore.estimation.choices.form import Section, Steps, named_files
 from swcore.estimation.choices.reading_options import File
 from swcore.estimation.compared_arms import Arms, arm_categories, compared_arms
 from swcore.estimation.diagnostics.stray_rows import summary_rows
@@ -85,6 +85,7 @@ def _everyone(file: File, subject: str, arm: str | None) -> File:
 
 
 def _ask_file(section: Section, files: dict[str, File], steps: Steps) -> File:
+    """While the selected file is absent, the one that fits best lets the other questions be asked."""
     selected_arm = section.form.selections.get("arm")
 
     def fitness(file: File) -> tuple[int, ...]:
@@ -97,7 +98,9 @@ def _ask_file(section: Section, files: dict[str, File], steps: Steps) -> File:
         "Looking at the files", (*files.values(), selected_arm), lambda: list(map(fitness, files.values()))
     )
     reason = "The file with each subject’s arm, such as ADSL. The others are joined to it by id."
-    return files[section.file("subjects", "File of subjects", list(files), fits, help=reason)]
+    taken = named_files(section.form.selections)
+    name = section.file("subjects", "File of subjects", dict(zip(files, fits, strict=True)), taken, help=reason)
+    return files[name] if name else list(files.values())[fits.index(max(fits))]
 
 
 def _ask_arms(section: Section, file: File, arm: str, steps: Steps) -> tuple[str | None, list[str]]:
