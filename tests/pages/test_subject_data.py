@@ -423,3 +423,16 @@ def test_an_endpoint_whose_file_is_removed_waits_for_it(page):
     page.session_state["data-choices"] = page.session_state["data-answers"]  # as an upload does
     upload_tables(page, tables)
     assert offered(page).theta == pytest.approx(both)
+
+
+def test_a_sheet_that_was_chosen_for_an_earlier_cut_is_not_dropped_in_silence(page):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as writer:
+        TRIAL.assign(score=TRIAL.score / 2).to_excel(writer, sheet_name="Week 12", index=False)
+        TRIAL.to_excel(writer, sheet_name="Week 24", index=False)
+    box = {"kind": "difference", "column": "score"}
+    page.session_state["data-choices"] = {"sheet of trial file cut_1.xlsx": "Week 24", "endpoints": [box]}
+    upload(page, book.getvalue())
+    assert "are not applied. Sheet of “cut_1.xlsx”: “Week 24”" in shown(page)
+    choose(page, "Sheet", "Week 24")
+    assert "not applied" not in shown(page)

@@ -9,7 +9,7 @@ from swcore.common.messages import InputError, Note, shown, some
 from swcore.common.progress import Progress, part, parts
 from swcore.estimation.choices.endpoint_arguments import EndpointChoice
 from swcore.estimation.choices.estimating import choose, estimate
-from swcore.estimation.choices.form import INFLUENCE_KEY, Choices, Form, Steps, named_files
+from swcore.estimation.choices.form import INFLUENCE_KEY, Choices, Form, Steps, Unfit, named_files
 from swcore.estimation.choices.reading_options import READING_OPTIONS, File, Role, option_key, read_file
 from swcore.estimation.information import DataCut
 
@@ -76,6 +76,22 @@ def _for_these_files(choices: Choices, names: list[str]) -> tuple[Choices, list[
     if role == "influence":
         return moved | {INFLUENCE_KEY: new}, [_replaced(old, new)]
     return moved, []
+
+
+def report_lost_options(form: Form) -> None:
+    """Count as unfit how an absent file was to be read, if a present file could be read so and none is.
+
+    This is for the page, where a new data cut stands beside the old one before it takes its place.
+    """
+    asked = {question.key: question for question in form.questions}
+    for option in _file_options(form.selections):
+        key, selected = option.string, form.selections[option.string]
+        offering = [each for each in asked.values() if _OPTION_KEY.fullmatch(each.key) and selected in each.options]
+        if key not in asked and offering and all(each.answer != selected for each in offering):
+            form.unfit.append(
+                Unfit(f"{offering[0].label} of {shown(option['file'])}", [selected], form.selections, key)
+            )
+            form.answers[key] = selected
 
 
 def _read_files(
