@@ -32,11 +32,11 @@ def with_allocation(book: Workbook, typed: str) -> Workbook:
 
 
 def with_new_arm(book: Workbook) -> Workbook:
-    """With one more treated arm, as large as the last. Its effects are still to be entered."""
+    """With one more treated arm, with the size and the looks of the last. Its effects are still to be entered."""
     sheet = old = book.design
     arms = old.arms or ("Dose 1",)
     new_arm = unused_name("Dose ", len(arms) + 1, arms)
-    rows, order = [], []
+    rows, order, copied = [], [], []
     for place, first in enumerate(old.endpoint_rows):
         sheet = sheet.added()
         name = old.rows[first].name
@@ -45,10 +45,13 @@ def with_new_arm(book: Workbook) -> Workbook:
         rows += [replace(old.rows[first + k], name=name, arm=arm) for k, arm in enumerate(arms)]
         rows.append(replace(rows[-1], arm=new_arm, value=""))
         order += [*old.same_endpoint(first), len(old.rows) + place]
+        copied += [*old.same_endpoint(first), old.same_endpoint(first)[-1]]
     *treated, control = _parts(old)
     sheet = replace(
         sheet.reordered(order), rows=tuple(rows), typed_allocation=":".join([*treated, treated[-1], control])
     )
+    if looks := old.plan_draft.looks:
+        sheet = sheet.with_plan(looks=looks.reordered(copied))
 
     def among_new(success: Success) -> Success:
         return any_dose(len(arms) + 1) if success == any_dose(len(arms)) else renumbered(success, order)

@@ -10,6 +10,7 @@ from swcore.drafts import designing, doses, endpoint_rows
 from swcore.drafts.converting import converted
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.links import from_link, to_link
+from swcore.drafts.look_cells import LookCells
 from swcore.drafts.scenario_cells import ScenarioCells
 from swcore.drafts.workbook import OPENING, Workbook
 
@@ -109,3 +110,11 @@ def test_a_margin_that_no_risks_can_meet_is_a_fault_of_its_row():
 def test_a_bad_part_of_an_allocation_is_not_called_the_ratio():
     with pytest.raises(InputError, match="A part of the allocation “1:0:1” is 0"):
         doses.with_allocation(DOSES, "1:0:1").design.allocation()
+
+
+def test_a_new_dose_has_the_looks_of_its_endpoint():
+    walk, response = (0.5, 1.0, ""), (0.3, 0.6, 1.0)
+    book = two_arms()
+    looks = LookCells((walk, response), ("pocock", "obrien_fleming"))
+    new = doses.with_new_arm(replace(book, design=book.design.with_plan(looks=looks))).design.plan_draft.looks
+    assert new == LookCells((walk, walk, response, response), ("pocock", "pocock", "obrien_fleming", "obrien_fleming"))
