@@ -76,16 +76,26 @@ def offered() -> Worksheet | None:
     estimates, directions = from_files
     new, _ = with_estimates(without_example(sheet()), estimates, [each or "higher" for each in directions])
     same_estimates = [(row.name, row.value) for row in new.rows] == [(row.name, row.value) for row in sheet().rows]
-    same_directions = all(each in (None, row.direction) for each, row in zip(directions, sheet().rows, strict=False))
-    return None if same_estimates and same_directions and new.matrix == sheet().matrix else new
+    return None if same_estimates and _has_directions(sheet(), directions) and new.matrix == sheet().matrix else new
 
 
 def is_out_of_date(estimates: Estimates) -> bool:
-    """Whether estimates that were made from files are not those that the Subject data page gives at present."""
+    """Whether the analysis's estimates were made from files, and the Subject data page gives others at present.
+
+    So they are too if the choices there have changed, and have the opposite direction of benefit.
+    """
     if not estimates.source or not st.session_state.get("has-files"):
         return False
     from_files = st.session_state["offered"]
-    return not from_files or not estimates.source.gave(from_files[0].source.numbers)
+    if not from_files:
+        return True
+    source, directions = from_files[0].source, from_files[1]
+    is_reversed = source.choices != estimates.source.choices and not _has_directions(sheet(), directions)
+    return is_reversed or not estimates.source.gave(source.numbers)
+
+
+def _has_directions(analysis: Worksheet, chosen: Sequence[Direction | None]) -> bool:
+    return all(each in (None, row.direction) for each, row in zip(chosen, analysis.rows, strict=False))
 
 
 def restore() -> None:

@@ -436,3 +436,14 @@ def test_a_sheet_that_was_chosen_for_an_earlier_cut_is_not_dropped_in_silence(pa
     assert "are not applied. Sheet of “cut_1.xlsx”: “Week 24”" in shown(page)
     choose(page, "Sheet", "Week 24")
     assert "not applied" not in shown(page)
+
+
+def test_tested_estimates_are_out_of_date_once_the_choices_have_the_other_direction(page):
+    with_choices(page, {"cut": TRIAL}, {"kind": "difference", "column": "score", "better": "Lower"})
+    labelled(page.button, "Test these estimates").click().run()
+    tested = page.session_state["workbook"]
+    page.session_state["workbook"] = replace(tested, analysis=tested.analysis.with_row(0, direction="higher"))
+    assert "out of date" not in shown(page.switch_page("estimates.py").run())
+    page.session_state["workbook"] = tested
+    choose(page.switch_page("subject_data.py").run(), "Better is", "Higher")
+    assert "out of date" in shown(page.switch_page("estimates.py").run())
