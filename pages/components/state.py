@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.components import text
+from swcore.common.formatting import listed_labels
 from swcore.common.messages import InputError
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.links import from_link, to_link
@@ -62,21 +63,55 @@ def refusal(name: SheetName, place: str, opening: str = "") -> None:
         text.error(opening + problem)
 
 
-def offer(estimates: Estimates | None, directions: Sequence[Direction | None] = (), *, has_files: bool = False) -> None:
+def offer(
+    estimates: Estimates | None,
+    directions: Sequence[Direction | None] = (),
+    python_names: Sequence[str] = (),
+    *,
+    has_files: bool = False,
+) -> None:
     """Let the other pages know the estimates of the visitor's files, or that there are none."""
     st.session_state["has-files"] = has_files
-    st.session_state["offered"] = estimates and (estimates, tuple(directions))
+    st.session_state["offered"] = estimates and (estimates, tuple(directions), tuple(python_names))
+
+
+def analysis_with(
+    estimates: Estimates, directions: Sequence[Direction | None], python_names: Sequence[str] = ()
+) -> tuple[Worksheet, dict[str, str]]:
+    """The analysis with estimates from files and, if its plan is kept, the directions that it had by name.
+
+    A direction that neither the choices nor that plan give is left empty.
+    """
+    old = without_example(sheet())
+    if sorted(old.typed_names) == sorted(python_names):  # as in an analysis that was saved from Python
+        new_names = dict(zip(python_names, estimates.names, strict=True))
+        old = old.with_column("name", [new_names[name] for name in old.typed_names])
+    new, is_kept = with_estimates(old, estimates, [each or "higher" for each in directions])
+    before: dict[str, str] = {row.name: row.direction for row in old.rows} if is_kept else {}
+    chosen = [each or before.get(name, "") for name, each in zip(estimates.names, directions, strict=True)]
+    return new.with_column("direction", chosen), before
 
 
 def offered() -> Worksheet | None:
-    """The analysis that those estimates would make, unless it is the current one."""
+    """The analysis that those estimates would make, unless it is the current one.
+
+    Save and Report cannot ask for a direction that is open, so a note says which one they take.
+    """
     from_files = st.session_state.get("offered")
     if not from_files or sheet().has_looks:  # a data cut must first be given its look
         return None
-    estimates, directions = from_files
-    new, _ = with_estimates(without_example(sheet()), estimates, [each or "higher" for each in directions])
+    new, _ = analysis_with(*from_files)
     same_estimates = [(row.name, row.value) for row in new.rows] == [(row.name, row.value) for row in sheet().rows]
-    return None if same_estimates and _has_directions(sheet(), directions) and new.matrix == sheet().matrix else new
+    if same_estimates and _has_directions(sheet(), from_files[1]) and new.matrix == sheet().matrix:
+        return None
+    if unchosen := [j for j, row in enumerate(new.rows) if not row.direction]:
+        note = (
+            f"No direction of benefit was chosen for {listed_labels(unchosen)}, so higher is taken as better. If lower "
+            "is better, the test is the wrong way round: choose it on the Subject data page."
+        )
+        new = new.with_column("direction", [row.direction or "higher" for row in new.rows])
+        return replace(new, notes=(note, *new.notes))
+    return new
 
 
 def is_out_of_date(estimates: Estimates) -> bool:

@@ -13,6 +13,7 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from pages.components import state
 from pages.widgets.subject_data import uploads
 from pages.widgets.subject_data.uploads import Upload
 from swcore import (
@@ -201,6 +202,14 @@ def offered(page):
     return page.session_state["offered"][0]
 
 
+def to_save(page, monkeypatch):
+    """The analysis that the toolbar gets from the files."""
+    found, ask = [], state.offered
+    monkeypatch.setattr(state, "offered", lambda: found.append(ask()))
+    page.run()
+    return found[-1]
+
+
 def assert_gives(page, *endpoints, table=adam.WIDE, **options):
     arms = {"arm": "TRT01P", "control": "Placebo", "treated": adam.ARMS[1:]}
     expected = estimate_effects(table, endpoints=endpoints, **arms, **options)
@@ -289,9 +298,9 @@ def test_misfits_codes_and_small_arms_are_pointed_out(page):
     }
 
 
-def test_no_direction_of_benefit_is_assumed_in_silence(page):
+def test_no_direction_of_benefit_is_assumed_in_silence(page, monkeypatch):
     with_choices(page, adam.FILES, {"kind": "difference", "better": "Lower", **PAIN}, {"kind": "hazard_ratio", **TTF})
-    assert "No direction of benefit was chosen for H3 and H4" in offered(page).notes[0]
+    assert "No direction of benefit was chosen for H3 and H4" in to_save(page, monkeypatch).estimates().notes[0]
     labelled(page.button, "Test these estimates").click().run()
     assert [row.direction for row in page.session_state["workbook"].analysis.rows] == ["lower", "lower", "", ""]
 
@@ -447,3 +456,14 @@ def test_tested_estimates_are_out_of_date_once_the_choices_have_the_other_direct
     page.session_state["workbook"] = tested
     choose(page.switch_page("subject_data.py").run(), "Better is", "Higher")
     assert "out of date" in shown(page.switch_page("estimates.py").run())
+
+
+def test_save_keeps_the_plan_that_testing_the_estimates_would(page, monkeypatch):
+    names = [f"PAIN Week 24.CHG (adjusted), {arm}" for arm in adam.ARMS[:0:-1]]
+    old = Analysis(Estimates([1, 2], [[1, 0], [0, 1]], names), Plan(weights=[1, 3], margins=0.5, direction="lower"))
+    page.session_state["workbook"] = Workbook.of(old)
+    with_choices(page, adam.FILES, {"kind": "difference", **PAIN})
+    saved = to_save(page, monkeypatch)
+    labelled(page.button, "Test these estimates").click().run()
+    assert saved == page.session_state["workbook"].analysis
+    assert saved.plan() == Plan(weights=[0.75, 0.25], margins=[0.5] * 2, direction=["lower"] * 2)

@@ -1,16 +1,12 @@
 """Passing the estimates on: to the analysis, to an interim look, and to Save and Report."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from pages.components import state, text
 from pages.components.state import undoable
 from pages.widgets.interim.look_entry import offer_data_cut, take_data_cut
-from swcore.common.formatting import listed_labels
-from swcore.drafts.example_cells import marked, without_example
+from swcore.drafts.example_cells import marked
 from swcore.drafts.look_sheets import look_of_files, looks_entered
-from swcore.drafts.sheet_filling import with_estimates
 from swcore.estimation.choices.estimating import Estimation
 from swcore.estimation.information import DataCut
 from swcore.inputs.estimates import Estimates
@@ -39,37 +35,22 @@ def buttons(cut: DataCut, result: Estimation, table: Table, *, is_finished: bool
 
 
 def offer(result: Estimation) -> None:
-    """Let Save and Report have the estimates. They cannot ask for a direction that is open, so a note says so."""
+    """Let Save and Report have the estimates."""
     is_example = result.form.is_example
     cut = DataCut.of(result.stack, result.directions) if result.stack and not is_example else None
     offer_data_cut(cut)
     if cut is None:
         state.offer(None, has_files=not is_example)
-        return
-    estimates = cut.estimates
-    if unchosen := [j for j, each in enumerate(cut.directions) if each is None]:
-        note = (
-            f"No direction of benefit was chosen for {listed_labels(unchosen)}, so higher is taken as better. If lower "
-            "is better, the test is the wrong way round: choose it on the Subject data page."
-        )
-        estimates = replace(estimates, notes=(note, *estimates.notes))
-    state.offer(estimates, cut.directions, has_files=True)
+    else:
+        state.offer(cut.estimates, cut.directions, result.python_names, has_files=True)
 
 
 def _adopt(estimates: Estimates, result: Estimation) -> None:
     """Make the estimates the current analysis, whose plan is kept if it has the same hypotheses."""
-    old = without_example(state.sheet())
-    if sorted(old.typed_names) == sorted(result.python_names):  # as in an analysis that was saved from Python
-        new_names = dict(zip(result.python_names, estimates.names, strict=True))
-        old = old.with_column("name", [new_names[name] for name in old.typed_names])
-    new, kept = with_estimates(old, estimates, [each or "higher" for each in result.directions])
-    before = {row.name: row.direction for row in old.rows} if kept else {}
-    for j, name in enumerate(estimates.names):
-        if result.directions[j] is None:  # Left empty, it is asked for on the Estimates page.
-            new = new.with_row(j, direction=before.get(name, ""))
+    new, before = state.analysis_with(estimates, result.directions, result.python_names)
     with undoable("replacing the analysis"):
         state.set_sheet("analysis", marked(new, APPENDIX.title) if result.form.is_example else new)
-    if not kept:
+    if not before:
         state.announce(
             "These hypotheses have new names, so they start with equal weights and margins of no effect. "
             "Set those of your protocol below."
