@@ -16,7 +16,7 @@ from swcore.design.protocol import ArmComparison
 from swcore.design.scenarios import ABSENT, AS_ASSUMED, endpoint_correlations
 from swcore.drafts.endpoint_rows import changes_for_kind, changes_for_variant, dropout_of, endpoint_of
 from swcore.drafts.graph_cells import GraphCells
-from swcore.drafts.scenario_cells import ScenarioCells
+from swcore.drafts.scenario_cells import HIGHER_CORRELATIONS, SMALLER_EFFECTS, ScenarioCells, absent_name
 from swcore.drafts.worksheet import Worksheet
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import natural_scale, working_margins
@@ -108,7 +108,7 @@ def proposed_scenarios(assumed: Assumptions, taken: list[str]) -> list[ScenarioC
     blank = ScenarioCells(unused_name("Scenario ", 1, taken), ("",) * count)
     proposals = []
     if count > 1:
-        proposals = [replace(blank, name=f"{label([j])} is absent").with_effect(j, ABSENT) for j in range(count)]
+        proposals = [replace(blank, name=absent_name(j)).with_effect(j, ABSENT) for j in range(count)]
 
     with suppress(InputError):  # a risk difference's margin may lie beyond all risks
         margins = working_margins(plan.margins_for(count), design.ratio, design.names)
@@ -118,12 +118,12 @@ def proposed_scenarios(assumed: Assumptions, taken: list[str]) -> list[ScenarioC
                 getattr(endpoint.with_effect(effect), endpoint.varied)
                 for endpoint, effect in zip(design.protocol.endpoints, smaller, strict=True)
             ]
-        proposals.append(ScenarioCells("Effects a fifth smaller", tuple(float(f"{effect:.4g}") for effect in smaller)))
+        proposals.append(ScenarioCells(SMALLER_EFFECTS, tuple(float(f"{effect:.4g}") for effect in smaller)))
     corr, signs = endpoint_correlations(design, plan)
     if len(corr) > 1:
         benefits = (corr * np.outer(signs, signs))[np.triu_indices(len(corr), 1)]
         # A third of the way from their mean to 1, and no lower than any of them.
         higher = max(benefits.mean() + (1 - benefits.mean()) / 3, benefits.max())
-        proposals.append(replace(blank, name="Correlations higher", correlation=float(np.ceil(100 * higher) / 100)))
+        proposals.append(replace(blank, name=HIGHER_CORRELATIONS, correlation=float(np.ceil(100 * higher) / 100)))
         proposals.append(replace(blank, name="No correlation", correlation=0.0))
     return [proposal for proposal in [*proposals, blank] if proposal.name not in (*taken, AS_ASSUMED)]

@@ -1,12 +1,17 @@
 """A scenario, cell by cell as the user typed it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from swcore.common.formatting import label
+from swcore.common.labels import unused_name
 from swcore.common.messages import InputError, shown
 from swcore.design.scenarios import ABSENT, Effect, Scenario
 from swcore.drafts.cells import Cell, is_empty, read_cell, read_fraction
+
+SMALLER_EFFECTS, HIGHER_CORRELATIONS = "Effects a fifth smaller", "Correlations higher"
+"""The names of proposed scenarios that hold numbers, and compare them with the design as it was then."""
 
 
 @dataclass(frozen=True)
@@ -48,3 +53,27 @@ class ScenarioCells:
     def without_number(self, j: int) -> Self:
         """With any number for hypothesis j gone, since its meaning has changed. An absent effect stays absent."""
         return self if str(self.effects[j]).strip().lower() == ABSENT else self.with_effect(j, "")
+
+
+Scenarios = tuple[ScenarioCells, ...]
+
+
+def absent_name(j: int) -> str:
+    """The name of the proposed scenario in which hypothesis j has no effect."""
+    return f"{label([j])} is absent"
+
+
+def renamed(scenarios: Scenarios, new_names: Mapping[str, str | None]) -> Scenarios:
+    """The scenarios with these names replaced. A name that has ceased to be true (None) gives way to a number."""
+    names = [new_names.get(each.name, each.name) for each in scenarios]
+    for i, name in enumerate(names):
+        if name is None:
+            names[i] = unused_name("Scenario ", 1, names)
+    return tuple(replace(each, name=str(name)) for each, name in zip(scenarios, names, strict=True))
+
+
+def scenarios_in_order(scenarios: Scenarios, order: Sequence[int]) -> Scenarios:
+    """The scenarios of just these hypotheses, in this order. A proposed name follows its hypothesis's number."""
+    new_names: dict[str, str | None] = {absent_name(j): None for each in scenarios for j in range(len(each.effects))}
+    new_names |= {absent_name(old): absent_name(new) for new, old in enumerate(order)}
+    return tuple(replace(each, effects=tuple(each.effects[j] for j in order)) for each in renamed(scenarios, new_names))

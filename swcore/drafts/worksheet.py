@@ -22,7 +22,13 @@ from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.hypothesis_row import CHOICES as CHOICES
 from swcore.drafts.hypothesis_row import Row as Row
 from swcore.drafts.plan_draft import PlanDraft
-from swcore.drafts.scenario_cells import ScenarioCells
+from swcore.drafts.scenario_cells import (
+    HIGHER_CORRELATIONS,
+    SMALLER_EFFECTS,
+    ScenarioCells,
+    renamed,
+    scenarios_in_order,
+)
 from swcore.drafts.sheet_notes import notes_after_edit, notes_after_removal
 from swcore.inference.standardise import standardise, standardise_estimates
 from swcore.inputs.covariance import cell_name, checked_covariance, from_spreads
@@ -308,6 +314,8 @@ class Worksheet:
         changes = row.changes_for_kind(changes.get("kind", row.kind)) | changes
         rows = (*self.rows[:j], replace(row, **changes), *self.rows[j + 1 :])
         sheet = replace(self, rows=rows, notes=notes_after_edit(self.notes, row.name, changes))
+        if changes.keys() & {"value", "control", "margin"}:
+            sheet = replace(sheet, scenarios=renamed(sheet.scenarios, {SMALLER_EFFECTS: None}))
         if len(rows) == 1 and "spread" in changes:
             sheet = sheet.without_notes("assumed covariance")
         return sheet._unmarked({(j, field) for field in changes})
@@ -323,7 +331,8 @@ class Worksheet:
     def with_cells(self, edits: Mapping[tuple[int, int], Cell]) -> Self:
         """With cells of the matrix changed, each also in its mirror image unless that is given too."""
         both = {(j, i): cell for (i, j), cell in edits.items()} | dict(edits)
-        sheet = replace(self, matrix=with_edits(self.matrix, both))
+        scenarios = renamed(self.scenarios, {HIGHER_CORRELATIONS: None})
+        sheet = replace(self, matrix=with_edits(self.matrix, both), scenarios=scenarios)
         return sheet.without_notes("assumed covariance")._unmarked(set(both))
 
     def without_notes(self, *kinds: NoteKind) -> Self:
@@ -377,7 +386,7 @@ class Worksheet:
             notes=notes_after_removal(self.notes, [row.name for j, row in enumerate(self.rows) if j not in order]),
             borrowed=frozenset(borrowed),
             look_results=tuple(look.reordered(order) for look in self.look_results),
-            scenarios=tuple(replace(each, effects=tuple(each.effects[j] for j in order)) for each in self.scenarios),
+            scenarios=scenarios_in_order(self.scenarios, order),
         )
 
     def _unmarked(self, places: set[Place]) -> Self:

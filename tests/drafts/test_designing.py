@@ -10,7 +10,7 @@ import pytest
 
 from swcore import Analysis, Binary, Continuous, Design, Graph, InputError, TimeToEvent
 from swcore.cli import main
-from swcore.drafts import designing, endpoint_rows
+from swcore.drafts import designing, doses, endpoint_rows
 from swcore.drafts.converting import converted
 from swcore.drafts.graph_cells import GraphCells
 from swcore.drafts.links import from_link, to_link
@@ -162,3 +162,20 @@ def test_the_report_stands_alone_and_its_code_reproduces_it(tmp_path, capsys):
     assert "<svg" in page
     assert "<b>walk" not in page
     assert "Event-free" not in page
+
+
+def test_a_proposed_scenario_keeps_its_name_only_while_that_is_true():
+    def names(sheet):
+        return [scenario.name for scenario in sheet.scenarios]
+
+    proposals = designing.proposed_scenarios(TRIAL.assumptions(), [])[:5]
+    book = replace(TRIAL, design=replace(TRIAL.design, scenarios=tuple(proposals)))
+    sheet = book.design
+    assert names(sheet)[2:] == ["H3 is absent", "Effects a fifth smaller", "Correlations higher"]
+    assert names(book.without("design", 0).design)[:3] == ["Scenario 1", "H1 is absent", "H2 is absent"]
+    assert names(doses.with_new_arm(book).design)[:3] == ["H1 is absent", "H3 is absent", "H5 is absent"]
+    assert names(sheet.with_row(0, value="10"))[3:] == ["Scenario 1", "Correlations higher"]
+    assert names(sheet.with_correlation("0.9"))[3:] == ["Effects a fifth smaller", "Scenario 1"]
+    assert sheet.with_row(0, value="10").scenarios[3].effects == proposals[3].effects
+    for same in (sheet.with_row(0, spread="80", weight="2"), converted(sheet, "outcomes")):
+        assert names(same) == names(sheet)
