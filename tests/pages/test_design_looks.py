@@ -6,7 +6,7 @@ import pytest
 
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.scenario_cells import ScenarioCells
-from swcore.drafts.workbook import OPENING
+from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING
 from tests.drafts.test_designing import TRIAL
 from tests.pages.test_pages import run, shown
 
@@ -89,3 +89,17 @@ def test_names_that_the_schedule_cuts_alike_stand_in_full_below_it():
         return shown(app).count(in_full)
 
     assert times_shown(HALFWAY.for_each(3)) == times_shown(HALFWAY) + 1
+
+
+@pytest.mark.parametrize(
+    ("analysis", "message"),
+    [
+        (OPENING.analysis.with_column("value", [0.1, 1, 2]).with_n("80"), "still the example’s: the covariance"),
+        (INTERIM_EXAMPLE, "a pilot is a single result"),
+    ],
+)
+def test_a_pilot_takes_no_numbers_that_the_analysis_does_not_test(analysis, message):
+    app = run("design.py", replace(TRIAL, analysis=analysis), **{"design-edit-assumptions": True})
+    next(button for button in app.button if "pilot" in button.label).click().run()
+    assert app.session_state["workbook"].design == TRIAL.design
+    assert message in shown(app)

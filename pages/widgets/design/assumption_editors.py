@@ -14,7 +14,8 @@ from pages.widgets.design.endpoint_table import endpoints_editor
 from pages.widgets.design.switching import set_design
 from swcore.common.formatting import numbered
 from swcore.common.messages import InputError
-from swcore.drafts.example_cells import is_example
+from swcore.drafts.example_cells import is_example, refuse_example_leftovers
+from swcore.drafts.look_sheets import looks_entered
 from swcore.drafts.workbook import OPENING, Workbook
 from swcore.drafts.worksheet import Worksheet
 from swcore.planning.strategies import pilot_design
@@ -98,11 +99,18 @@ def _assumptions_editor() -> str | None:
 
 
 def _from_pilot(sheet: Worksheet) -> Worksheet:
+    refuse_example_leftovers(state.sheet())
+    if state.sheet().has_looks and looks_entered(state.sheet()):
+        raise InputError(
+            "Your analysis has its results at interim looks, and a pilot is a single result. Enter that on the "
+            "Estimates page, with a plan of one look."
+        )
     with undoable("replacing the design"):
         set_design(pilot_design(state.sheet().estimates()), state.sheet().plan())
         if state.workbook().n == OPENING.n:
             state.update(n="")
     st.toast("The estimates are now the true effects. A pilot’s effects are uncertain: see Sensitivity.")
+    st.toast("The total n is for the pilot’s arms and allocation. Its split by arm assumes two equal arms.")
     return state.sheet("design")
 
 
