@@ -32,7 +32,8 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
             raise InputError(
                 f"A ratio’s variance does not tell which endpoint lies behind {listed(ratios)}. Start a blank design."
             )
-        return replace(outcomes, form="endpoints")
+        notes = tuple(note for note in outcomes.notes if note != _TESTS_LOST)  # each row states its test again
+        return replace(outcomes, form="endpoints", notes=notes)
     if sheet.form == "endpoints":
         return converted(_without_endpoints(sheet), form)
     if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:  # p-values hold no effects, and none is made up

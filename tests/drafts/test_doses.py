@@ -118,3 +118,8 @@ def test_a_new_dose_has_the_looks_of_its_endpoint():
     looks = LookCells((walk, response), ("pocock", "obrien_fleming"))
     new = doses.with_new_arm(replace(book, design=book.design.with_plan(looks=looks))).design.plan_draft.looks
     assert new == LookCells((walk, walk, response, response), ("pocock", "pocock", "obrien_fleming", "obrien_fleming"))
+
+
+def test_a_design_that_has_its_t_test_back_is_not_said_to_have_z_tests():
+    outcomes = converted(two_arms().without("design", 1).design, "outcomes")
+    assert designing.with_endpoint_cells(converted(outcomes, "endpoints"), 0, test="t").design().notes == ()
