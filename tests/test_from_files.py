@@ -29,6 +29,7 @@ from swcore.cli import main
 from swcore.drafts.converting import converted
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.workbook import Workbook
+from swcore.estimation.choices.comparing import changed_choices_warnings
 from swcore.from_files import analysis_from_files
 from swcore.storage.saved_choices import choices_to_json
 from tests import adam
@@ -267,6 +268,15 @@ def test_a_look_with_other_choices_than_the_one_before_gets_a_warning(files, tmp
     assert f"Warning: Look 2 was estimated with {warning}" in said
     assert "“adjust” went from “BASE” and “SITEGR1” to “BASE”." in said
     assert warning in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_look_may_have_fewer_treated_arms_but_no_other(files):
+    def look(*arms):
+        return estimate_from_files(CHOICES | {"treated in TRT01P": list(arms)}, files)
+
+    low, high = adam.ARMS[1:]
+    assert changed_choices_warnings([look(low, high), look(high)]) == []
+    assert f"went from “{low}” to “{high}”" in changed_choices_warnings([look(low), look(high)])[0]
 
 
 def test_errors_say_what_the_files_have_instead(files):

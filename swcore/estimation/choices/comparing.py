@@ -41,8 +41,13 @@ def _endpoints(choices: Choices) -> list[Choices]:
 
 def _changes(old: Choices, new: Choices) -> list[str]:
     keys = [key for key in old | new if key not in _FREE_KEYS and not key.startswith(_FREE_PREFIXES)]
+    keys += [key for key in new if key.startswith("treated in ") and not _is_among(new[key], old.get(key, new[key]))]
     answers = [(key, _answer(old.get(key)), _answer(new.get(key))) for key in keys]
     return [f"{shown(key)} went from {before} to {after}" for key, before, after in answers if before != after]
+
+
+def _is_among(arms: object, earlier: object) -> bool:
+    return isinstance(arms, list) and isinstance(earlier, list) and all(arm in earlier for arm in arms)
 
 
 def _answer(value: object) -> str:
