@@ -106,8 +106,7 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> d
     file = _ask_file(section, suffix, fields, trial)
     if file is None:
         return None
-    # A data cut may have one row a subject because it has one visit so far, which need not be the selected one.
-    selects_rows = any(form.selections.get(f"{name} is{suffix}") for name in file.table.columns)
+    selects_rows = _selects_rows(form, file, suffix)
     if file is subjects.file and not subjects.is_long and not selects_rows:
         return variables_of(file.table)
     if subjects.subject is None:
@@ -128,6 +127,11 @@ def choose_rows(form: Form, fields: Sequence[EstimatorField], trial: Trial) -> d
         return None
     preview, visits = trial.steps.run("Choosing the rows", part, lambda: part.rows().preview(ids), form.name + suffix)
     return variables_of(preview, part, visits)
+
+
+def _selects_rows(form: Form, file: File, suffix: str) -> bool:
+    """Whether rows are selected by a column of this file. With one row a subject, it may still hold another visit."""
+    return any(form.selections.get(f"{name} is{suffix}") for name in file.table.columns)
 
 
 def _narrowed(part: Part, section: Section, suffix: str, steps: Steps, *, every_visit: bool) -> Part:
