@@ -60,7 +60,7 @@ def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:
     if not all(is_empty(getattr(row, field)) for row in sheet.rows for field in lost_fields):
         return None
     if not sheet.has_numbers and form in PUBLISHED_FORMS:  # the new form asks: a difference or a ratio?
-        sheet = sheet.with_column("kind", "")
+        sheet = sheet.with_defaults_open()
     return replace(sheet, form=form, matrix=sheet.matrix if same_matrix else blank_matrix(len(sheet.rows), form))
 
 

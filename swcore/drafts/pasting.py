@@ -156,9 +156,7 @@ def _with_effects(
 ) -> Worksheet:
     """The sheet with new estimates. What the text does not say about new hypotheses is left to be asked."""
     if was_blank and (FORMS[sheet.form].correlations or _has_precision(results)) and not sheet.is_design:
-        for j, row in enumerate(sheet.rows):
-            if (row.kind, row.direction) == ("difference", "higher"):  # as a blank row starts
-                sheet = sheet.with_row(j, kind="", direction="")
+        sheet = sheet.with_defaults_open()
     sheet = _with_scales(sheet, results, theta, remarks)
     if results.logged:
         remarks.append("The coefficients are logarithms of ratios, and are shown as those ratios.")

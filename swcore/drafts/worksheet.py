@@ -335,6 +335,14 @@ class Worksheet:
         sheet = replace(self, matrix=with_edits(self.matrix, both), scenarios=scenarios)
         return sheet.without_notes("assumed covariance")._unmarked(set(both))
 
+    def with_defaults_open(self) -> Self:
+        """With the scale and direction to be asked wherever they are a blank row's. Those of a trial's looks stay."""
+        sheet = self
+        for j, row in enumerate(self.rows):
+            if (row.kind, row.direction) == ("difference", "higher") and not self.has_looks:
+                sheet = sheet.with_row(j, kind="", direction="")
+        return sheet
+
     def without_notes(self, *kinds: NoteKind) -> Self:
         """Without the notes of these kinds."""
         return replace(self, notes=tuple(note for note in self.notes if as_note(note).kind not in kinds))

@@ -8,6 +8,7 @@ import pytest
 from swcore import Analysis, Estimates, Graph, InputError, Looks, Plan, read_estimates, sequential_test
 from swcore.analysis import interim_of
 from swcore.drafts import look_sheets
+from swcore.drafts.converting import converted
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.look_pasting import (
@@ -19,6 +20,7 @@ from swcore.drafts.look_pasting import (
 from swcore.drafts.look_sheets import BLANK_TRIAL, interim_analysis
 from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste
+from swcore.drafts.pasting import with_pasted
 from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING, LookName, Workbook
 from swcore.estimation.information import DataCut
 from swcore.inference.sequential.sequential_test import closed_test_over_looks
@@ -205,3 +207,12 @@ def test_an_analysis_started_from_a_design_has_its_looks_and_no_results():
 def test_an_analysis_refuses_looks_that_do_not_fit(changes, message):
     with pytest.raises(InputError, match=message):
         replace(ONCOLOGY, **changes)
+
+
+def test_the_estimates_page_changes_no_scale_of_the_looks_unasked():
+    ratios = Workbook.of(ONCOLOGY).analysis
+    assert interim_analysis(converted(ratios, "standard_errors")).plan == PLAN
+    differences = pasted(BLANK_TRIAL, 0, "Pain 1.2 (SE 0.3)\nSleep 0.9 (SE 0.4)")
+    differences = differences.with_column("kind", "difference").with_column("direction", "higher")
+    with pytest.raises(InputError, match="a ratio here, but a difference in the plan"):
+        with_pasted(differences, Paste(read_estimates("Pain HR 0.7 (0.5 to 0.98)\nSleep HR 0.8 (0.64 to 1)")))
