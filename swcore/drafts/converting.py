@@ -36,9 +36,8 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
         return replace(outcomes, form="endpoints", notes=notes)
     if sheet.form == "endpoints":
         return converted(_without_endpoints(sheet), form)
-    if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:  # p-values hold no effects, and none is made up
-        blank = Worksheet.blank(sheet.typed_names, form).with_column("weight", [row.weight for row in sheet.rows])
-        return replace(sheet, rows=blank.rows, matrix=blank.matrix, form=form, borrowed=frozenset())
+    if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:
+        return _without_pvalues(sheet, form)
     try:
         new = _converted_design(sheet, form) if sheet.is_design else _converted_analysis(sheet, form)
     except InputError:
@@ -49,6 +48,14 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
     rows = tuple(replace(row, **unused) for row in new.rows)
     # Converting is no edit, so the n, the notes and the marks of an example stay.
     return replace(new, rows=rows, typed_n=sheet.typed_n, notes=sheet.notes, borrowed=_still_borrowed(sheet, new))
+
+
+def _without_pvalues(sheet: Worksheet, form: Form) -> Worksheet:
+    """P-values hold no effects, and none is made up. The hypotheses keep their margins and directions."""
+    rows = tuple(replace(row, pvalue="", side="", df="") for row in sheet.rows)
+    borrowed = frozenset((j, field) for j, field in sheet.borrowed if isinstance(field, str) and field != "pvalue")
+    sheet = replace(sheet, rows=rows, matrix=blank_matrix(len(rows), form), form=form, borrowed=borrowed)
+    return sheet.with_defaults_open() if form in PUBLISHED_FORMS else sheet
 
 
 def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:

@@ -6,7 +6,6 @@ scales, margins and directions are the analysis's, and an edit of them in any lo
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -96,14 +95,11 @@ def look_sheet(sheet: Worksheet, look: int) -> Worksheet:
 
 
 def with_look_sheet(sheet: Worksheet, look: int, new: Worksheet) -> Worksheet:
-    """The analysis after an edit of `look_sheet`. A change of form may empty a choice there, but never undoes it."""
-    from_pvalues = look_sheet(sheet, look).form in PVALUE_FORMS
+    """The analysis after an edit of `look_sheet`. A choice that is emptied there is not undone."""
     for j, (old, row) in enumerate(zip(sheet.rows, new.rows, strict=True)):
-        changes: dict[str, Any] = {"name": row.name}
-        if not from_pvalues:
-            rescaled = row.kind not in ("", old.kind)
-            direction = row.direction if rescaled else row.direction or old.direction
-            changes |= {"kind": row.kind or old.kind, "margin": row.margin, "direction": direction}
+        rescaled = row.kind not in ("", old.kind)
+        direction = row.direction if rescaled else row.direction or old.direction
+        changes = {"name": row.name, "kind": row.kind or old.kind, "margin": row.margin, "direction": direction}
         if any(value != getattr(old, field) for field, value in changes.items()):
             sheet = sheet.with_row(j, **changes)
     looks = [*sheet.look_results]

@@ -216,3 +216,11 @@ def test_the_estimates_page_changes_no_scale_of_the_looks_unasked():
     differences = differences.with_column("kind", "difference").with_column("direction", "higher")
     with pytest.raises(InputError, match="a ratio here, but a difference in the plan"):
         with_pasted(differences, Paste(read_estimates("Pain HR 0.7 (0.5 to 0.98)\nSleep HR 0.8 (0.64 to 1)")))
+
+
+@pytest.mark.parametrize("form", ["intervals", "vcov"])
+def test_a_detour_through_p_values_keeps_the_margins_and_directions(form):
+    sheet = Workbook.of(replace(ONCOLOGY, estimates=FIRST)).analysis
+    assert interim_analysis(converted(converted(sheet, "pvalues"), form)).plan == PLAN
+    single = converted(converted(look_sheets.without_looks(sheet), "pvalues"), form)
+    assert (single.plan(), single.ratios()) == (replace(PLAN, looks=None), [True, True])
