@@ -38,6 +38,11 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
         return converted(_without_endpoints(sheet), form)
     if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:
         return _without_pvalues(sheet, form)
+    if form == "intervals" and not all(is_empty(row.df) for row in sheet.rows):
+        raise InputError(
+            "Intervals are read as normal ones, and these results have degrees of freedom. Keep this form, or empty "
+            "the df column first."
+        )
     try:
         new = _converted_design(sheet, form) if sheet.is_design else _converted_analysis(sheet, form)
     except InputError:

@@ -92,6 +92,8 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
     spreads = (paste.spreads or results).standard_errors
     was_blank = not sheet.has_numbers
     form, matrix = _form_and_matrix(sheet, paste, spreads, remarks)
+    if form == "intervals":  # their width has allowed for any degrees of freedom
+        sheet = sheet.with_column("df", "")
     sheet = _with_matrix(sheet, form, matrix, paste.scale, remarks)
     if results.pvalues is not None:
         return sheet.with_column("pvalue", results.pvalues).with_column("side", "")

@@ -218,7 +218,9 @@ class Worksheet:
         names = self.names()
         given = self.given()
         n = None if is_empty(self.typed_n) and self.form != "sigma" else self.subjects()
-        df = [None if is_empty(row.df) else read_cell(row.df, f"The df of {shown(row.name)}") for row in self.rows]
+        df = None
+        if self.form not in PVALUE_FORMS:  # a p-value has allowed for them already
+            df = [None if is_empty(row.df) else read_cell(row.df, f"The df of {shown(row.name)}") for row in self.rows]
         if given:
             correlations = None if self.lacks_correlations else self.entered()
             theta, errors = given.estimates(names, self.ratios())

@@ -261,3 +261,13 @@ def test_new_p_values_end_the_warning_that_the_results_are_assumed():
     sheet = converted(OPENING.with_designed_analysis().analysis, "pvalues")
     assert ASSUMED_EFFECTS in sheet.notes
     assert ASSUMED_EFFECTS not in with_typed(sheet, {(0, "pvalue"): "0.01"}).notes
+
+
+def test_degrees_of_freedom_are_never_allowed_for_twice():
+    small = TYPED.with_column("df", "8").with_column("weight", "1").with_plan(test="bonferroni")
+    sheet, _ = with_pasted(small, paste("Pain p=0.01\nSleep p=0.02", "1\n0.3 1", form="pvalues"))
+    assert closed_test(sheet.estimates(), sheet.plan()).adjusted_pvalues == pytest.approx([0.02, 0.02])
+    sheet, _ = with_pasted(small, paste("Pain 2 (95% CI 0.1 to 3.9)\nSleep 9 (95% CI 8 to 10)"))
+    assert all(closed_test(sheet.estimates(), sheet.plan()).rejected)
+    with pytest.raises(InputError, match="degrees of freedom"):
+        converted(small, "intervals")
