@@ -39,6 +39,11 @@ class Paste:
         return [part for part in (self.results, self.matrix, self.spreads) if part]
 
     @property
+    def has_results(self) -> bool:
+        """Whether it holds estimates or p-values. The first box may hold just a matrix."""
+        return self.results is not None and (self.results.theta is not None or self.results.pvalues is not None)
+
+    @property
     def names(self) -> tuple[str, ...] | None:
         """The rows' names in the first part that has any."""
         return next((part.names for part in self.parts if part.names), None)

@@ -18,6 +18,7 @@ from swcore.drafts.hypothesis_row import Row
 from swcore.drafts.paste_parts import Paste, pairing_remark, ticked_rows
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
+from swcore.inputs.given import PVALUE_FORMS
 from swcore.inputs.scales import natural_scale
 from swcore.paste.found import PastedEstimates
 from swcore.paste.published.consistency import USUAL_LEVEL
@@ -92,6 +93,8 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
     spreads = (paste.spreads or results).standard_errors
     was_blank = not sheet.has_numbers
     form, matrix = _form_and_matrix(sheet, paste, spreads, remarks)
+    if not paste.has_results and not was_blank:
+        remarks += _remarks_on_new_matrix(sheet, form)
     if form == "intervals":  # their width has allowed for any degrees of freedom
         sheet = sheet.with_column("df", "")
     sheet = _with_matrix(sheet, form, matrix, paste.scale, remarks)
@@ -104,6 +107,13 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
     if all(is_empty(sheet.matrix[j][j]) for j in range(len(sheet.rows))):
         remarks.append("There is no result until these numbers have their covariance or standard errors.")
     return sheet
+
+
+def _remarks_on_new_matrix(sheet: Worksheet, form: Form) -> list[str]:
+    """What a matrix in `form` means for the results that the sheet has."""
+    if lost := sorted(map(sheet.word_for, FORMS[sheet.form].numbers - FORMS[form].numbers)):
+        return [f"This empties each row’s {listed(lost)}, for which this kind of matrix leaves no place."]
+    return [FORMS[form].about] if form in PVALUE_FORMS else []
 
 
 def _form_and_matrix(
@@ -144,6 +154,8 @@ def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cel
 def _form_of_results(sheet: Worksheet, paste: Paste) -> Form:
     """The form that the user named, or else the one that takes what the results hold."""
     results = paste.results or PastedEstimates()
+    if paste.form == "standard_errors" and not (paste.has_results or paste.spreads) and FORMS[sheet.form].correlations:
+        return sheet.form  # correlations alone join the results as they are
     if paste.form or sheet.is_design:
         return paste.form or sheet.form
     if results.standard_errors is not None:

@@ -271,3 +271,12 @@ def test_degrees_of_freedom_are_never_allowed_for_twice():
     assert all(closed_test(sheet.estimates(), sheet.plan()).rejected)
     with pytest.raises(InputError, match="degrees of freedom"):
         converted(small, "intervals")
+
+
+@pytest.mark.parametrize("form", ["intervals", "pvalues"])
+def test_a_matrix_alone_drops_no_result_in_silence(form):
+    before = converted(TYPED, form)
+    sheet, _ = with_pasted(before, paste(matrix="1\n0.3 1", form="standard_errors"))
+    assert sheet.rows == before.rows
+    assert sheet.estimates().correlation[0, 1] == pytest.approx(0.3)
+    assert "This empties each row’s" in with_pasted(before, paste(matrix="1\n0.3 1", form="vcov"))[1][1]
