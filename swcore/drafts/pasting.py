@@ -104,6 +104,9 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
         sheet = _with_effects(sheet, results, results.theta, was_blank, remarks)
     if spreads is not None and "spread" in FORMS[form].fields:
         sheet = sheet.with_column("spread", spreads)
+    for field in ("spread", "df") if spreads is None else ("df",):
+        if paste.has_results and not all(is_empty(getattr(row, field)) for row in sheet.rows):
+            remarks.append(f"Each row keeps its {sheet.word_for(field)}: check that against these numbers.")
     if all(is_empty(sheet.matrix[j][j]) for j in range(len(sheet.rows))):
         remarks.append("There is no result until these numbers have their covariance or standard errors.")
     return sheet
@@ -134,6 +137,7 @@ def _form_and_matrix(
 
 def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cell, remarks: list[str]) -> Worksheet:
     """The sheet in `form`, with the pasted matrix. Without one, its numbers are converted where they can be."""
+    had_matrix = sheet.matrix != blank_matrix(len(sheet.rows), sheet.form)
     if form != sheet.form and matrix is None and sheet.has_numbers:
         with suppress(InputError):
             sheet = converted(sheet, form)
@@ -148,6 +152,8 @@ def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cel
         return replace(sheet, matrix=cells(matrix), typed_n=scale)
     if sheet.matrix != blank_matrix(len(sheet.rows), form):
         remarks.append("Your matrix stays as it is: check that it belongs to these numbers.")
+    elif had_matrix:
+        remarks.append("Your matrix does not carry over to these numbers: enter it again afterwards.")
     return sheet
 
 

@@ -280,3 +280,13 @@ def test_a_matrix_alone_drops_no_result_in_silence(form):
     assert sheet.rows == before.rows
     assert sheet.estimates().correlation[0, 1] == pytest.approx(0.3)
     assert "This empties each row’s" in with_pasted(before, paste(matrix="1\n0.3 1", form="vcov"))[1][1]
+
+
+def test_new_results_say_what_stays_of_the_old_and_what_goes():
+    old = converted(TYPED, "standard_errors").with_correlation("").with_column("df", "8")
+    said = " ".join(with_pasted(old, paste("Pain 1.2\nSleep 0.9"))[1])
+    assert "keeps its standard error" in said
+    assert "keeps its degrees of freedom" in said
+    with_errors = paste("Pain 1.2 (SE 0.3)\nSleep 0.9 (SE 0.4)")
+    assert with_pasted(old.with_column("df", ""), with_errors)[1] == []
+    assert "matrix does not carry over" in with_pasted(converted(TYPED, "pvalues"), with_errors)[1][0]
