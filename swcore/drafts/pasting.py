@@ -9,13 +9,14 @@ import numpy as np
 from swcore.common.arrays import Floats
 from swcore.common.checks import hypothesis_names
 from swcore.common.formatting import label
-from swcore.common.messages import InputError, Note, listed, shown
+from swcore.common.messages import InputError, Note, as_note, listed, shown
 from swcore.drafts.cells import Cell, cells, is_empty
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
 from swcore.drafts.hypothesis_row import Row
 from swcore.drafts.paste_parts import Paste, pairing_remark, ticked_rows
+from swcore.drafts.sheet_notes import ASSUMED_COVARIANCE
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
 from swcore.inputs.given import PVALUE_FORMS
@@ -55,14 +56,21 @@ def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
             remarks.append("The pasted rows are in another order than the hypotheses, and are matched by name.")
     else:
         sheet = _with_hypotheses(sheet, picked, remarks)
-    return replace(_filled(sheet, picked, remarks), notes=_notes(paste, sheet)), list(dict.fromkeys(remarks))
+    filled = _filled(sheet, picked, remarks)
+    return replace(filled, notes=_notes(paste, sheet, filled)), list(dict.fromkeys(remarks))
 
 
-def _notes(paste: Paste, sheet: Worksheet) -> tuple[Note, ...]:
-    """The warnings on published results, which stay with their hypotheses."""
-    names = paste.chosen if paste.names and paste.chosen else sheet.typed_names
+def _notes(paste: Paste, old: Worksheet, filled: Worksheet) -> tuple[str, ...]:
+    """The warnings on published results, which stay with their hypotheses, and the notes on what was not replaced."""
+    if not paste.has_results:
+        return old.without_notes("assumed covariance", "repair").notes if filled.has_numbers else ()
+    names = paste.chosen if paste.names and paste.chosen else old.typed_names
     named = zip(names, paste.warnings, strict=False)
-    return tuple(Note(f"{shown(name)}, as pasted: {text}", "pasted", [name]) for name, texts in named for text in texts)
+    notes = [Note(f"{shown(name)}, as pasted: {text}", "pasted", [name]) for name, texts in named for text in texts]
+    is_assumed = any(as_note(note).kind == "assumed covariance" for note in filled.notes)
+    if is_assumed and not (paste.square or filled.lacks_correlations):
+        notes.append(ASSUMED_COVARIANCE)
+    return tuple(notes)
 
 
 def _with_hypotheses(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:

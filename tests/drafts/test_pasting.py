@@ -17,7 +17,7 @@ from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
 from swcore.drafts.pasting import matrix_forms, with_pasted, with_typed
 from swcore.drafts.sheet_filling import with_estimates
-from swcore.drafts.sheet_notes import ASSUMED_EFFECTS
+from swcore.drafts.sheet_notes import ASSUMED_COVARIANCE, ASSUMED_EFFECTS
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Row, Worksheet
 from swcore.paper.examples import NON_INFERIORITY
@@ -290,3 +290,10 @@ def test_new_results_say_what_stays_of_the_old_and_what_goes():
     with_errors = paste("Pain 1.2 (SE 0.3)\nSleep 0.9 (SE 0.4)")
     assert with_pasted(old.with_column("df", ""), with_errors)[1] == []
     assert "matrix does not carry over" in with_pasted(converted(TYPED, "pvalues"), with_errors)[1][0]
+
+
+def test_a_paste_keeps_the_warnings_on_what_it_does_not_replace():
+    assumed = replace(TYPED, notes=(ASSUMED_EFFECTS,))
+    assert with_pasted(assumed, paste(matrix="1\n0.3 1", form="vcov"))[0].notes == (ASSUMED_EFFECTS,)
+    assert with_pasted(assumed, paste("1.2 0.9"))[0].notes == (ASSUMED_COVARIANCE,)
+    assert with_pasted(assumed, paste("1.2 0.9", "1\n0.3 1", form="vcov"))[0].notes == ()
