@@ -144,7 +144,7 @@ def ticked_rows(paste: Paste, remarks: list[str]) -> Paste:
     wanted = paste.ticked()
 
     def chosen_rows(part: PastedEstimates) -> PastedEstimates:
-        places = places_by_name(wanted, part.names or (), _loosely) or _places_by_position(part, paste, remarks)
+        places = places_by_name(wanted, part.names or (), loosely) or _places_by_position(part, paste, remarks)
         return replace(rows_of(part, places), names=wanted if paste.names else None)
 
     results, matrix, spreads = (part and chosen_rows(part) for part in (paste.results, paste.matrix, paste.spreads))
@@ -177,10 +177,10 @@ def _places_by_position(part: PastedEstimates, paste: Paste, remarks: list[str])
 
 def _refuse_other_rows(part: PastedEstimates, paste: Paste) -> None:
     """Refuse too few or too many rows, a name out of its place, or no names where the other parts have two orders."""
-    names = list(map(_loosely, part.names or ()))
-    labels = list(map(_loosely, paste.labels))
+    names = list(map(loosely, part.names or ()))
+    labels = list(map(loosely, paste.labels))
     if part.count != len(labels):
-        missing = [name for name in paste.ticked() if _loosely(name) not in names]
+        missing = [name for name in paste.ticked() if loosely(name) not in names]
         cause = f", and the second has no row {some(missing)}" if names else ""
         raise InputError(
             f"One box holds {len(labels)} rows and another {part.count}{cause}. Paste one of each for every hypothesis."
@@ -197,6 +197,6 @@ def pairing_remark(labels: Sequence[str], names: Sequence[str]) -> str:
     return f"The labels differ, and are paired by position: {pairs}. Check that."
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """A name without its case and spaces. SAS heads a column “trtActive” and its row “trt Active”."""
     return "".join(name.casefold().split())

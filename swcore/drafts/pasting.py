@@ -15,7 +15,7 @@ from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import without_example
 from swcore.drafts.forms import FORMS, NUMBER_FIELDS, Form
 from swcore.drafts.hypothesis_row import Row
-from swcore.drafts.paste_parts import Paste, pairing_remark, ticked_rows
+from swcore.drafts.paste_parts import Paste, loosely, pairing_remark, places_by_name, ticked_rows
 from swcore.drafts.sheet_notes import ASSUMED_COVARIANCE
 from swcore.drafts.worksheet import CHOICES, Worksheet, blank_matrix
 from swcore.inputs.covariance import correlation
@@ -50,9 +50,10 @@ def with_pasted(sheet: Worksheet, paste: Paste) -> tuple[Worksheet, list[str]]:
         raise InputError("These are intervals without their estimates. Paste each estimate with its interval.")
     picked = ticked_rows(paste, remarks)
     hypothesis_names(picked.names, len(picked.labels), sheet.limit)  # Refuses too many rows, and unusable names.
-    if picked.names and sorted(picked.names) == sorted(sheet.typed_names):
-        if list(picked.names) != sheet.typed_names:
-            picked = ticked_rows(replace(picked, chosen=tuple(sheet.typed_names)), [])
+    places = places_by_name(sheet.typed_names, picked.names or (), loosely)
+    if len(places) == len(picked.labels):
+        if places != sorted(places):
+            picked = ticked_rows(replace(picked, chosen=tuple(picked.labels[j] for j in places)), [])
             remarks.append("The pasted rows are in another order than the hypotheses, and are matched by name.")
     else:
         sheet = _with_hypotheses(sheet, picked, remarks)
@@ -64,7 +65,8 @@ def _notes(paste: Paste, old: Worksheet, filled: Worksheet) -> tuple[str, ...]:
     """The warnings on published results, which stay with their hypotheses, and the notes on what was not replaced."""
     if not paste.has_results:
         return old.without_notes("assumed covariance", "repair").notes if filled.has_numbers else ()
-    names = paste.chosen if paste.names and paste.chosen else old.typed_names
+    names = list(paste.chosen) if paste.names and paste.chosen else old.typed_names
+    names = [old.typed_names[j] for j in places_by_name(names, old.typed_names, loosely)] or names
     named = zip(names, paste.warnings, strict=False)
     notes = [Note(f"{shown(name)}, as pasted: {text}", "pasted", [name]) for name, texts in named for text in texts]
     is_assumed = any(as_note(note).kind == "assumed covariance" for note in filled.notes)

@@ -297,3 +297,9 @@ def test_a_paste_keeps_the_warnings_on_what_it_does_not_replace():
     assert with_pasted(assumed, paste(matrix="1\n0.3 1", form="vcov"))[0].notes == (ASSUMED_EFFECTS,)
     assert with_pasted(assumed, paste("1.2 0.9"))[0].notes == (ASSUMED_COVARIANCE,)
     assert with_pasted(assumed, paste("1.2 0.9", "1\n0.3 1", form="vcov"))[0].notes == ()
+
+
+def test_names_that_differ_in_case_keep_their_plan_and_meet_their_results():
+    sheet, _ = with_pasted(TYPED, paste("sleep 1.2 (SE 0.3)\npain 0.9 (SE 0.3)"))
+    assert scores(sheet) == pytest.approx({"Pain": 3, "Sleep": 4})
+    assert sheet.weights() == pytest.approx([0.75, 0.25])
