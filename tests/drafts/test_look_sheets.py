@@ -224,3 +224,9 @@ def test_a_detour_through_p_values_keeps_the_margins_and_directions(form):
     assert interim_analysis(converted(converted(sheet, "pvalues"), form)).plan == PLAN
     single = converted(converted(look_sheets.without_looks(sheet), "pvalues"), form)
     assert (single.plan(), single.ratios()) == (replace(PLAN, looks=None), [True, True])
+
+
+def test_a_margin_is_never_left_out_of_the_saved_file():
+    unfinished = BLANK_TRIAL.with_row(0, kind="ratio", margin="1.3", direction="lower")
+    with pytest.raises(InputError, match="a difference or a ratio for “H2”"):
+        replace(OPENING, analysis=unfinished).to_analysis()
