@@ -124,3 +124,7 @@ def test_the_answer_names_its_test_and_states_a_common_boundary_once():
     assert "Intersection test: Bonferroni." in said
     assert f"H1, H2 and H3 each need z ≥ {looks.boundaries(0.025 / 3)[1]:.3f}" in said
     assert "Intersection test: Min-p." in answer(run("interim.py", trial(Plan("min_p", looks=looks), [1.0, 0.5])))
+
+
+def test_a_new_list_of_hypotheses_says_that_the_looks_go():
+    assert "The interim looks go too" in shown(run("strategy.py", BOOK))

@@ -20,6 +20,8 @@ def hypotheses_buttons() -> None:
         with st.popover("Start from a list", type="tertiary", key=f"list-{hash(tuple(state.sheet().typed_names))}"):
             typed = st.text_area("Your hypotheses, one on each line", placeholder="Overall survival\nPain", height=170)
             text.fine("They start in a fixed order, and replace the present hypotheses and their results.")
+            if state.sheet().has_looks:
+                text.warnings(["The interim looks go too. Add them again before you test an interim result."])
             started = st.button("Use these hypotheses", type="primary")
     if started:
         with undoable("the new list"):
