@@ -128,3 +128,8 @@ def test_the_answer_names_its_test_and_states_a_common_boundary_once():
 
 def test_a_new_list_of_hypotheses_says_that_the_looks_go():
     assert "The interim looks go too" in shown(run("strategy.py", BOOK))
+
+
+def test_a_result_that_a_look_refuses_is_explained():
+    app = run("interim.py", BOOK, **{f"{LOOK_2}-rows-refusal": "“OS” is a difference here."})
+    assert "“OS” is a difference here." in shown(app)

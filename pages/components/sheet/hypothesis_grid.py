@@ -152,7 +152,8 @@ def hypotheses_grid(name: SheetName) -> None:
         add_and_remove_buttons(family)
     with st.container():
         names_in_full(sheet.typed_names)
-        refusal(family, "rows")
+        for refused in (name, family):  # a look's cells, or a change of the hypotheses
+            refusal(refused, "rows")
 
 
 def _fields(sheet: Worksheet) -> list[str]:
