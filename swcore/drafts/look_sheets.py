@@ -134,6 +134,11 @@ def with_rows(look: Worksheet, places: Sequence[int], part: Worksheet) -> Worksh
             f"This look has a result for {listed(others)} in another form. Enter all of the look’s results in one "
             "form, or clear the look first."
         )
+    if others and part.form == "sigma" and part.subjects() != look.subjects():
+        raise InputError(
+            f"This look has a result for {listed(others)} with another n, and Σ̂ has one n for all. Enter the "
+            "standard errors instead."
+        )
     rows = list(look.rows)
     for j, row in zip(places, part.rows, strict=True):
         rows[j] = row

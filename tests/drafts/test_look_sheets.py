@@ -19,7 +19,7 @@ from swcore.drafts.look_pasting import (
 )
 from swcore.drafts.look_sheets import BLANK_TRIAL, interim_analysis
 from swcore.drafts.open_questions import unchosen
-from swcore.drafts.paste_parts import Paste
+from swcore.drafts.paste_parts import Paste, read_matrix
 from swcore.drafts.pasting import with_pasted
 from swcore.drafts.workbook import INTERIM_EXAMPLE, OPENING, LookName, Workbook
 from swcore.estimation.information import DataCut
@@ -230,3 +230,14 @@ def test_a_margin_is_never_left_out_of_the_saved_file():
     unfinished = BLANK_TRIAL.with_row(0, kind="ratio", margin="1.3", direction="lower")
     with pytest.raises(InputError, match="a difference or a ratio for “H2”"):
         replace(OPENING, analysis=unfinished).to_analysis()
+
+
+def test_a_second_paste_does_not_rescale_a_look_s_first():
+    def with_sigma(sheet, result, n):
+        paste = Paste(read_estimates(result), read_matrix("4"), form="sigma", scale=n)
+        return with_pasted_look(sheet, 0, paste)[0]
+
+    first = with_sigma(BLANK_TRIAL, "H1\t0.5", "100")
+    assert look_sheets.look_sheet(with_sigma(first, "H2\t0.4", "100"), 0).matrix == ((4, ""), ("", 4))
+    with pytest.raises(InputError, match="with another n"):
+        with_sigma(first, "H2\t0.4", "400")
