@@ -17,6 +17,7 @@ from swcore.drafts.forms import NUMBER_FIELDS, Form
 from swcore.drafts.look_cells import LookCells
 from swcore.drafts.plan_draft import PlanDraft
 from swcore.drafts.sheet_filling import sheet_of_estimates, shortest_form
+from swcore.drafts.sheet_notes import notes_after_removal
 from swcore.drafts.worksheet import Row, Worksheet, blank_matrix
 from swcore.inference.sequential.interim_analysis import InterimAnalysis
 from swcore.inference.sequential.intersection_looks import IntersectionLooks
@@ -145,7 +146,8 @@ def with_rows(look: Worksheet, places: Sequence[int], part: Worksheet) -> Worksh
     rows = [replace(row, information=old.information) for row, old in zip(rows, look.rows, strict=True)]
     matrix = look.matrix if others else blank_matrix(len(rows), part.form)
     block = {(i, j): part.matrix[a][b] for a, i in enumerate(places) for b, j in enumerate(places)}
-    notes = (*look.notes, *part.notes) if others else part.notes
+    kept_notes = notes_after_removal(look.notes, part.typed_names) if others else ()
+    notes = tuple(dict.fromkeys((*kept_notes, *part.notes)))
     return replace(part, rows=tuple(rows), matrix=with_edits(matrix, block), notes=notes, plan_draft=look.plan_draft)
 
 

@@ -318,6 +318,10 @@ class Worksheet:
         sheet = replace(self, rows=rows, notes=notes_after_edit(self.notes, row.name, changes))
         if changes.keys() & {"value", "control", "margin"}:
             sheet = replace(sheet, scenarios=renamed(sheet.scenarios, {SMALLER_EFFECTS: None}))
+        if "name" in changes:
+            naming = {"name": changes["name"]}
+            looks = (replace(look, notes=notes_after_edit(look.notes, row.name, naming)) for look in self.look_results)
+            sheet = replace(sheet, look_results=tuple(looks))
         if len(rows) == 1 and "spread" in changes:
             sheet = sheet.without_notes("assumed covariance")
         return sheet._unmarked({(j, field) for field in changes})
@@ -388,15 +392,17 @@ class Worksheet:
             new_column = column if isinstance(column, str) else new_row_of.get(column)
             if j in new_row_of and new_column is not None:
                 borrowed.add((new_row_of[j], new_column))
+        gone = [row.name for j, row in enumerate(self.rows) if j not in order]
+        looks = (replace(look, notes=notes_after_removal(look.notes, gone)) for look in self.look_results)
         return replace(
             self,
             rows=tuple(self.rows[j] for j in order),
             matrix=submatrix(self.matrix, order),
             plan_draft=self.plan_draft.reordered(order),
-            notes=notes_after_removal(self.notes, [row.name for j, row in enumerate(self.rows) if j not in order]),
+            notes=notes_after_removal(self.notes, gone),
             borrowed=frozenset(borrowed),
-            look_results=tuple(look.reordered(order) for look in self.look_results),
             scenarios=scenarios_in_order(self.scenarios, order),
+            look_results=tuple(look.reordered(order) for look in looks),
         )
 
     def _unmarked(self, places: set[Place]) -> Self:

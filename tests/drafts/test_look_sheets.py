@@ -241,3 +241,13 @@ def test_a_second_paste_does_not_rescale_a_look_s_first():
     assert look_sheets.look_sheet(with_sigma(first, "H2\t0.4", "100"), 0).matrix == ((4, ""), ("", 4))
     with pytest.raises(InputError, match="with another n"):
         with_sigma(first, "H2\t0.4", "400")
+
+
+def test_the_warning_on_a_look_s_pasted_result_goes_with_that_result():
+    results = read_estimates("PFS HR 0.7 (0.5 to 0.98)\nOS HR 0.8 (0.64 to 1)")
+    sheet, _ = with_pasted_look(BLANK_TRIAL, 0, Paste(results, warnings=([], ["Its p-value does not fit."])))
+    sheet = sheet.with_row(1, name="Death")
+    assert sheet.look_results[0].notes
+    assert not sheet.reordered([0]).look_results[0].notes
+    assert not look_sheets.look_sheet(sheet, 0).with_row(1, upper="0.99").notes
+    assert not pasted(sheet, 0, "Death HR 0.8 (0.65 to 0.99)").look_results[0].notes
