@@ -41,6 +41,8 @@ def with_looks(sheet: Worksheet) -> Worksheet:
         if not sheet.has_numbers:  # the example's scales and directions are asked for anew
             rows = tuple(replace(row, kind="", direction="") for row in sheet.rows)
             sheet = replace(sheet, rows=rows, form="intervals", matrix=blank_matrix(len(rows), "intervals"))
+    if sheet.form in PVALUE_FORMS and not sheet.has_margins:  # they never showed a scale or a direction
+        sheet = sheet.with_defaults_open()
     return sheet.with_plan(looks=LookCells.evenly_spaced(_FIRST_LOOK_COUNT))
 
 
@@ -203,7 +205,8 @@ def sheet_of_interim(interim: InterimAnalysis, sheet: Worksheet | None = None) -
         for row, ratio in zip(sheet.rows, interim.ratio, strict=True)
     ]
     has_default_nulls = (plan.margins, plan.direction) == (DEFAULT_PLAN.margins, DEFAULT_PLAN.direction)
-    if has_default_nulls and not interim.has_effects and not sheet.has_numbers:  # they may never have been chosen
+    has_effects = interim.has_effects or (sheet.has_numbers and sheet.form not in PVALUE_FORMS)
+    if has_default_nulls and not has_effects:  # they may never have been chosen
         rows = [replace(row, kind="ratio" if row.kind == "ratio" else "", direction="") for row in rows]
 
     looks = []

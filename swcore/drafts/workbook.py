@@ -218,7 +218,7 @@ def _tested_fields(sheet: Worksheet) -> dict[str, Any]:
     fields: dict[str, Any] = {"two_sided": sheet.plan_draft.two_sided}
     if sheet.has_looks:
         with error_prefix("Fix this on the Interim looks page first."):
-            if any(row.has_margin for row in sheet.rows):  # a plan holds margins only with all scales and directions
+            if sheet.has_margins:  # a plan holds margins only with all scales and directions
                 replace(sheet, form="intervals").null_hypotheses()
             interim = interim_analysis(sheet)
         fields |= {"plan": interim.plan, "look_results": interim.results, "observed": interim.observed}

@@ -134,9 +134,14 @@ class Worksheet:
         return not all(is_empty(getattr(row, field)) for row in self.rows for field in NUMBER_FIELDS)
 
     @property
+    def has_margins(self) -> bool:
+        """Whether any hypothesis is tested against something other than no effect."""
+        return any(row.has_margin for row in self.rows)
+
+    @property
     def has_margins_or_weights(self) -> bool:
         """Whether the rows hold a part of a plan that would be lost with them."""
-        return any(row.has_margin for row in self.rows) or len({row.weight for row in self.rows}) > 1
+        return self.has_margins or len({row.weight for row in self.rows}) > 1
 
     @property
     def lacks_correlations(self) -> bool:

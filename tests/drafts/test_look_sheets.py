@@ -251,3 +251,11 @@ def test_the_warning_on_a_look_s_pasted_result_goes_with_that_result():
     assert not sheet.reordered([0]).look_results[0].notes
     assert not look_sheets.look_sheet(sheet, 0).with_row(1, upper="0.99").notes
     assert not pasted(sheet, 0, "Death HR 0.8 (0.65 to 0.99)").look_results[0].notes
+
+
+def test_p_values_settle_no_scale_or_direction_for_later_looks():
+    single = Workbook.of(Analysis(Estimates.from_pvalues([0.01, 0.2], None, names=NAMES), Plan("bonferroni")))
+    book = replace(single, analysis=look_sheets.with_looks(single.analysis))
+    for sheet in (book.analysis, Workbook.of(book.to_analysis()).analysis):
+        with_ratios = pasted(sheet, 0, "PFS HR 0.7 (0.5 to 0.98)\nOS HR 0.8 (0.64 to 1)")
+        assert unchosen(look_sheets.look_sheet(with_ratios, 0)) == ("direction", [0, 1])
