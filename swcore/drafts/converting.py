@@ -38,7 +38,7 @@ def converted(sheet: Worksheet, form: Form) -> Worksheet:
         return converted(_without_endpoints(sheet), form)
     if sheet.form in PVALUE_FORMS and form not in PVALUE_FORMS:
         return _without_pvalues(sheet, form)
-    if form == "intervals" and not all(is_empty(row.df) for row in sheet.rows):
+    if form == "intervals" and sheet.has_any("df"):
         raise InputError(
             "Intervals are read as normal ones, and these results have degrees of freedom. Keep this form, or empty "
             "the df column first."
@@ -69,7 +69,7 @@ def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:
     if not same_matrix and sheet.matrix != blank_matrix(len(sheet.rows), sheet.form):
         return None
     lost_fields = FORMS[sheet.form].numbers - FORMS[form].numbers
-    if not all(is_empty(getattr(row, field)) for row in sheet.rows for field in lost_fields):
+    if any(map(sheet.has_any, lost_fields)):
         return None
     if not sheet.has_numbers and form in PUBLISHED_FORMS:  # the new form asks: a difference or a ratio?
         sheet = sheet.with_defaults_open()

@@ -114,9 +114,8 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
         sheet = _with_effects(sheet, results, results.theta, was_blank, remarks)
     if spreads is not None and "spread" in FORMS[form].fields:
         sheet = sheet.with_column("spread", spreads)
-    for field in ("spread", "df") if spreads is None else ("df",):
-        if paste.has_results and not all(is_empty(getattr(row, field)) for row in sheet.rows):
-            remarks.append(f"Each row keeps its {sheet.word_for(field)}: check that against these numbers.")
+    if paste.has_results:
+        remarks += _remarks_on_old_cells(sheet, ("spread", "df") if spreads is None else ("df",))
     if all(is_empty(sheet.matrix[j][j]) for j in range(len(sheet.rows))):
         remarks.append("There is no result until these numbers have their covariance or standard errors.")
     return sheet
@@ -127,6 +126,12 @@ def _remarks_on_new_matrix(sheet: Worksheet, form: Form) -> list[str]:
     if lost := sorted(map(sheet.word_for, FORMS[sheet.form].numbers - FORMS[form].numbers)):
         return [f"This empties each row’s {listed(lost)}, for which this kind of matrix leaves no place."]
     return [FORMS[form].about] if form in PVALUE_FORMS else []
+
+
+def _remarks_on_old_cells(sheet: Worksheet, fields: Sequence[str]) -> list[str]:
+    """Which of these `fields`, that new results did not bring, are still those of the old."""
+    kept = [sheet.word_for(field) for field in fields if sheet.has_any(field)]
+    return [f"Each row keeps its {word}: check that against these numbers." for word in kept]
 
 
 def _form_and_matrix(

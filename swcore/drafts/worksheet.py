@@ -131,7 +131,11 @@ class Worksheet:
     @property
     def has_numbers(self) -> bool:
         """Whether any result or effect has been entered."""
-        return not all(is_empty(getattr(row, field)) for row in self.rows for field in NUMBER_FIELDS)
+        return any(map(self.has_any, NUMBER_FIELDS))
+
+    def has_any(self, field: str) -> bool:
+        """Whether this cell is filled in any row."""
+        return not all(is_empty(getattr(row, field)) for row in self.rows)
 
     @property
     def has_margins(self) -> bool:

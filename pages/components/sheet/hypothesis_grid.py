@@ -11,7 +11,7 @@ from pages.components import state, text
 from pages.components.grid import Edits, grid, names_in_full
 from pages.components.state import SheetName, edit, refusal, undoable
 from swcore.common.formatting import label, numbered
-from swcore.drafts.cells import cell_text, is_empty
+from swcore.drafts.cells import cell_text
 from swcore.drafts.converting import converted, relabelled
 from swcore.drafts.example_cells import is_example
 from swcore.drafts.forms import FORMS, Form
@@ -161,7 +161,7 @@ def _fields(sheet: Worksheet) -> list[str]:
     fields = list(FORMS[sheet.form].fields)
     if sheet.form not in PVALUE_FORMS:
         only_differences = all(row.kind == "difference" for row in sheet.rows)
-        if not all(is_empty(row.df) for row in sheet.rows):
+        if sheet.has_any("df"):
             fields.append("df")
         if not (only_differences and is_example(sheet)):  # the opening screen is kept plain
             fields.append("kind")
