@@ -26,7 +26,7 @@ class Paste:
     spreads: PastedEstimates | None = None
     form: Form | None = None
     """What kind of matrix it is, or which kind of p-values."""
-    scale: Cell = ""
+    n_or_allocation: Cell = ""
     """The n or the allocation that belongs to the matrix."""
     chosen: tuple[str, ...] | None = None
     """The labels of the rows that are hypotheses, where not all are."""

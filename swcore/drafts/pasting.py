@@ -107,7 +107,7 @@ def _filled(sheet: Worksheet, paste: Paste, remarks: list[str]) -> Worksheet:
         remarks += _remarks_on_new_matrix(sheet, form)
     if form == "intervals":  # their width has allowed for any degrees of freedom
         sheet = sheet.with_column("df", "")
-    sheet = _with_matrix(sheet, form, matrix, paste.scale, remarks)
+    sheet = _with_matrix(sheet, form, matrix, paste.n_or_allocation, remarks)
     if results.pvalues is not None:
         return sheet.with_column("pvalue", results.pvalues).with_column("side", "")
     if results.theta is not None:
@@ -150,7 +150,9 @@ def _form_and_matrix(
     return form, matrix
 
 
-def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cell, remarks: list[str]) -> Worksheet:
+def _with_matrix(
+    sheet: Worksheet, form: Form, matrix: Floats | None, n_or_allocation: Cell, remarks: list[str]
+) -> Worksheet:
     """The sheet in `form`, with the pasted matrix. Without one, its numbers are converted where they can be."""
     had_matrix = sheet.matrix != blank_matrix(len(sheet.rows), sheet.form)
     if form != sheet.form and matrix is None and sheet.has_numbers:
@@ -162,9 +164,9 @@ def _with_matrix(sheet: Worksheet, form: Form, matrix: Floats | None, scale: Cel
                 sheet = sheet.with_column(field, "")
         sheet = replace(sheet, form=form, matrix=blank_matrix(len(sheet.rows), form))
     if matrix is not None and sheet.is_design:
-        return replace(sheet, matrix=cells(matrix), typed_allocation=scale or sheet.typed_allocation)
+        return replace(sheet, matrix=cells(matrix), typed_allocation=n_or_allocation or sheet.typed_allocation)
     if matrix is not None:  # an old n belongs to the old matrix
-        return replace(sheet, matrix=cells(matrix), typed_n=scale)
+        return replace(sheet, matrix=cells(matrix), typed_n=n_or_allocation)
     if sheet.matrix != blank_matrix(len(sheet.rows), form):
         remarks.append("Your matrix stays as it is: check that it belongs to these numbers.")
     elif had_matrix:

@@ -17,7 +17,7 @@ from swcore.numerics.subsets import mask_of
 _SAME_DIGITS = 12  # past these, a graph's equal shares differ by rounding, and would be drawn as unequal
 
 
-def joint_test(plan: Plan, count: int, members: Key) -> tuple[Floats, float]:
+def joint_weights_and_share(plan: Plan, count: int, members: Key) -> tuple[Floats, float]:
     """The weights and the part of α that the signed Wald test has in an intersection, of a family of `count`."""
     weighting = weighting_of(plan.with_test("signed_wald"), count)
     row = weighting.row_of[mask_of(members)]
@@ -31,7 +31,7 @@ def scene_of(estimates: Estimates, plan: Plan, members: Key) -> Scene | Triple:
     `summaries.scene_origin` tells the user so.
     """
     z, corr = standardise_estimates(estimates, plan)
-    weights, share = joint_test(plan, len(z), members)
+    weights, share = joint_weights_and_share(plan, len(z), members)
     if not share:
         raise InputError("The graph gives them no share of α, so their intersection has no test to draw.")
     z, corr = z[list(members)], np.nan_to_num(corr[np.ix_(members, members)])

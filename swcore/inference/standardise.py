@@ -16,8 +16,8 @@ from swcore.inputs.estimates import Estimates, pvalues_only
 from swcore.inputs.plan import TEST_NAMES, TESTS, Plan, all_labels, has_interim_looks
 from swcore.inputs.scales import t_to_z, working_margins
 
-_NO_VARIANCE = 1e-8
-_LARGEST_Z = 1e50
+_NO_VARIANCE = 1e-8  # of a weighted mean of z-scores: less is what rounding leaves of 0
+_IMPLAUSIBLE_Z = 1e50  # only a mix-up of units gives more, and its square must still be a float
 
 
 def standardise_estimates(estimates: Estimates, plan: Plan) -> tuple[Floats, Floats]:
@@ -50,7 +50,7 @@ def standardise(
     with np.errstate(over="ignore"):
         z = signs * (theta - margins) / np.sqrt(np.diag(covariance))
     for name, score in zip(names, z, strict=True):
-        if abs(score) > _LARGEST_Z:
+        if abs(score) > _IMPLAUSIBLE_Z:
             raise InputError(f"{shown(name)} lies {score:.3g} standard errors from its margin. Check their units.")
     corr = correlation(covariance) * np.outer(signs, signs)
     corr[np.abs(corr) > 1 - 1e-15] = np.sign(corr[np.abs(corr) > 1 - 1e-15])

@@ -75,10 +75,10 @@ class StoppedPower(PowerResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Course(Value):
-    """The ways in which a trial can go over its looks, whose fractions are `information`, and their `probabilities`.
+class RejectionLooks(Value):
+    """The distribution of when a trial rejects its hypotheses, over looks whose fractions are `information`.
 
-    A way is a row of `rejected_at`: the look that rejects each hypothesis, or the number of looks if none does.
+    An outcome is a row of `rejected_at`: the look that rejects each hypothesis, or the number of looks if none does.
     """
 
     information: Floats
@@ -90,11 +90,11 @@ class Course(Value):
         """From the bit masks of what has been rejected at [look, point]."""
         shape = (len(information) + 1,) * count
         looks = [(rejected & (1 << j) == 0).sum(axis=0) for j in range(count)]
-        ways, frequencies = np.unique(np.ravel_multi_index(looks, shape), return_counts=True)
-        return cls(information, np.column_stack(np.unravel_index(ways, shape)), frequencies / rejected.shape[1])
+        outcomes, frequencies = np.unique(np.ravel_multi_index(looks, shape), return_counts=True)
+        return cls(information, np.column_stack(np.unravel_index(outcomes, shape)), frequencies / rejected.shape[1])
 
     def masks(self) -> Ints:
-        """The bit mask of what has been rejected at [look, way]."""
+        """The bit mask of what has been rejected at [look, outcome]."""
         looks = np.arange(len(self.information))[:, None, None]
         return (self.rejected_at <= looks) @ (1 << np.arange(self.rejected_at.shape[1]))
 
@@ -110,12 +110,12 @@ class ClosedPower(PowerResult):
 
     _replicates: Floats  # the proportions at [mask, replicate]
     _critical_error: float
-    _course: Course | None = None
+    _looks: RejectionLooks | None = None
 
     @property
-    def _over_looks(self) -> Course:
+    def _over_looks(self) -> RejectionLooks:
         rejected_at = np.where(membership(len(self.names)), 0, 1)
-        return self._course or Course(np.ones(1), rejected_at, self._probabilities)
+        return self._looks or RejectionLooks(np.ones(1), rejected_at, self._probabilities)
 
     @property
     def by_look(self) -> tuple[PowerResult, ...]:
@@ -125,17 +125,17 @@ class ClosedPower(PowerResult):
 
     def when_stopped(self, success: Success) -> StoppedPower:
         """The power of a trial that stops at the first look with this success, so that nothing is tested later."""
-        count, course = len(self.names), self._over_looks
+        count, looks = len(self.names), self._over_looks
         if success == "expected":
             raise InputError("A trial cannot stop on its mean power. Choose all, any, or the hypotheses to stop for.")
-        masks = course.masks()
+        masks = looks.masks()
         stops = success_scores(checked_success(success, count), count)[masks] == 1
         stops[-1] = True
         stopped_at = stops.argmax(axis=0)
         final_masks = masks[stopped_at, np.arange(len(stopped_at))]
-        outcomes = np.bincount(final_masks, course.probabilities, 1 << count).astype(float)
-        stopping = read_only(np.bincount(stopped_at, course.probabilities, len(masks)).astype(float))
-        information = float(stopping @ course.information)
+        outcomes = np.bincount(final_masks, looks.probabilities, 1 << count).astype(float)
+        stopping = read_only(np.bincount(stopped_at, looks.probabilities, len(masks)).astype(float))
+        information = float(stopping @ looks.information)
         return StoppedPower(self.names, self.n, self.error, self.notes, read_only(outcomes), stopping, information)
 
 

@@ -23,7 +23,7 @@ _NOISE_DECIMALS = 6  # a count is rounded to these before it is rounded up, so t
 
 
 @dataclass(frozen=True, eq=False)
-class Size:
+class LookSizes:
     """How large the trial is at each look of some `hypotheses`, with NaN at a look that skips them.
 
     Events are those of one hypothesis. Subjects are those of all arms who have reached the outcome or dropped out.
@@ -79,7 +79,7 @@ def with_information(looks: Looks, information: Floats) -> Looks:
     return replace(looks, information=one_row_if_alike(information).tolist())
 
 
-def sizes(design: Design, chosen: Appraisal) -> list[Size]:
+def sizes(design: Design, chosen: Appraisal) -> list[LookSizes]:
     """The subjects at the looks, once for each schedule, and then the events of each time to event."""
     timed = expected_events(design, 1)
     subjects = _rounded_up(chosen.power.n * information_fractions(chosen.strategy.plan, len(design.names)))
@@ -89,8 +89,8 @@ def sizes(design: Design, chosen: Appraisal) -> list[Size]:
             schedules.setdefault(row.tobytes(), []).append(j)
     information = planned_information(design, chosen)
     return [
-        *(Size(tuple(alike), "subjects", subjects[alike[0]]) for alike in schedules.values()),
-        *(Size((j,), "events", information[j]) for j in timed),
+        *(LookSizes(tuple(alike), "subjects", subjects[alike[0]]) for alike in schedules.values()),
+        *(LookSizes((j,), "events", information[j]) for j in timed),
     ]
 
 

@@ -15,7 +15,7 @@ from swcore.numerics.normal_points import REPLICATES, wide_normal_points
 from swcore.numerics.threads import in_batches
 from swcore.planning.decisions import FARTHEST, Masks
 from swcore.planning.joint_tests import JointTest, Points, Scores, joint_test
-from swcore.planning.outcomes import ClosedPower, Course
+from swcore.planning.outcomes import ClosedPower, RejectionLooks
 from swcore.planning.power_model import CRITICAL_ERROR, PowerModel, principal_axes
 
 _POINTS = 1 << 18  # keep the stated error of a power within 0.003
@@ -98,15 +98,15 @@ class SequentialPowerModel(PowerModel):
             level = self.plan.alpha * self.weights[0]
             first_crossing = self.intersections.schedules[0].crossing_probabilities(level, self.means(n), self.sd[0])
             probabilities = np.append(first_crossing, max(1 - first_crossing.sum(), 0))
-            course = Course(information, np.arange(self.look_count + 1)[:, None], probabilities)
-            exact = course.by_look()[-1]
+            looks = RejectionLooks(information, np.arange(self.look_count + 1)[:, None], probabilities)
+            exact = looks.by_look()[-1]
             replicates = np.tile(exact[:, None], REPLICATES)
-            return ClosedPower(self.design.names, n, _EXACT, self.notes_at(n), exact, replicates, 0.0, course)
+            return ClosedPower(self.design.names, n, _EXACT, self.notes_at(n), exact, replicates, 0.0, looks)
         rejected = self._rejections_by_look(self.noise(points), self.means(n), progress)
         critical_error = CRITICAL_ERROR if self.intersections.joint.any() else 0.0
         results = [self.summed_up(n, masks, critical_error) for masks in rejected]
         error = max(result.error for result in results)
-        return replace(results[-1], error=error, _course=Course.of(information, rejected, self.count))
+        return replace(results[-1], error=error, _looks=RejectionLooks.of(information, rejected, self.count))
 
     @cached_property
     def _tests(self) -> list[list[tuple[dict[int, float], JointTest | None]]]:

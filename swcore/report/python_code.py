@@ -18,7 +18,7 @@ from swcore.inputs.estimates import Estimates, has_correlations, pvalues_only, v
 from swcore.inputs.plan import Plan
 from swcore.inputs.scales import working_margins
 from swcore.inputs.source import SHORT_SHA256, Source
-from swcore.planning.planned_looks import Boundaries, Size
+from swcore.planning.planned_looks import Boundaries, LookSizes
 
 
 def analysis_code(estimates: Estimates, plan: Plan) -> str:
@@ -103,7 +103,7 @@ def design_code(assumed: Assumptions, n: float) -> str:
     )
 
 
-def looks_code(assumed: Assumptions, sizes: Sequence[Size], boundaries: Sequence[Boundaries]) -> str:
+def looks_code(assumed: Assumptions, sizes: Sequence[LookSizes], boundaries: Sequence[Boundaries]) -> str:
     """Lines after `design_code` that print the power by look, when the trial stops, and the boundaries."""
     design = assumed.design
     margins = working_margins(assumed.plan.margins_for(len(design.names)), design.ratio, design.names).tolist()

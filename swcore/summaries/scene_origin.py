@@ -5,7 +5,7 @@ import numpy as np
 from swcore.common.arrays import Key
 from swcore.common.formatting import format_number, format_p, listed_labels, mention, p_is
 from swcore.common.messages import listed
-from swcore.geometry.from_analysis import joint_test
+from swcore.geometry.from_analysis import joint_weights_and_share
 from swcore.geometry.scene import Scene
 from swcore.geometry.triple import ALL, Triple
 from swcore.inference.registry import procedure_name
@@ -73,7 +73,7 @@ def _plan_reasons(result: ClosedTestResult, members: Key, scene: Scene | Triple)
         if not weight:
             does = f"tests your {result.names[j]} on its own" if share else f"leaves your {result.names[j]} out"
             reasons.append(f"The graph {does}; the picture can only give it weight 0.")
-    _, joint_share = joint_test(result.plan, len(result.names), members)
+    _, joint_share = joint_weights_and_share(result.plan, len(result.names), members)
     if joint_share < 1:
         part = format_number(joint_share)
         reasons.append(

@@ -234,7 +234,7 @@ def test_a_margin_is_never_left_out_of_the_saved_file():
 
 def test_a_second_paste_does_not_rescale_a_look_s_first():
     def with_sigma(sheet, result, n):
-        paste = Paste(read_estimates(result), read_matrix("4"), form="sigma", scale=n)
+        paste = Paste(read_estimates(result), read_matrix("4"), form="sigma", n_or_allocation=n)
         return with_pasted_look(sheet, 0, paste)[0]
 
     first = with_sigma(BLANK_TRIAL, "H1\t0.5", "100")

@@ -46,7 +46,7 @@ _COLUMNS = {
     "direction": ("Better is", 86, "Higher: the null is effect ≤ margin. Lower: the null is effect ≥ margin."),
     "weight": ("Weight", 76, "Relative: 1, 2, 2 means 0.2, 0.4, 0.4."),
 }
-SCALED_FORMS = ("sigma", "outcomes")  # whose matrix means nothing without an n or an allocation
+NEED_N_OR_ALLOCATION = ("sigma", "outcomes")  # forms whose matrix means nothing without it
 _ROOMY_UP_TO = 6  # columns that fit a laptop at their natural widths
 
 
@@ -82,19 +82,19 @@ def form_choice(name: SheetName) -> None:
     """The same, with the n or allocation if the form cannot do without it."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form_menu(name)
-        if state.sheet(name).form in SCALED_FORMS:
-            scale_box(name)
+        if state.sheet(name).form in NEED_N_OR_ALLOCATION:
+            n_or_allocation_box(name)
 
 
-def scale_box(name: SheetName) -> None:
+def n_or_allocation_box(name: SheetName) -> None:
     """The n or the allocation."""
     sheet = state.sheet(name)
     cell = sheet.typed_allocation if sheet.is_design else sheet.typed_n
     change = Worksheet.with_allocation if sheet.is_design else Worksheet.with_n
     st.text_input(
-        scale_label(sheet.form),
+        n_or_allocation_label(sheet.form),
         width=220,
-        placeholder="" if sheet.form in SCALED_FORMS else "optional",
+        placeholder="" if sheet.form in NEED_N_OR_ALLOCATION else "optional",
         **state.bound(
             f"{name}-scale", cell_text(cell, 10), lambda typed: edit(name, lambda sheet: change(sheet, typed.strip()))
         ),
@@ -115,7 +115,7 @@ def form_remarks(name: SheetName) -> None:
         )
 
 
-def scale_label(form: Form) -> str:
+def n_or_allocation_label(form: Form) -> str:
     """The label of the n or the allocation that scales this form's matrix."""
     return "Treated for each control" if form == "outcomes" else "Subjects n, all arms"
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.hypothesis_grid import SCALED_FORMS, scale_label
+from pages.components.sheet.hypothesis_grid import NEED_N_OR_ALLOCATION, n_or_allocation_label
 from pages.components.sheet.published import published_results
 from pages.components.state import SheetName, undoable
 from swcore.common.messages import InputError
@@ -127,9 +127,9 @@ def _with_form(name: SheetName, paste: Paste, sheet: Worksheet, faults: list[Inp
     if form is None:
         text.info("Say which kind of matrix this is: the numbers alone cannot tell.")
         return None
-    if form in SCALED_FORMS:
-        scale = st.text_input(scale_label(form), width=220, **state.kept(f"{name}-paste-scale", ""))
-        paste = replace(paste, scale=scale.strip())
+    if form in NEED_N_OR_ALLOCATION:
+        typed = st.text_input(n_or_allocation_label(form), width=220, **state.kept(f"{name}-paste-scale", ""))
+        paste = replace(paste, n_or_allocation=typed.strip())
     if "spread" in FORMS[form].fields:
         title = f"{sheet.word_for('spread').capitalize()}s"
         spreads, _ = _box(f"{name}-paste-spreads", title, faults, read_spreads)

@@ -3,7 +3,13 @@
 import streamlit as st
 
 from pages.components import state, text
-from pages.components.sheet.hypothesis_grid import SCALED_FORMS, form_choice, form_remarks, hypotheses_grid, scale_box
+from pages.components.sheet.hypothesis_grid import (
+    NEED_N_OR_ALLOCATION,
+    form_choice,
+    form_remarks,
+    hypotheses_grid,
+    n_or_allocation_box,
+)
 from pages.components.sheet.matrix import matrix_grid
 from pages.components.sheet.paste_box import paste_box, reset_after_paste
 from pages.components.state import SheetName
@@ -29,8 +35,8 @@ def sheet_tabs(name: SheetName) -> bool:
                 sheet.check_rows()
                 rows_valid = True
         matrix_grid(name)
-        if sheet.form not in (*SCALED_FORMS, "design_sigma", *PVALUE_FORMS):  # an n that is optional comes last
-            scale_box(name)
+        if sheet.form not in (*NEED_N_OR_ALLOCATION, "design_sigma", *PVALUE_FORMS):  # an n that is optional comes last
+            n_or_allocation_box(name)
         with text.input_errors():
             if rows_valid:
                 sheet.check()

@@ -15,7 +15,7 @@ from swcore.paste.published.levels import PERCENT, with_level_checked, with_leve
 from swcore.paste.published.publication import Publication, Result, Unread
 from swcore.paste.published.pvalues import pvalue_of
 from swcore.paste.published.scanner import STANDARD_ERROR, Numbers, digits_of, find_errors, find_intervals, likely_mark
-from swcore.paste.published.sentences import is_list, is_prose, unwrapped, with_plain_signs
+from swcore.paste.published.sentences import is_list_of_results, is_prose, unwrapped, with_plain_signs
 
 _NUMBER_NEEDED = re.compile(r"(?:\bNN[TH][BH]?\b|(?i:numbers?[-\s]needed[-\s]to))[^\d;]{0,50}\Z")
 # The numbers that a heading may hold, such as “95%”, “N=1,767” or “Week 26”, and those that only a row holds.
@@ -39,7 +39,7 @@ def read_published(text: str) -> Publication | None:
     if not found:
         return None
     # A standard error among the remarks of a model's output is no result, so only sentences may hold one in passing.
-    as_list = is_list(text, [numbers.span for numbers in found]) or not (intervals or is_prose(text))
+    as_list = is_list_of_results(text, [numbers.span for numbers in found]) or not (intervals or is_prose(text))
     contexts, other_lines = contexts_of(text, found, as_list=as_list)
     mark, notes = _list_notation(found, other_lines) if as_list else (likely_mark(text), _errors_note(text, intervals))
 

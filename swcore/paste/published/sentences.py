@@ -66,7 +66,7 @@ def with_plain_signs(text: str) -> str:
     return re.sub(r"(?<=\d)[·•⋅∙](?=\d)|(?<=[=<>])·(?=\d)", ".", text).translate(_SIGNS)
 
 
-def is_list(text: str, spans: list[range]) -> bool:
+def is_list_of_results(text: str, spans: list[range]) -> bool:
     """Whether the results at `spans` stand one to a line, each after its label, rather than in sentences."""
     last_line = text.rpartition("\n")[2]
     ends_wrapped = last_line.endswith(".") and (
