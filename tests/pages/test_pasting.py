@@ -1,5 +1,10 @@
 """Pasting an abstract on Estimates."""
 
+import re
+from dataclasses import replace
+
+from swcore.drafts.example_cells import unmarked
+from swcore.drafts.workbook import OPENING
 from tests.pages.test_pages import run, shown
 from tests.paste.test_published import abstract
 
@@ -59,3 +64,18 @@ def test_a_mismatch_is_shown_with_the_decision_too():
     book = app.session_state["workbook"]
     page = shown(run("estimates.py", book.replaced("analysis", book.analysis.with_column("direction", "lower"))))
     assert 'class="answer"' in page and "as pasted: The text prints p = 0.4" in page
+
+
+def test_a_design_s_sigma_takes_an_allocation_that_only_splits_n():
+    app = run("design.py", **{"design-edit-assumptions": True})
+    power = re.search(r"At n = 1,000 the power is [\d.]+", shown(app))[0]
+    widget(app.text_input, "Treated for each control").set_value("2").run()
+    treated, controls = map(int, re.search(r"\((\d+) treated and (\d+) controls\)", shown(app)).groups())
+    assert treated == 2 * controls
+    assert power in shown(app)
+
+
+def test_a_paste_says_that_it_ends_a_design_s_chosen_success():
+    book = replace(OPENING, design=unmarked(OPENING.design))
+    app = run("design.py", book, **{"design-edit-assumptions": True, "design-paste-values": "Pain 0.3\nSleep 0.2"})
+    assert "Success will mean rejecting all of them" in shown(app)

@@ -14,7 +14,7 @@ from swcore.common.formatting import label, numbered
 from swcore.drafts.cells import cell_text
 from swcore.drafts.converting import converted, relabelled
 from swcore.drafts.example_cells import is_example
-from swcore.drafts.forms import FORMS, Form
+from swcore.drafts.forms import DESIGN_FORMS, FORMS, Form
 from swcore.drafts.hypothesis_row import CHOICES
 from swcore.drafts.look_sheets import converted_look
 from swcore.drafts.pasting import with_typed
@@ -94,7 +94,8 @@ def n_or_allocation_box(name: SheetName) -> None:
     st.text_input(
         n_or_allocation_label(sheet.form),
         width=220,
-        placeholder="" if sheet.form in NEED_N_OR_ALLOCATION else "optional",
+        placeholder="" if sheet.is_design or sheet.form in NEED_N_OR_ALLOCATION else "optional",
+        help="Σ allows for it already. It only splits n between the arms." if sheet.form == "design_sigma" else None,
         **state.bound(
             f"{name}-scale", cell_text(cell, 10), lambda typed: edit(name, lambda sheet: change(sheet, typed.strip()))
         ),
@@ -116,8 +117,8 @@ def form_remarks(name: SheetName) -> None:
 
 
 def n_or_allocation_label(form: Form) -> str:
-    """The label of the n or the allocation that scales this form's matrix."""
-    return "Treated for each control" if form == "outcomes" else "Subjects n, all arms"
+    """The label of this form's n or allocation."""
+    return "Treated for each control" if form in DESIGN_FORMS else "Subjects n, all arms"
 
 
 def hypotheses_grid(name: SheetName) -> None:

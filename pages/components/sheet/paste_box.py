@@ -51,6 +51,8 @@ def paste_box(name: SheetName) -> None:
             complete = _with_form(name, paste, sheet, faults)
             if complete and not faults:
                 new, remarks = _filled(name, complete)
+                if name == "design" and state.workbook().replaced(name, new).success != state.workbook().success:
+                    remarks.append("Success will mean rejecting all of them: choose again afterwards.")
                 text.fine(" ".join(remarks))
     # The button stays enabled, so that one click also commits a box that still has the focus.
     if st.button("Use these numbers", type="primary", key=f"{name}-paste-use") and new:

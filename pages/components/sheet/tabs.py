@@ -35,7 +35,7 @@ def sheet_tabs(name: SheetName) -> bool:
                 sheet.check_rows()
                 rows_valid = True
         matrix_grid(name)
-        if sheet.form not in (*NEED_N_OR_ALLOCATION, "design_sigma", *PVALUE_FORMS):  # an n that is optional comes last
+        if sheet.form not in (*NEED_N_OR_ALLOCATION, *PVALUE_FORMS):  # where it changes no test, it comes last
             n_or_allocation_box(name)
         with text.input_errors():
             if rows_valid:

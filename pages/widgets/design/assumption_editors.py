@@ -110,7 +110,7 @@ def _from_pilot(sheet: Worksheet) -> Worksheet:
         if state.workbook().n == OPENING.n:
             state.update(n="")
     st.toast("The estimates are now the true effects. A pilot’s effects are uncertain: see Sensitivity.")
-    st.toast("The total n is for the pilot’s arms and allocation. Its split by arm assumes two equal arms.")
+    st.toast("The total n is for the pilot’s arms and allocation. If that was not 1:1, enter it below the matrix.")
     return state.sheet("design")
 
 
