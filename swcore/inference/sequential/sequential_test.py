@@ -138,6 +138,7 @@ def sequential_test(
 
     Examples
     --------
+    >>> from swcore import Looks
     >>> plan = Plan("bonferroni", looks=Looks([0.5, 1]))
     >>> first, second = Estimates([3.5, 1.0], np.eye(2)), Estimates([3.9, 2.1], np.eye(2))
     >>> sequential_test([first, second], plan).rejected_at
