@@ -8,7 +8,7 @@ from pages.widgets.subject_data.boxes import fill_boxes, show_boxes
 from pages.widgets.subject_data.question_widgets import edit_codes, show_errors, show_question, show_section
 from pages.widgets.subject_data.session_files import example, file_of, influence_file, session_steps, uploaded, uploader
 from pages.widgets.subject_data.stacked_estimates import show_result
-from swcore.estimation.choices.applying import report_lost_options
+from swcore.estimation.choices.applying import report_lost_sheets
 from swcore.estimation.choices.estimating import choose, estimate
 from swcore.estimation.choices.form import Form
 from swcore.reading.formats import FORMAT_NAMES
@@ -29,7 +29,7 @@ with file_area:
     read = [file_of(upload, form, folded=len(uploads) > 1) for upload in uploads]
     influence, influence_area = influence_file(form)
 files = {file.name: file for file in read if file}
-report_lost_options(form)
+report_lost_sheets(form)
 
 setup = None
 if files:

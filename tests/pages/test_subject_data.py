@@ -467,3 +467,25 @@ def test_save_keeps_the_plan_that_testing_the_estimates_would(page, monkeypatch)
     labelled(page.button, "Test these estimates").click().run()
     assert saved == page.session_state["workbook"].analysis
     assert saved.plan() == Plan(weights=[0.75, 0.25], margins=[0.5] * 2, direction=["lower"] * 2)
+
+
+def test_a_renamed_file_is_told_from_one_of_its_shape_that_is_in_use(page):
+    scores = TRIAL[["subject", "score"]]
+    tables = {"arms": TRIAL[["subject", "treatment"]], "sleep": scores.assign(score=-2 * scores.score)}
+    boxes = [
+        {"kind": "difference", "name": name, "file": f"{name}.csv", "column": "score"} for name in ("pain", "sleep")
+    ]
+    with_choices(page, tables | {"pain_2": scores}, *boxes)
+    pain, sleep = offered(page).theta
+    assert sleep == pytest.approx(-2 * pain)
+
+
+def test_a_lost_sheet_is_reported_although_another_file_is_read_from_it(page):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as writer:
+        for week in ("Week 12", "Week 24"):
+            TRIAL.to_excel(writer, sheet_name=week, index=False)
+    chosen = {f"sheet of trial file {name}.xlsx": "Week 24" for name in ("pain", "sleep")}
+    page.session_state["data-choices"] = chosen | {"encoding of trial file unused.csv": "Western European"}
+    page.session_state["data-trial-files"] = [Upload(name, book.getvalue()) for name in ("pain_2.xlsx", "sleep.xlsx")]
+    assert "are not applied. Sheet of “pain.xlsx”: “Week 24”." in shown(page.run())

@@ -78,20 +78,18 @@ def _for_these_files(choices: Choices, names: list[str]) -> tuple[Choices, list[
     return moved, []
 
 
-def report_lost_options(form: Form) -> None:
-    """Count as unfit how an absent file was to be read, if a present file could be read so and none is.
+def report_lost_sheets(form: Form) -> None:
+    """Count as unfit the sheet that was chosen in an absent file, if a present file has it and is read from another.
 
-    This is for the page, where a new data cut stands beside the old one before it takes its place.
+    This is for the page, where a new data cut stands beside the old one before it takes its place. A decimal mark or an
+    encoding is found from the file itself, but nothing tells which sheet is meant.
     """
-    asked = {question.key: question for question in form.questions}
+    asked = {question.key: question for question in form.questions if question.key.startswith("sheet of ")}
     for option in _file_options(form.selections):
-        key, selected = option.string, form.selections[option.string]
-        offering = [each for each in asked.values() if _OPTION_KEY.fullmatch(each.key) and selected in each.options]
-        if key not in asked and offering and all(each.answer != selected for each in offering):
-            form.unfit.append(
-                Unfit(f"{offering[0].label} of {shown(option['file'])}", [selected], form.selections, key)
-            )
-            form.answers[key] = selected
+        key, sheet = option.string, form.selections[option.string]
+        if key not in asked and any(sheet in each.options and each.answer != sheet for each in asked.values()):
+            form.unfit.append(Unfit(f"Sheet of {shown(option['file'])}", [sheet], form.selections, key))
+            form.answers[key] = sheet
 
 
 def _read_files(

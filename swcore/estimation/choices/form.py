@@ -205,7 +205,9 @@ class Section:
         form = self.form
         name = form.selections.get(key)
         if name not in list(fitness):
-            best, *tied = (each for each, fit in fitness.items() if fit == max(fitness.values()))
+            fittest = [each for each, fit in fitness.items() if fit == max(fitness.values())]
+            unused = [each for each in fittest if each not in taken]
+            best, *tied = unused if name and unused else fittest
             if name:
                 has_rival = any((each.absent == name) != (each.present == best) for each in form.replacements)
                 is_plain = not (tied or has_rival or best in taken)
