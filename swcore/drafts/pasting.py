@@ -70,7 +70,8 @@ def _notes(paste: Paste, old: Worksheet, filled: Worksheet) -> tuple[str, ...]:
     named = zip(names, paste.warnings, strict=False)
     notes = [Note(f"{shown(name)}, as pasted: {text}", "pasted", [name]) for name, texts in named for text in texts]
     is_assumed = any(as_note(note).kind == "assumed covariance" for note in filled.notes)
-    if is_assumed and not (paste.square or filled.lacks_correlations):
+    has_one_error = len(filled.rows) == 1 and paste.results and _has_precision(paste.results)
+    if is_assumed and not (paste.square or filled.lacks_correlations or has_one_error):
         notes.append(ASSUMED_COVARIANCE)
     return tuple(notes)
 

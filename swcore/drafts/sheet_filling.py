@@ -11,7 +11,7 @@ from swcore.common.messages import InputError, as_note
 from swcore.design.arms import Allocation, allocation_parts, arm_ratios
 from swcore.design.design import Design
 from swcore.design.endpoints import has_yearly_dropout
-from swcore.drafts.cells import Cell, Matrix, cell_text, cells, submatrix
+from swcore.drafts.cells import Cell, Matrix, cell_text, cells, is_empty, submatrix
 from swcore.drafts.converting import converted
 from swcore.drafts.endpoint_rows import with_endpoint
 from swcore.drafts.forms import FORMS, Form
@@ -86,7 +86,7 @@ def with_estimates(sheet: Worksheet, estimates: Estimates, directions: Sequence[
     old = sheet.reordered([sheet.typed_names.index(name) for name in estimates.names])
     for j, row in enumerate(old.rows):
         new = new.with_row(j, weight=row.weight)
-        if row.has_margin:  # a difference's margin is no margin for a ratio, and is asked for again
+        if row.has_margin or is_empty(row.margin):  # one that was for the other scale is asked for again
             new = new.with_row(j, margin=row.margin if row.kind in ("", new.rows[j].kind) else "")
     return replace(new, plan_draft=old.plan_draft, look_results=old.look_results), True
 

@@ -351,11 +351,16 @@ class Worksheet:
         return sheet.without_notes("assumed covariance")._unmarked(set(both))
 
     def with_defaults_open(self) -> Self:
-        """With the scale and direction to be asked wherever they are a blank row's. Those of a trial's looks stay."""
+        """With the scale and direction to be asked wherever they are a blank row's, unless a look's results use them.
+
+        A row with a margin keeps its scale, since that margin is on it.
+        """
+        if any(look.has_numbers for look in self.look_results):
+            return self
         sheet = self
         for j, row in enumerate(self.rows):
-            if (row.kind, row.direction) == ("difference", "higher") and not self.has_looks:
-                sheet = sheet.with_row(j, kind="", direction="")
+            if (row.kind, row.direction) == ("difference", "higher"):
+                sheet = sheet.with_row(j, kind=row.kind if row.has_margin else "", direction="")
         return sheet
 
     def without_notes(self, *kinds: NoteKind) -> Self:

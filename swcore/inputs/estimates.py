@@ -84,6 +84,9 @@ class Estimates(Value):
         scale_notes = check_scales(vector, checked_names, is_ratio, "theta holds logarithms")
         if given and given.form in PVALUE_FORMS:
             scale_notes = []  # a p-value has no scale to get wrong
+            if checked_df:
+                checked_df = None
+                scale_notes = [Note("The degrees of freedom are not applied: a p-value has allowed for them already.")]
         self._fill(
             theta=vector,
             vcov=matrix,

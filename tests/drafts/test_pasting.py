@@ -1,22 +1,23 @@
 """Pasted results meet the right hypotheses and the right covariance, and nothing of an example."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.stats import norm
 
-from swcore import Estimates, InputError, Plan, closed_test, read_estimates
+from swcore import Analysis, Estimates, InputError, Plan, closed_test, read_estimates
 from swcore.drafts.converting import converted
 from swcore.drafts.example_cells import example_sheet
 from swcore.drafts.graph_pasting import with_pasted_graph
 from swcore.drafts.links import from_link, to_link
 from swcore.drafts.look_pasting import with_pasted_look
-from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet
+from swcore.drafts.look_sheets import BLANK_TRIAL, look_sheet, with_looks
 from swcore.drafts.open_questions import unchosen
 from swcore.drafts.paste_parts import Paste, likely_hypotheses, read_matrix, read_spreads, with_ticked_results
 from swcore.drafts.pasting import matrix_forms, with_pasted, with_typed
-from swcore.drafts.sheet_filling import with_estimates
+from swcore.drafts.sheet_filling import sheet_of_estimates, with_estimates
 from swcore.drafts.sheet_notes import ASSUMED_COVARIANCE, ASSUMED_EFFECTS
 from swcore.drafts.workbook import OPENING
 from swcore.drafts.worksheet import Row, Worksheet
@@ -303,3 +304,32 @@ def test_names_that_differ_in_case_keep_their_plan_and_meet_their_results():
     sheet, _ = with_pasted(TYPED, paste("sleep 1.2 (SE 0.3)\npain 0.9 (SE 0.3)"))
     assert scores(sheet) == pytest.approx({"Pain": 3, "Sleep": 4})
     assert sheet.weights() == pytest.approx([0.75, 0.25])
+
+
+def test_a_margin_keeps_its_scale_on_the_way_through_p_values():
+    sheet = sheet_of_estimates(Estimates([3.0], [[1]], ["Death"]), Plan(margins=2))
+    sheet = converted(converted(sheet, "pvalues"), "intervals")
+    assert pasted_in(sheet, "HR 0.95 (95% CI 0.80 to 1.13)").rows[0].margin == ""
+
+
+def test_an_emptied_margin_stays_empty_under_new_estimates():
+    emptied = death("ratio", "")
+    assert with_estimates(emptied, Estimates([0.3], [[0.01]], ["Death"], ratio=True), ["lower"])[0].rows[0].margin == ""
+
+
+def test_looks_without_results_bind_no_scale_that_was_never_chosen():
+    sheet = with_looks(Worksheet.blank(["Death"], "vcov"))
+    assert pasted_in(sheet, "HR 0.7 (0.5 to 0.98)").rows[0].kind == "ratio"
+
+
+def test_one_pasted_interval_leaves_nothing_of_the_design():
+    assumed = replace(death("difference", "0"), notes=(ASSUMED_EFFECTS,))
+    assert pasted_in(assumed, "mean difference 0.4 (95% CI 0.1 to 0.7)").notes == ()
+
+
+def test_saved_p_values_with_degrees_of_freedom_are_tested_as_they_stand():
+    saved = json.loads(Analysis(Estimates.from_pvalues([0.01, 0.012], None), Plan("bonferroni")).to_json())
+    saved["estimates"]["df"] = [8, 8]
+    opened = Analysis.from_json(json.dumps(saved))
+    assert closed_test(opened.estimates, opened.plan).adjusted_pvalues == pytest.approx([0.02, 0.02])
+    assert "degrees of freedom are not applied" in opened.estimates.notes[0]
