@@ -66,7 +66,7 @@ def _without_pvalues(sheet: Worksheet, form: Form) -> Worksheet:
 def _carried_over(sheet: Worksheet, form: Form) -> Worksheet | None:
     """An unfinished sheet in another form, with its cells as they are; None if that would lose any."""
     same_matrix = FORMS[form].correlations and FORMS[sheet.form].correlations
-    if not same_matrix and sheet.matrix != blank_matrix(len(sheet.rows), sheet.form):
+    if not same_matrix and sheet.has_matrix:
         return None
     lost_fields = FORMS[sheet.form].numbers - FORMS[form].numbers
     if any(map(sheet.has_any, lost_fields)):

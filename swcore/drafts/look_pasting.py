@@ -38,8 +38,7 @@ def with_pasted_look(
         part = part.with_column("name", names)
     part, remarks = with_pasted(part, paste)
     part = part.with_column("name", [sheet.typed_names[j] for j in places])
-    for j, row in zip(places, part.rows, strict=True):
-        check_same_scale(sheet.rows[j], row.kind)
+    _check_scales(sheet, places, part)
     return with_look_sheet(sheet, look, with_rows(edited, places, part)), remarks
 
 
@@ -72,8 +71,7 @@ def with_look_from_files(
     if sheet.typed_names != old_names:
         remarks.append(f"The plan’s unnamed hypotheses are taken to be {listed(map(shown, names))}, in order.")
     part = sheet_of_estimates(cut.estimates, Plan())
-    for j, row in zip(places, part.rows, strict=True):
-        check_same_scale(sheet.rows[j], row.kind)
+    _check_scales(sheet, places, part)
     hypotheses = zip(part.rows, places, cut.directions, strict=True)
     part = replace(part, rows=tuple(_as_planned(row, sheet, j, direction) for row, j, direction in hypotheses))
 
@@ -140,8 +138,13 @@ def _other_names(sheet: Worksheet, names: Sequence[str]) -> InputError:
 def _is_blank(sheet: Worksheet) -> bool:
     """Whether nothing would be lost with the hypotheses: no result, and no part of the plan that is theirs alone."""
     cells = sheet.plan_draft.looks
-    has_results = sheet.has_numbers or any(look.has_numbers for look in sheet.look_results)
+    has_results = sheet.has_numbers or sheet.has_look_results
     return not (has_results or sheet.has_margins_or_weights or sheet.graph) and bool(cells and cells.is_shared)
+
+
+def _check_scales(sheet: Worksheet, places: Sequence[int], part: Worksheet) -> None:
+    for j, row in zip(places, part.rows, strict=True):
+        check_same_scale(sheet.rows[j], row.kind)
 
 
 def _without_case(name: str) -> str:

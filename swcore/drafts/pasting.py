@@ -155,7 +155,7 @@ def _with_matrix(
     sheet: Worksheet, form: Form, matrix: Floats | None, n_or_allocation: Cell, remarks: list[str]
 ) -> Worksheet:
     """The sheet in `form`, with the pasted matrix. Without one, its numbers are converted where they can be."""
-    had_matrix = sheet.matrix != blank_matrix(len(sheet.rows), sheet.form)
+    had_matrix = sheet.has_matrix
     if form != sheet.form and matrix is None and sheet.has_numbers:
         with suppress(InputError):
             sheet = converted(sheet, form)
@@ -168,7 +168,7 @@ def _with_matrix(
         return replace(sheet, matrix=cells(matrix), typed_allocation=n_or_allocation or sheet.typed_allocation)
     if matrix is not None:  # an old n belongs to the old matrix
         return replace(sheet, matrix=cells(matrix), typed_n=n_or_allocation)
-    if sheet.matrix != blank_matrix(len(sheet.rows), form):
+    if sheet.has_matrix:
         remarks.append("Your matrix stays as it is: check that it belongs to these numbers.")
     elif had_matrix:
         remarks.append("Your matrix does not carry over to these numbers: enter it again afterwards.")

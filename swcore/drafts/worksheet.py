@@ -138,6 +138,16 @@ class Worksheet:
         return not all(is_empty(getattr(row, field)) for row in self.rows)
 
     @property
+    def has_matrix(self) -> bool:
+        """Whether anything has been entered in the matrix."""
+        return self.matrix != blank_matrix(len(self.rows), self.form)
+
+    @property
+    def has_look_results(self) -> bool:
+        """Whether any look has a result."""
+        return any(look.has_numbers for look in self.look_results)
+
+    @property
     def has_margins(self) -> bool:
         """Whether any hypothesis is tested against something other than no effect."""
         return any(row.has_margin for row in self.rows)
@@ -355,7 +365,7 @@ class Worksheet:
 
         A row with a margin keeps its scale, since that margin is on it.
         """
-        if any(look.has_numbers for look in self.look_results):
+        if self.has_look_results:
             return self
         sheet = self
         for j, row in enumerate(self.rows):

@@ -15,7 +15,6 @@ from pages.widgets.design.switching import set_design
 from swcore.common.formatting import numbered
 from swcore.common.messages import InputError
 from swcore.drafts.example_cells import is_example, refuse_example_leftovers
-from swcore.drafts.look_sheets import looks_entered
 from swcore.drafts.workbook import OPENING, Workbook
 from swcore.drafts.worksheet import Worksheet
 from swcore.planning.strategies import pilot_design
@@ -100,7 +99,7 @@ def _assumptions_editor() -> str | None:
 
 def _from_pilot(sheet: Worksheet) -> Worksheet:
     refuse_example_leftovers(state.sheet())
-    if state.sheet().has_looks and looks_entered(state.sheet()):
+    if state.sheet().has_looks and state.sheet().has_look_results:
         raise InputError(
             "Your analysis has its results at interim looks, and a pilot is a single result. Enter that on the "
             "Estimates page, with a plan of one look."
